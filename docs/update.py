@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 from PIL import Image
 
-from mhngarch.labels import ALL_ASSETS, ALL_PEERS, ALL_STOCKS, LABELS
+from mhngarch.output.labels import ALL_ASSETS, ALL_PEERS, ALL_STOCKS, LABELS
 from mhngarch.report.claims import claim_sections
 from mhngarch.report.findings import backtest_findings, findings_by_section
 from mhngarch.run.tables import read_table

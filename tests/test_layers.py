@@ -11,9 +11,10 @@ from support import ROOT
 
 PACKAGE = ROOT / "workflow/mhngarch"
 FILES = {".".join(p.relative_to(PACKAGE).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
-NUMERICAL = ("model", "baseline", "pricing", "portfolio", "paper", "evaluation")
-# The folders that each may import, besides the small modules at the package's top.
+NUMERICAL = ("model", "baseline", "pricing", "portfolio", "paper", "evaluation", "backtesting")
+# The folders that each may import, besides `output` and the modules at the package's top.
 MAY_IMPORT = {
+    "output": "",
     "sheets": "",
     "data": "sheets",
     "model": "",
@@ -21,11 +22,12 @@ MAY_IMPORT = {
     "pricing": "model",
     "quotes": "sheets data pricing",
     "calibration": "data quotes model pricing",
-    "portfolio": "model baseline",
-    "paper": "model pricing portfolio",
+    "portfolio": "data model baseline",
+    "paper": "data model pricing portfolio",
     "evaluation": "model baseline portfolio paper",
+    "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
-    "report": "model calibration paper evaluation",
+    "report": "model calibration paper evaluation backtesting",
     "run": "sheets data quotes model baseline calibration portfolio",
     "api": "sheets data quotes calibration figures report run " + " ".join(NUMERICAL),
     "cli": "sheets data quotes calibration figures run api",
@@ -57,7 +59,7 @@ def imports(folder):
 
 @pytest.mark.parametrize("folder", sorted(FOLDERS - {"compat"}))
 def test_a_folder_imports_only_those_below_it(folder):
-    assert imports(folder) & FOLDERS <= {folder, *MAY_IMPORT[folder].split()}
+    assert imports(folder) & FOLDERS <= {folder, "output", *MAY_IMPORT[folder].split()}
 
 
 def test_the_top_modules_import_no_folder():
@@ -76,13 +78,14 @@ def test_no_imports_go_in_a_circle():
 
 @pytest.mark.parametrize("folder", NUMERICAL)
 def test_numerical_code_does_no_io_and_no_plotting(folder):
-    assert not imports(folder) & {"files", "pathlib", "matplotlib", "seaborn"}
+    assert not imports(folder) & {"pathlib", "matplotlib", "seaborn"}
+    assert not any("output.files" in GRAPH[m] for m in GRAPH if m.startswith(f"{folder}."))
 
 
 def test_outside_the_api_only_the_backtests_rivals_use_the_papers_rules():
     users = {m for m, names in GRAPH.items() if any(n.startswith("paper.") for n in names)}
     outside = {m for m in users if not m.startswith(("paper.", "api.", "report."))}
-    assert outside == {"evaluation.backtest.strategies"}
+    assert outside == {"backtesting.strategies"}
 
 
 def test_nothing_uses_compat_and_the_package_does_not_import_snakemake():

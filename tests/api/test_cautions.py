@@ -10,7 +10,7 @@ import pytest
 
 import mhngarch
 from benchmarks.guard import walk_forward
-from mhngarch.notes import Note, merged
+from mhngarch.output.notes import Note, merged
 from support import simulated_prices, toy_market
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -14,6 +14,7 @@ from scipy import stats
 from scipy.optimize import OptimizeResult
 from statsmodels.tools.numdiff import approx_fprime
 
+from mhngarch.backtesting.rivals import ArfimaFigarch, GjrSkewT
 from mhngarch.baseline import search
 from mhngarch.baseline.arfima import Arfima
 from mhngarch.baseline.estimate import baseline_model, checked, filter_baseline, fit_baseline
@@ -21,7 +22,6 @@ from mhngarch.baseline.fit import to_arch
 from mhngarch.baseline.likelihood import Likelihood
 from mhngarch.baseline.nig import NigDistribution
 from mhngarch.errors import FitError
-from mhngarch.evaluation.backtest.rivals import ArfimaFigarch, GjrSkewT
 from support import ROOT
 
 POINT = np.array([0.04, 0.5, -0.2, -0.1, 0.08, 0.15, 0.4, 0.4, 0.4, -0.2])

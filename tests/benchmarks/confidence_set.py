@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from arch.bootstrap import MCS
 
-from mhngarch.evaluation.backtest.statistics import confidence_set
+from mhngarch.backtesting.statistics import confidence_set
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import equal_losses

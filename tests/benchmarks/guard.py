@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 import mhngarch
-from mhngarch.evaluation.backtest.mhn import refit_factor
-from mhngarch.evaluation.backtest.schedule import Schedule
+from mhngarch.backtesting.mhn import refit_factor
+from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.filter import filter_market
-from mhngarch.model.guard import CAPPED
 from mhngarch.model.parameters import market_from_fits
+from mhngarch.model.persistence_cap import CAPPED
 
 RATE = 0.03 / 252
 

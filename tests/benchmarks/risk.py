@@ -23,13 +23,13 @@ import pandas as pd
 from multigarch import DCC
 
 import mhngarch
-from mhngarch.evaluation.backtest.covariances import JOINT_MODELS
-from mhngarch.evaluation.backtest.statistics import diebold_mariano
-from mhngarch.labels import LABELS
+from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.statistics import diebold_mariano
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.estimate import fit_index, fit_stock
 from mhngarch.model.filter import filter_market
 from mhngarch.model.parameters import market_from_fits
+from mhngarch.output.labels import LABELS
 from mhngarch.run.tables import read_table, read_wide
 
 OURS = ("ngarch_dcc", "mhn_dcc")

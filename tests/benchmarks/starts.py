@@ -21,8 +21,8 @@ from mhngarch.data.sample import sample_prices
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.filter import single_days, stack_data
-from mhngarch.model.guard import persistence_cap
 from mhngarch.model.parameters import NGARCH
+from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.model.search import find_peaks, regression_start, spread_of_starts
 from mhngarch.run.config import load_config
 

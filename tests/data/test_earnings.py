@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mhngarch.announcements import Announcements
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import merged, move_dates, schedule
 from mhngarch.data.price_table import PriceTable

@@ -5,7 +5,7 @@ import pytest
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.universe import nearest_ticker_hint, select_universe
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 
 def select(prices, index="DJI", notes=(), **choices):

@@ -11,9 +11,9 @@ from mhngarch.model.ascent import ascend
 from mhngarch.model.coordinates import UPPER, Coordinates
 from mhngarch.model.estimate import IndexStep, fit_factor, fit_index, fit_stock
 from mhngarch.model.filter import filter_factor, filter_vector, loglik_and_gradient, stack_data
-from mhngarch.model.guard import CAPPED
 from mhngarch.model.likelihood import Likelihood
 from mhngarch.model.parameters import to_vector
+from mhngarch.model.persistence_cap import CAPPED
 from mhngarch.model.search import regression_start, spread_of_starts
 from support import INDEX, RATE, factors, simulated_returns, toy_market
 

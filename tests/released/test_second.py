@@ -38,9 +38,11 @@ def test_every_released_name_imports():
 def test_an_old_path_is_the_module_itself_and_hides_no_file():
     for old, new in MOVED.items():
         module, _, name = old.partition(":")
+        new, _, renamed = new.partition(":")
         found, current = (importlib.import_module(f"mhngarch.{m}") for m in (module, new))
         if name:
-            assert name not in vars(found) and getattr(found, name) is getattr(current, name)
+            assert name not in vars(found)
+            assert getattr(found, name) is getattr(current, renamed or name)
             assert not hasattr(found, "never_released")
         else:
             assert found is current and current.__spec__.name == f"mhngarch.{new}"

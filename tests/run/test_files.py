@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from mhngarch.compat.retired import clear_stale_locks
 from mhngarch.errors import InputError
-from mhngarch.files import atomic_path
+from mhngarch.output.files import atomic_path
+from mhngarch.output.text import file_stem
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.store import read_document, write_document
 from mhngarch.run.tables import read_table, write_table
-from mhngarch.text import file_stem
 
 
 @given(st.text(min_size=1), st.text(min_size=1))

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mhngarch.output.text import file_stem, file_stems
 from mhngarch.run.config import load_config
 from mhngarch.run.layout import Layout, ticker_files
-from mhngarch.text import file_stem, file_stems
 from support import ROOT
 
 

@@ -39,7 +39,7 @@ if (ROOT / "workflow" / "mhngarch").is_dir():
 from mhngarch.errors import InputError
 from mhngarch.limits import require_feasible_run
 from mhngarch.run.config import load_config
-from mhngarch.run.history import History
+from mhngarch.run.run_mark import RunMark
 from mhngarch.run.layout import Layout
 from mhngarch.run.snapshot import read_snapshot
 
@@ -67,7 +67,7 @@ def open_layout():
         opened = Layout(ROOT, settings, dry_run=True)
     records = workflow.workflow_settings
     if records.persistence_backend.name == "DB":
-        opened.history = History(opened.out, f" database {records.persistence_backend_db_url}")
+        opened.history = RunMark(opened.out, f" database {records.persistence_backend_db_url}")
     workflow.mhngarch_layouts.append(opened)
     return opened
 

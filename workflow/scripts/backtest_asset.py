@@ -3,8 +3,8 @@
 import _startup  # noqa: F401
 import numpy as np
 
-from mhngarch.evaluation.backtest.forecasts import forecast_asset
-from mhngarch.evaluation.backtest.schedule import Schedule
+from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fit_from_json

@@ -2,8 +2,8 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.evaluation.backtest.mhn import refit_index
-from mhngarch.evaluation.backtest.schedule import Schedule
+from mhngarch.backtesting.mhn import refit_index
+from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fit_to_json

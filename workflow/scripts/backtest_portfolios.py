@@ -3,9 +3,9 @@
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.evaluation.backtest.performance import portfolio_tables
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Schedule
+from mhngarch.backtesting.performance import portfolio_tables
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Schedule
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_arrays, read_panel
 from mhngarch.run.tables import write_table

@@ -3,10 +3,10 @@
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.evaluation.backtest.gaps import move_table
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Schedule
-from mhngarch.evaluation.backtest.scores import forecast_tables
+from mhngarch.backtesting.gaps import move_table
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Schedule
+from mhngarch.backtesting.scores import forecast_tables
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_arrays, read_panel
 from mhngarch.run.tables import write_table

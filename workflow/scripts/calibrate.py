@@ -6,7 +6,7 @@ import _startup  # noqa: F401
 import pandas as pd
 
 from mhngarch.calibration.chains import calibrate_chains
-from mhngarch.calibration.history import History
+from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.model.parameters import NGARCH
@@ -26,7 +26,7 @@ with logged(snakemake.log[0]):
         earnings = calendar_of({quotes["ticker"].iloc[0]: announcements_from_json(stored)})
     elif snakemake.input.calendar:
         earnings = read_earnings(snakemake.input.calendar[0]).table
-    history = History(prices, max_persistence=settings["max_persistence"])
+    history = ReturnsSource(prices, max_persistence=settings["max_persistence"])
     if settings["forecast_variance"] == NGARCH:
         history = replace(history, specification=NGARCH, earnings=earnings)
     result = calibrate_chains(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import _startup  # noqa: F401
 
 from mhngarch.calibration.tables import calibration_tables
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.run.calibrations import read_calibrations
 from mhngarch.run.job import logged
 from mhngarch.run.tables import write_tables

@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.announcements import Announcements
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.errors import FitError
 from mhngarch.model.estimate import fit_index
 from mhngarch.model.observed import Observed

@@ -6,7 +6,7 @@ import _startup  # noqa: F401
 import numpy as np
 
 from mhngarch.errors import FitWarning, InputError
-from mhngarch.notes import Note, warn
+from mhngarch.output.notes import Note, warn
 from mhngarch.pricing.surface import METHODS, option_surface
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fitted_market, read_all_fits

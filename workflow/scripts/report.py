@@ -6,8 +6,8 @@ import _startup  # noqa: F401
 import pandas as pd
 
 from mhngarch.figures.fonts import missing_glyph_notes
-from mhngarch.files import write_text
-from mhngarch.notes import merged
+from mhngarch.output.files import write_text
+from mhngarch.output.notes import merged
 from mhngarch.report.contents import all_findings
 from mhngarch.report.page import render_report
 from mhngarch.report.warnings import notes_table, run_notes

@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.files import write_text
+from mhngarch.output.files import write_text
 from mhngarch.paper.table_one import table_one
 from mhngarch.report.latex import table_one_latex
 from mhngarch.run.job import logged

@@ -11,22 +11,22 @@ from mhngarch.api.display import Display, Shown
 from mhngarch.api.prices import Prices, checked_universe, daily_rate, earnings_calendar
 from mhngarch.api.progress import for_each
 from mhngarch.arrays import TRADING_DAYS
+from mhngarch.backtesting.blocks import block_notes
+from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting.gaps import move_table
+from mhngarch.backtesting.mhn import refit_index
+from mhngarch.backtesting.performance import portfolio_tables
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.risk import require_groups
+from mhngarch.backtesting.schedule import Schedule
+from mhngarch.backtesting.scores import forecast_tables
+from mhngarch.backtesting.stuck import stuck_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
-from mhngarch.evaluation.backtest.blocks import block_notes
-from mhngarch.evaluation.backtest.forecasts import forecast_asset
-from mhngarch.evaluation.backtest.gaps import move_table
-from mhngarch.evaluation.backtest.mhn import refit_index
-from mhngarch.evaluation.backtest.performance import portfolio_tables
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.risk import require_groups
-from mhngarch.evaluation.backtest.schedule import Schedule
-from mhngarch.evaluation.backtest.scores import forecast_tables
-from mhngarch.evaluation.backtest.stuck import stuck_notes
-from mhngarch.files import PathLike
 from mhngarch.limits import require_backtest
-from mhngarch.model.guard import MaxPersistence, require_max_persistence
 from mhngarch.model.observed import Observed
-from mhngarch.notes import warn
+from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import warn
 from mhngarch.report.views import performance_view, summary_view
 
 if TYPE_CHECKING:

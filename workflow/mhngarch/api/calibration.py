@@ -14,17 +14,17 @@ from mhngarch.api.display import Display, Shown
 from mhngarch.api.prices import daily_rate
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.calibration.chains import Calibrations, calibrate_chains, carry_chains
-from mhngarch.calibration.history import History
 from mhngarch.calibration.names import METHODS
 from mhngarch.calibration.record import ChainFit
+from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.calibration.tables import calibration_tables
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.data.exchange import AUTO, require_exchange
 from mhngarch.errors import DataWarning, FitWarning, InputError
-from mhngarch.files import PathLike
-from mhngarch.model.guard import persistence_cap
-from mhngarch.notes import counted, listing, merged, warn
+from mhngarch.model.persistence_cap import persistence_cap
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import counted, listing, merged, warn
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.surface import Terms, checked_grid
@@ -218,14 +218,14 @@ def _accepted(result: Calibrations) -> Calibration:
     return Calibration(result)
 
 
-def _history(fit: "Model") -> History:
+def _history(fit: "Model") -> ReturnsSource:
     from mhngarch.api.fit import Fit
     from mhngarch.api.model import Model
 
     if not isinstance(fit, Model):
         raise arguments.refusal("fit", "the result of MHNGarch(prices).fit(), or a Model", fit)
     if not isinstance(fit, Fit):
-        return History(None, fit._affine(fit.market))
+        return ReturnsSource(None, fit._affine(fit.market))
     index = fit.fits[fit.tickers[0]]
     is_auto = index.max_persistence == persistence_cap("auto", index.observations)
     cap = "auto" if is_auto else index.max_persistence
@@ -233,7 +233,7 @@ def _history(fit: "Model") -> History:
     is_free = index.specification == "free"
     market = None if is_free or fit._collapsed else fit.market
     specification = "affine" if is_free else index.specification
-    return History(fit.prices, market, specification, cap, fit.earnings)
+    return ReturnsSource(fit.prices, market, specification, cap, fit.earnings)
 
 
 def _calendar(earnings: PathLike | pd.DataFrame | None, fit: "Model | None") -> pd.DataFrame | None:

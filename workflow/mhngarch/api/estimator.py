@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.api import arguments
 from mhngarch.api.fit import (
     CORRELATIONS,
@@ -28,19 +27,20 @@ from mhngarch.api.prices import (
 from mhngarch.api.progress import announcing_compilation, for_each, thread_count
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.baseline.record import BaselineFit
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.parameters import baseline_row
-from mhngarch.files import PathLike
 from mhngarch.model.estimate import IndexStep, fit_index, fit_stock
-from mhngarch.model.guard import MaxPersistence, require_max_persistence
 from mhngarch.model.parameters import (
     NGARCH,
     NGARCH_GAUSSIAN,
     SPECIFICATIONS,
     FactorFit,
 )
-from mhngarch.notes import warn
+from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import warn
 from mhngarch.run.job import FIT_FAILURES
 
 _WITH_NGARCH = {"affine": NGARCH, NGARCH: NGARCH, "gaussian": NGARCH_GAUSSIAN}

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.api import arguments
 from mhngarch.api.display import Display
 from mhngarch.api.model import Model, to_correlation
@@ -20,12 +19,12 @@ from mhngarch.api.prices import (
 from mhngarch.api.summary import Summary, estimates_summary
 from mhngarch.api.update import longer_history, refiltered, rescheduled
 from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.data.history import History
+from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.history import PriceHistory
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.breaches import breach_table
 from mhngarch.evaluation.lagging import lagging_notes
-from mhngarch.files import PathLike
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.filter import filter_market
@@ -38,7 +37,8 @@ from mhngarch.model.parameters import (
     FactorFit,
     market_from_fits,
 )
-from mhngarch.notes import SEVERITIES, Note, counted, merged, warn
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import SEVERITIES, Note, counted, merged, warn
 from mhngarch.portfolio import eligibility
 from mhngarch.portfolio.premia import premia_from_path
 from mhngarch.portfolio.risk import USE_PORTFOLIO, correlated_shock_notes
@@ -162,7 +162,7 @@ class Fit(Model):
         if not isinstance(replace, bool | np.bool_):
             raise arguments.refusal("replace", "True or False", replace)
         calendar = earnings_calendar(earnings, self.prices, self.tickers, self.tickers[0])
-        before = History(self.raw_prices, self._estimated, self.days_per_year, self.earnings)
+        before = PriceHistory(self.raw_prices, self._estimated, self.days_per_year, self.earnings)
         after = longer_history(before, prices, calendar, replace)
         fits = rescheduled(self.fits, after.announcements)
         updated = self._replaced(

@@ -18,10 +18,10 @@ from mhngarch.api.weight_methods import WeightMethods
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.overview import description, overview_table, var_caveat
-from mhngarch.files import PathLike
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.market import Market
-from mhngarch.notes import Note, warn
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note, warn
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.surface import METHODS, surface_of

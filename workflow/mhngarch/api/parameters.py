@@ -12,7 +12,7 @@ from mhngarch.api.prices import daily_rate
 from mhngarch.errors import InputError
 from mhngarch.model.market import Market, Stock, affine_lam_cross
 from mhngarch.model.parameters import ALL_NAMES, NAMES, by_name, to_factor, to_vector
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 
 _DYNAMICS = NAMES[:5]
 

@@ -17,8 +17,8 @@ from mhngarch.data.price_table import PriceTable
 from mhngarch.data.tickers import spellings_of
 from mhngarch.data.universe import Universe, check_alone, select_universe
 from mhngarch.errors import DataWarning, InputError
-from mhngarch.files import PathLike
-from mhngarch.notes import warn
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import warn
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.options import ReadOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.api.display import Display, Shown
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 from mhngarch.report.units import headed
 
 if TYPE_CHECKING:

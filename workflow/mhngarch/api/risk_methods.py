@@ -8,12 +8,12 @@ import pandas as pd
 from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.book import Risk, given_book
-from mhngarch.api.guards import Guarded
 from mhngarch.api.progress import watched
+from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
 from mhngarch.errors import FitWarning
 from mhngarch.evaluation.overview import var_caveat
-from mhngarch.notes import warn
+from mhngarch.output.notes import warn
 from mhngarch.portfolio.book import book_risk, thin_tail_notes, untradable_notes
 from mhngarch.portfolio.risk import held_returns, tail_risk
 from mhngarch.portfolio.weights import fraction_notes, require_known

@@ -14,9 +14,9 @@ from mhngarch.api.parameters import market_from_parameters
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
 from mhngarch.model.parameters import NGARCH
-from mhngarch.notes import Note
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note
 from mhngarch.run.baseline_fits import read_baselines
 from mhngarch.run.correlation_fit import correlation_from_json, read_correlation
 from mhngarch.run.earnings import earnings_from_json

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.parameters import NAMES, FactorFit
-from mhngarch.notes import Note, merged
+from mhngarch.output.notes import Note, merged
 
 
 class Summary(str):

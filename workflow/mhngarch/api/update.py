@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.api.prices import Prices, price_table
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.calendar_file import Calendar
 from mhngarch.data.earnings.schedule import merged
 from mhngarch.data.extend import extended_prices
-from mhngarch.data.history import History
+from mhngarch.data.history import PriceHistory
 from mhngarch.errors import DataWarning
 from mhngarch.model.filter import filter_market
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import FactorFit
-from mhngarch.notes import Note, warn
+from mhngarch.output.notes import Note, warn
 
 
 def longer_history(
-    before: History, prices: Prices | None, calendar: Calendar | None, replacing: bool
-) -> History:
+    before: PriceHistory, prices: Prices | None, calendar: Calendar | None, replacing: bool
+) -> PriceHistory:
     """Only what the new days and dates bring is warned of."""
     after = before
     notes: list[Note] = []

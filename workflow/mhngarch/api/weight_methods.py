@@ -8,13 +8,13 @@ import pandas as pd
 
 from mhngarch import limits
 from mhngarch.api import arguments
-from mhngarch.api.guards import Guarded
 from mhngarch.api.progress import drawing
+from mhngarch.api.refusals import Guarded
 from mhngarch.api.results import Frontier
 from mhngarch.arrays import Floats, random_stream
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.overview import model_key
-from mhngarch.notes import warn
+from mhngarch.output.notes import warn
 from mhngarch.paper import crra
 from mhngarch.paper.allocation import leverage_notes
 from mhngarch.paper.wel import wel_table

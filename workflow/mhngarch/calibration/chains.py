@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from mhngarch.calibration.events import coming_days, jump_notes
-from mhngarch.calibration.history import History, market_on
 from mhngarch.calibration.methods import calibrate_chain, carry_chain
 from mhngarch.calibration.names import FREE_METHODS, METHODS
 from mhngarch.calibration.record import ChainFit
+from mhngarch.calibration.returns_model import ReturnsSource, market_on
 from mhngarch.data.exchange import trading_days
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.quotes.rates import with_lent_rates
 from mhngarch.quotes.sample import Conventions, chain_name, standard_sample
 from mhngarch.quotes.symbols import priced_as
@@ -51,7 +51,7 @@ def _refusal(chain: pd.DataFrame, error: InputError) -> Note:
 def calibrate_chains(
     quotes: pd.DataFrame,
     conventions: Conventions,
-    history: History | None = None,
+    history: ReturnsSource | None = None,
     methods: Sequence[str] = METHODS,
     earlier: Calibrations | None = None,
     earnings: pd.DataFrame | None = None,

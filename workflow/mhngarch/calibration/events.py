@@ -10,7 +10,7 @@ from mhngarch.calibration.record import ChainFit
 from mhngarch.data.earnings.schedule import move_dates, rows_by_ticker
 from mhngarch.data.exchange import trading_days
 from mhngarch.data.sessions import next_sessions
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.quotes.sample import Sample, chain_name
 
 # A step holds the variance of at least this many ordinary days. A central bank's meeting or a

@@ -24,7 +24,7 @@ from mhngarch.calibration.search import Priced, Search
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
 from mhngarch.model.shocks import Gaussian
-from mhngarch.notes import Note, counted
+from mhngarch.output.notes import Note, counted
 from mhngarch.pricing.gaussian import Exposures
 from mhngarch.pricing.surface import explosion, limit_notes
 from mhngarch.quotes.sample import Sample, implied_vol

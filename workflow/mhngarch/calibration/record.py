@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mhngarch.data.exchange import DEFAULT_EXCHANGE
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.pricing.gaussian import Exposures
 from mhngarch.quotes.forwards import Curve
 

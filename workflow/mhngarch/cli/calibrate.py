@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from mhngarch.calibration.names import METHODS, TABLES, chain_pages
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.quotes.paths import quote_files
 
 if TYPE_CHECKING:
     from mhngarch.calibration.chains import Calibrations
-    from mhngarch.calibration.history import History
+    from mhngarch.calibration.returns_model import ReturnsSource
 
 _SAVED = "fits/calibration.json"
 
@@ -62,8 +62,8 @@ def _folder(arguments: argparse.Namespace) -> Path:
 
 def _history(
     arguments: argparse.Namespace, quoted: list[str], year: float
-) -> tuple[History, list[Note]]:
-    from mhngarch.calibration.history import History
+) -> tuple[ReturnsSource, list[Note]]:
+    from mhngarch.calibration.returns_model import ReturnsSource
     from mhngarch.data.from_config import read_options
     from mhngarch.data.price_files import read_price_files
     from mhngarch.data.universe import select_universe
@@ -77,7 +77,7 @@ def _history(
     wanted = [name for ticker in quoted if (name := priced_as(ticker, names))] or [index]
     universe = select_universe(table, index, wanted, (), arguments.start, None, year)
     specification = "ngarch" if arguments.variance == "ngarch" else "affine"
-    return History(universe.prices, specification=specification), list(universe.notes)
+    return ReturnsSource(universe.prices, specification=specification), list(universe.notes)
 
 
 def _calibrated(arguments: argparse.Namespace) -> Calibrations:

@@ -9,7 +9,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from mhngarch.text import csv_text
+from mhngarch.output.text import csv_text
 
 if TYPE_CHECKING:
     import pandas as pd

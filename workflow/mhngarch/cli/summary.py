@@ -7,8 +7,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-from mhngarch.notes import counted
-from mhngarch.text import from_csv_text, terminal_text
+from mhngarch.output.notes import counted
+from mhngarch.output.text import from_csv_text, terminal_text
 
 _MOST_WARNINGS = 10
 

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import DataWarning, FitWarning, InputError
-from mhngarch.notes import counted, warn
-from mhngarch.text import terminal_text
+from mhngarch.output.notes import counted, warn
+from mhngarch.output.text import terminal_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ _WITH_MOVED_NAMES = {path.partition(":")[0] for path in MOVED if ":" in path}
 
 
 def _current(path: str) -> ModuleType:
-    return importlib.import_module(_PACKAGE + MOVED[path])
+    return importlib.import_module(_PACKAGE + MOVED[path].partition(":")[0])
 
 
 class _Alias(Loader):
@@ -43,7 +43,7 @@ class _WithMovedNames(Loader):
                 return [*(own for own in vars(module) if own[0] != "_"), *gone]
             if (path := prefix + name) not in MOVED:
                 raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-            return getattr(_current(path), name)
+            return getattr(_current(path), MOVED[path].partition(":")[2] or name)
 
         self._loader.exec_module(module)
         vars(module)["__getattr__"] = moved

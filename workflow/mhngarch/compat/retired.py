@@ -12,10 +12,10 @@ import pandas as pd
 from mhngarch.api.prices import Prices, checked_universe
 from mhngarch.api.update import longer_history
 from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.data.history import History
+from mhngarch.data.history import PriceHistory
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.search import Peak, find_peaks
-from mhngarch.notes import Note, merged
+from mhngarch.output.notes import Note, merged
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
 from mhngarch.report.warnings import Tables, notes_table, run_notes
 
@@ -61,7 +61,7 @@ def longer_prices(
     stored: pd.DataFrame, stored_notes: Sequence[Note], prices: Prices, days_per_year: float
 ) -> tuple[pd.DataFrame, list[Note]]:
     """The checked prices with their notes, where all of `stored` was fitted."""
-    before = History(stored, len(stored), days_per_year)
+    before = PriceHistory(stored, len(stored), days_per_year)
     after = longer_history(before, prices, None, False)
     return after.prices, after.notes_after(before, stored_notes)
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS
+from mhngarch.data.split_signs import large_moves, suspected_splits
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, counted, listing
-from mhngarch.split_signs import large_moves, suspected_splits
+from mhngarch.output.notes import Note, counted, listing
 
 FEWEST_RETURNS = 250
 _LONG_WEEKEND_DAYS = 4

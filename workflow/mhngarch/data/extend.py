@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.data import checks
+from mhngarch.data.halts import is_halted
 from mhngarch.data.overlap import reconciled
 from mhngarch.data.sessions import as_days, next_sessions, recognised_exchange, usual_days
 from mhngarch.data.tickers import spellings_of
 from mhngarch.errors import InputError
-from mhngarch.halts import is_halted
-from mhngarch.notes import Note, counted, listing
+from mhngarch.output.notes import Note, counted, listing
 
 _LONG_WEEKEND = pd.Timedelta(days=4)
 

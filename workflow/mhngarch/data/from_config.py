@@ -15,7 +15,7 @@ from mhngarch.data.sample import SAMPLE_INDEX, sample_prices, sample_start
 from mhngarch.data.tickers import index_symbol, spelling_key, spellings_of
 from mhngarch.data.universe import Universe, parse_window, select_universe
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets.limits import require_size
 from mhngarch.sheets.options import ReadOptions
 

@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.arrays import STALE_DAYS
 from mhngarch.data import checks, repeats
 from mhngarch.data.checks import Series
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
+from mhngarch.data.halts import idle_days, seen_prices
 from mhngarch.data.sessions import as_days
-from mhngarch.halts import idle_days, seen_prices
-from mhngarch.notes import Note, counted, listing
-from mhngarch.split_signs import RECENT_DAYS
+from mhngarch.data.split_signs import RECENT_DAYS
+from mhngarch.output.notes import Note, counted, listing
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class PriceHistory:
     """`raw` has the prices as they came, the index first. Its first `estimated` rows were fitted.
 
     Everything else follows from these alone, and so not from the steps in which the rows arrived.
@@ -66,7 +66,7 @@ class History:
             notes += repeats.zero_return_notes(stock)
         return notes + self._schedule[1]
 
-    def notes_after(self, before: "History", stored: Iterable[Note]) -> list[Note]:
+    def notes_after(self, before: "PriceHistory", stored: Iterable[Note]) -> list[Note]:
         """The `stored` notes, with those about the earlier history brought up to date."""
         outdated = set(before.notes)
         return list(

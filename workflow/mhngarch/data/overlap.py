@@ -7,7 +7,7 @@ import pandas as pd
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, counted, listing
+from mhngarch.output.notes import Note, counted, listing
 
 _SAME, _SAME_SCALE, _COARSEST_ROUNDING = 1e-6, 1e-5, 2e-3
 _SMALLEST_SPLIT = 1.2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
+from mhngarch.output.files import PathLike
 from mhngarch.sheets.suffixes import COMPRESSED_SUFFIXES, TABLE_SUFFIXES, is_table
 
 

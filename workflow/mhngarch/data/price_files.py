@@ -14,8 +14,8 @@ from mhngarch.data.paths import folder_contents, price_files
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.tickers import is_bloomberg_name, spelling_key, ticker_from_file_name
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
-from mhngarch.notes import Note, listing
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.encoding import UNDECODED
 from mhngarch.sheets.formats import open_sheets

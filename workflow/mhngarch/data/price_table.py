@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 
 @dataclass(frozen=True)

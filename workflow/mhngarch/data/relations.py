@@ -6,8 +6,8 @@ import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.data.checks import Series
-from mhngarch.notes import Note
-from mhngarch.resemblance import DESCRIPTIONS, resemblance
+from mhngarch.data.resemblance import DESCRIPTIONS, resemblance
+from mhngarch.output.notes import Note
 
 _FEWEST_PAIRS = 30
 # In standard errors. Among hundreds of unrelated series, three would be met by chance.

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mhngarch.data.checks import Series
-from mhngarch.halts import LONG_RUN, long_runs, without_long_runs
-from mhngarch.notes import Note, counted, listing
+from mhngarch.data.halts import LONG_RUN, long_runs, without_long_runs
+from mhngarch.output.notes import Note, counted, listing
 
 _MANY_ZEROS = 0.1
 

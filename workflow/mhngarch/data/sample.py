@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mhngarch.data.price_table import PriceTable
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 SAMPLE_INDEX = "SP500"
 SAMPLE_YEARS = 4

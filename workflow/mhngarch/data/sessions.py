@@ -8,7 +8,7 @@ import pandas as pd
 
 from mhngarch.data.exchange import trading_days
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 # Tried in this order. Exchanges that share their holidays are listed once.
 _EXCHANGES = (

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 from mhngarch.sheets.suffixes import COMPRESSED_SUFFIXES, TABLE_SUFFIXES
 
 # Yahoo's symbol first, then other vendors' names for the same index.

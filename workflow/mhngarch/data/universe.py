@@ -7,17 +7,17 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.arrays import STALE_DAYS, TRADING_DAYS
 from mhngarch.data import checks, relations, repeats
 from mhngarch.data.checks import FEWEST_RETURNS, Series
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.calendar_file import Calendar
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
 from mhngarch.data.price_table import PriceTable
+from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.data.tickers import nearest_ticker_hint, spelling_key, spellings_of
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, counted, listing
-from mhngarch.split_signs import RECENT_DAYS
+from mhngarch.output.notes import Note, counted, listing
 
 __all__ = ["Universe", "check_alone", "nearest_ticker_hint", "parse_window", "select_universe"]
 

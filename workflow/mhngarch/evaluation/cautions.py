@@ -9,11 +9,11 @@ import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.model.collapse import collapse_cause
-from mhngarch.model.guard import CAPPED
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import HIGH_PERSISTENCE, FactorFit
+from mhngarch.model.persistence_cap import CAPPED
 from mhngarch.model.shocks import NIG
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 _CLEARLY_DIFFERENT, _SERIOUSLY_DIFFERENT = math.log(1.1), math.log(1.25)
 # Daily, in log returns: 500% a year, and 400% a year.

@@ -6,7 +6,7 @@ from scipy import special
 from mhngarch.arrays import Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 _WINDOWS = (10, 20)
 # How often a right model is this far behind. There are many stocks, so theirs must be rarer.

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from mhngarch.labels import UNFORESEEN
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
+from mhngarch.output.labels import UNFORESEEN
 
 
 def model_key(joint: Joint) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 
 def tidy(dates: pd.Index | np.ndarray, tickers: list[str], **columns: Floats) -> pd.DataFrame:

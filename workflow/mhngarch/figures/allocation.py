@@ -7,7 +7,7 @@ from matplotlib.ticker import FuncFormatter
 
 from mhngarch.figures.pages import NEEDS_STOCK, Panels, notice, sheet
 from mhngarch.figures.style import BLACK, BLUE, GAMMA, GREEN, ORANGE, plain_number
-from mhngarch.labels import LABELS, WHOLE_PORTFOLIO
+from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
 
 _BENCHMARK_COLOURS = {"merton_sample": ORANGE, "merton_model": GREEN}
 _WEL_LABEL = "WEL (% of wealth)"

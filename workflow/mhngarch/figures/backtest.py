@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from mhngarch.figures.pages import Panels, sheet
 from mhngarch.figures.style import BLACK, BLUE, GREY, ORANGE, PALETTE, RED, date_axis, log_axis
 from mhngarch.figures.wealth import side_legend, wealth_line
-from mhngarch.labels import ALL_ASSETS, LABELS, OTHER_FILTERS, SLOW_FILTERS
+from mhngarch.output.labels import ALL_ASSETS, LABELS, OTHER_FILTERS, SLOW_FILTERS
 
 _LEVERED = ("crra", "merton")
 

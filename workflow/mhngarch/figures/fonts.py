@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 
 
 def _letters(texts: Iterable[str]) -> set[str]:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from mhngarch.figures.pages import sheet
 from mhngarch.figures.point_names import name_points
 from mhngarch.figures.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from mhngarch.labels import LABELS
+from mhngarch.output.labels import LABELS
 
 _COLOURS = {
     "baseline": ORANGE,

@@ -9,8 +9,8 @@ from matplotlib.ticker import EngFormatter
 
 from mhngarch.figures.pages import sheet
 from mhngarch.figures.style import BLACK, BLUE, GREY, ORANGE
-from mhngarch.labels import CASH
-from mhngarch.notes import counted
+from mhngarch.output.labels import CASH
+from mhngarch.output.notes import counted
 
 _MOST_BARS = 25
 

@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator
 
-from mhngarch.files import atomic_path
+from mhngarch.output.files import atomic_path
 
 
 def _fix_ticks(axis: Axis) -> None:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from mhngarch.figures.pages import sheet
 from mhngarch.figures.style import BLACK, BLUE, ORANGE, SKY
-from mhngarch.labels import PAPER_SECTIONS, VERDICTS
+from mhngarch.output.labels import PAPER_SECTIONS, VERDICTS
 
 _COLOURS = dict(zip(VERDICTS, (BLUE, SKY, ORANGE, "#D0D0D0"), strict=True))
 

@@ -21,7 +21,7 @@ from mhngarch.figures.style import (
     date_axis,
     log_axis,
 )
-from mhngarch.labels import LABELS
+from mhngarch.output.labels import LABELS
 
 STRATEGY_COLOURS = {"optimal": BLUE, "merton_sample": ORANGE, "merton_model": GREEN}
 _UNLEVERED_COLOURS = {"shrunk_long_only": RED, "equal_weights": BLACK, "index": GREY}

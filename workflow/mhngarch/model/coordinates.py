@@ -23,9 +23,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
-from mhngarch.model.guard import CAPPED
 from mhngarch.model.jit import compiled
 from mhngarch.model.parameters import NGARCH_GAUSSIAN, power_of
+from mhngarch.model.persistence_cap import CAPPED
 from mhngarch.model.shocks import ETA_RANGE, SKEW_RANGE
 
 LEVEL, GAP, SHARE, LEVERAGE, LAM, A, LAM_CROSS, ETA, SKEW, JUMP = range(10)

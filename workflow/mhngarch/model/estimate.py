@@ -15,7 +15,6 @@ from mhngarch.errors import FitError
 from mhngarch.model.collapse import collapse_cause
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.filter import Filtered, filter_vector, single_days, stack_data
-from mhngarch.model.guard import MaxPersistence, persistence_cap
 from mhngarch.model.inference import Step, standard_errors
 from mhngarch.model.observed import Observed, Returns, daily
 from mhngarch.model.parameters import (
@@ -27,6 +26,7 @@ from mhngarch.model.parameters import (
     by_name,
     to_factor,
 )
+from mhngarch.model.persistence_cap import MaxPersistence, persistence_cap
 from mhngarch.model.search import Peak, find_peaks, regression_start, spread_of_starts
 
 # A likelihood ratio test at 5% could not tell two peaks this close apart.

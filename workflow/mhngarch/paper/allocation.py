@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
+from mhngarch.data.resemblance import DESCRIPTIONS, resemblance
 from mhngarch.model.market import Market
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.paper import crra
-from mhngarch.resemblance import DESCRIPTIONS, resemblance
 
 _HIGH_LEVERAGE, _EXTREME_LEVERAGE = 10, 50
 

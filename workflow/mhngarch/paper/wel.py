@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats, random_stream
-from mhngarch.labels import WHOLE_PORTFOLIO
 from mhngarch.model.market import Market
+from mhngarch.output.labels import WHOLE_PORTFOLIO
 from mhngarch.paper import crra, merton
 from mhngarch.paper.utility_simulation import simulated_shortfalls
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from mhngarch.arrays import Floats, random_stream
 from mhngarch.errors import InputError
-from mhngarch.labels import CASH
 from mhngarch.model.joint import Joint
-from mhngarch.notes import Note
+from mhngarch.output.labels import CASH
+from mhngarch.output.notes import Note
 from mhngarch.portfolio.risk import cash_return, position_returns, tail_risk
 
 FEWEST_IN_TAIL = 20

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import STALE_DAYS
-from mhngarch.halts import is_halted
+from mhngarch.data.halts import is_halted
+from mhngarch.data.split_signs import RECENT_DAYS, suspected_splits
 from mhngarch.model.market import Market
-from mhngarch.notes import Note
-from mhngarch.split_signs import RECENT_DAYS, suspected_splits
+from mhngarch.output.notes import Note
 
 DELISTED = f"it has no return in the last {STALE_DAYS} days"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
-from mhngarch.notes import counted, listing
+from mhngarch.output.notes import counted, listing
 from mhngarch.portfolio.weights import LARGEST_WEIGHT, require_known
 
 Bounds = Mapping[str, Sequence[float | None]]

@@ -10,7 +10,7 @@ from mhngarch.model.dcc import CLIP
 from mhngarch.model.joint import Joint, asset_covariance
 from mhngarch.model.market import Market
 from mhngarch.model.shrinkage import pairwise_correlation
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.portfolio.cvar import conditional_value_at_risk
 
 USE_DYNAMIC = "Fit with correlation='dynamic', or call with_correlation('dynamic') on this fit."

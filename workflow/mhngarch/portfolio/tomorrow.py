@@ -10,7 +10,7 @@ import pandas as pd
 from mhngarch.arrays import Floats, random_stream
 from mhngarch.errors import InputError
 from mhngarch.model.joint import Joint
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.portfolio.eligibility import left_out_notes
 from mhngarch.portfolio.mandate import Mandate
 from mhngarch.portfolio.optimiser import best_weights

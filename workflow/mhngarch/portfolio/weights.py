@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 
 LARGEST_WEIGHT = 10
 # Few books go beyond these, and nearly all that are written in percent do.

@@ -11,7 +11,7 @@ from mhngarch.errors import ExplosiveVarianceWarning, FitWarning, InputError
 from mhngarch.limits import require_options
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
-from mhngarch.notes import Note, warn
+from mhngarch.output.notes import Note, warn
 from mhngarch.pricing import black_scholes
 from mhngarch.pricing.fourier import ACCURACY
 from mhngarch.pricing.gaussian import Exposures, gaussian_values

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE, is_session, trading_days
 from mhngarch.data.tickers import index_symbol, spelling_key
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets.options import setting
 
 # Each calendar's indexes, and Yahoo's endings for its stocks. India's two exchanges close alike.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from mhngarch.errors import InputError
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 from mhngarch.quotes.symbols import is_symbol
 from mhngarch.sheets.dates import is_date, is_serial
 from mhngarch.sheets.numbers import is_number

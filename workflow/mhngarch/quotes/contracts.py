@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, counted
+from mhngarch.output.notes import Note, counted
 from mhngarch.quotes.body import NUMBERS, Body
 from mhngarch.quotes.columns import CHOICES, Columns, find_columns, way_out
 from mhngarch.quotes.symbols import parse_symbols

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
-from mhngarch.notes import counted, listing
+from mhngarch.output.notes import counted, listing
 from mhngarch.pricing import black_scholes
 from mhngarch.quotes.forward_path import Level, forward_path, levels_of
 from mhngarch.quotes.forwards import EXPIRY

@@ -11,7 +11,7 @@ import pandas as pd
 from mhngarch.data.exchange import session_at
 from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.quotes.columns import way_out
 from mhngarch.quotes.contracts import Contracts, NoQuotesError
 from mhngarch.sheets.options import setting

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mhngarch.data.paths import price_files
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
+from mhngarch.output.files import PathLike
 
 
 def quote_files(paths: Sequence[PathLike]) -> list[Path]:

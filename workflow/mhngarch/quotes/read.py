@@ -10,8 +10,8 @@ import pyarrow as pa
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
-from mhngarch.notes import Note, counted, listing
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note, counted, listing
 from mhngarch.quotes import labels
 from mhngarch.quotes.clock import home_of, known_calendar
 from mhngarch.quotes.columns import checked_names, named_positions, way_out

@@ -8,7 +8,7 @@ import pandas as pd
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.data.exchange import AUTO, DEFAULT_EXCHANGE, last_known_day, trading_days
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, counted
+from mhngarch.output.notes import Note, counted
 from mhngarch.pricing import black_scholes
 from mhngarch.quotes import early_exercise
 from mhngarch.quotes.clock import clock_notes, clock_of

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mhngarch.notes import Note, counted, listing
+from mhngarch.output.notes import Note, counted, listing
 from mhngarch.quotes.symbols import MORNING_ROOTS, underlying
 
 _CHAIN = ["ticker", "date"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.quotes.columns import way_out
 from mhngarch.quotes.contracts import Contracts
 from mhngarch.sheets.vocabulary import word_key

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from mhngarch.labels import CASH
-from mhngarch.notes import counted
+from mhngarch.output.labels import CASH
+from mhngarch.output.notes import counted
 from mhngarch.report.units import headed
 from mhngarch.report.views import View
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mhngarch.calibration.names import GROUPS, METHOD_NAMES
 from mhngarch.model.factor import CEILING
-from mhngarch.notes import counted, listing
+from mhngarch.output.notes import counted, listing
 from mhngarch.report.views import View
 
 SECTION = "Calibration"

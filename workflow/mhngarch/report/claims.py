@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.labels import PAPER_SECTIONS, VERDICTS
+from mhngarch.output.labels import PAPER_SECTIONS, VERDICTS
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from mhngarch.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, VERDICTS
+from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, VERDICTS
 
 Tables = Mapping[str, pd.DataFrame]
 RECOMMENDED = "the recommended model (NGARCH)"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from mhngarch.labels import ALL_PEERS, EQUAL_WEIGHTS, LABELS
+from mhngarch.output.labels import ALL_PEERS, EQUAL_WEIGHTS, LABELS
 from mhngarch.report.findings import forecast_model
 from mhngarch.report.units import headed
 from mhngarch.report.views import View

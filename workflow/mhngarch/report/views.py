@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, UNFORESEEN
+from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, UNFORESEEN
 from mhngarch.report.findings import at_the_money, forecast_model, forecast_options
 from mhngarch.report.units import headed
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from mhngarch.evaluation.backtest.blocks import block_notes
-from mhngarch.evaluation.backtest.stuck import stuck_notes
+from mhngarch.backtesting.blocks import block_notes
+from mhngarch.backtesting.stuck import stuck_notes
 from mhngarch.evaluation.cautions import baseline_notes, convergence_notes, failure_note
-from mhngarch.labels import LABELS
-from mhngarch.notes import SEVERITIES, Note
+from mhngarch.output.labels import LABELS
+from mhngarch.output.notes import SEVERITIES, Note
 
 Tables = Mapping[str, pd.DataFrame]
 Row = tuple[str, str, str]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
 from mhngarch.baseline.record import BaselineFit
-from mhngarch.files import PathLike
+from mhngarch.output.files import PathLike
 from mhngarch.run.store import read_document, write_document
 
 

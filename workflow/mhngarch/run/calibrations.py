@@ -8,10 +8,10 @@ import pandas as pd
 from mhngarch.calibration.chains import Calibrations
 from mhngarch.calibration.record import ChainFit, Measure
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
 from mhngarch.model.factor import Factor
 from mhngarch.model.parameters import by_name, from_names, to_factor, to_vector
-from mhngarch.notes import Note
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note
 from mhngarch.quotes.forwards import Curve
 from mhngarch.quotes.sample import Conventions
 from mhngarch.run.store import read_document, write_document

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
-from mhngarch.files import atomic_path, write_text
+from mhngarch.output.files import atomic_path, write_text
+from mhngarch.output.text import file_stems
 from mhngarch.quotes.paths import quote_files
-from mhngarch.text import file_stems
 
 _KEYS = (
     "quotes",

@@ -12,7 +12,7 @@ import jsonschema
 import yaml
 
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
+from mhngarch.output.files import PathLike
 
 _NULLS = ("", "null", "~", "None")
 

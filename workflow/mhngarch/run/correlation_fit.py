@@ -7,8 +7,8 @@ import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike
 from mhngarch.model.dcc import Correlation
+from mhngarch.output.files import PathLike
 from mhngarch.run.store import read_document, write_document
 
 

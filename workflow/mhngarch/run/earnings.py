@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from mhngarch.announcements import Announcements
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.run.mhn_fits import announcements_from_json
 
 

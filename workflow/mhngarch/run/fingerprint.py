@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from mhngarch.files import write_text
+from mhngarch.output.files import write_text
 
 PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mhngarch.announcements import Announcements
 from mhngarch.arrays import Floats
-from mhngarch.files import PathLike
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.filter import filter_market
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import NGARCH
+from mhngarch.output.files import PathLike
 from mhngarch.portfolio.premia import premia_from_path
 from mhngarch.run.correlation_fit import read_correlation
 from mhngarch.run.mhn_fits import TickerFits, fitted_market

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from mhngarch.files import PathLike
 from mhngarch.model.market import Market
+from mhngarch.output.files import PathLike
 from mhngarch.portfolio.eligibility import halted, holdable
 from mhngarch.run.mhn_fits import read_market
 from mhngarch.run.tables import read_closes

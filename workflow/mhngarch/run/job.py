@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from mhngarch.errors import FitError, InputError
-from mhngarch.files import PathLike
+from mhngarch.output.files import PathLike
 
 # What a hopeless series can raise; numpy's LinAlgError is a ValueError.
 FIT_FAILURES = (FitError, ArithmeticError, ValueError)

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
+from mhngarch.output.text import file_stem, file_stems
 from mhngarch.run.fingerprint import Fingerprints
-from mhngarch.run.history import History
 from mhngarch.run.manifest import Manifest, describe_data, featured_stocks, prepare_prices
-from mhngarch.text import file_stem, file_stems
+from mhngarch.run.run_mark import RunMark
 
 PANELS_ON_FIRST_PAGE = 6
 PANELS_PER_PAGE = 15
@@ -44,7 +44,7 @@ class Layout:
                 f"Cannot write to {self.out}: {error.strerror}. Choose another folder with `out`."
             ) from None
         self.fingerprints = Fingerprints(self._cache / "code.json")
-        self.history = History(self.out)
+        self.history = RunMark(self.out)
         self.snapshot: dict[str, Any] = {"config": dict(config), **(snapshot or {})}
         self.manifest = Manifest(**self.frozen("prices", lambda: asdict(self.prepare(dry_run))))
         self.tickers = self.manifest.tickers

@@ -13,7 +13,7 @@ from typing import Any
 
 from mhngarch.data.paths import price_files
 from mhngarch.errors import InputError
-from mhngarch.files import write_text
+from mhngarch.output.files import write_text
 
 DATA_KEYS = (
     *("source", "prices", "extra_prices", "yahoo_symbols", "index", "tickers", "exclude"),

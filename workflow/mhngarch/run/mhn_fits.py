@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from mhngarch.announcements import Announcements
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.files import PathLike
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import NGARCH, FactorFit, from_names, market_from_fits, to_factor
+from mhngarch.output.files import PathLike
 from mhngarch.run.store import read_document, write_document
 
 _PLAIN_FIELDS = [f.name for f in fields(FactorFit) if f.name not in ("factor", "a", "lam_cross")]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mhngarch.arrays import Floats
-from mhngarch.files import PathLike, atomic_path
+from mhngarch.output.files import PathLike, atomic_path
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
-from mhngarch.files import write_text
+from mhngarch.output.files import write_text
 
 _POINTER = ".snapshot.yaml"
 

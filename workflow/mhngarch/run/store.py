@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
-from mhngarch.files import PathLike, write_text
+from mhngarch.output.files import PathLike, write_text
 
 # The newest that can be read. A file has the lowest version whose releases read it rightly, so an
 # earlier one refuses it rather than misreading it. Version 2 adds the keys below, and version 3 a

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import pandas as pd
 
-from mhngarch.files import PathLike, atomic_path
+from mhngarch.output.files import PathLike, atomic_path
+from mhngarch.output.text import csv_text, from_csv_text
 from mhngarch.run.panel import read_panel
-from mhngarch.text import csv_text, from_csv_text
 
 _TEXT_COLUMNS = (
     *("dataset", "ticker", "other", "note", "message", "bounds", "error"),

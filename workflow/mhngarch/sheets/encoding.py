@@ -4,7 +4,7 @@ import codecs
 import re
 
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.sheets.options import setting
 from mhngarch.sheets.vocabulary import KNOWN, word_key
 

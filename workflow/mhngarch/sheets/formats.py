@@ -18,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 
 from mhngarch.errors import InputError
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 from mhngarch.sheets.delimited import delimited_sheet
 from mhngarch.sheets.encoding import to_utf8
 from mhngarch.sheets.limits import require_bytes, require_cells

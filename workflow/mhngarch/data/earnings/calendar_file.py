@@ -16,13 +16,13 @@ from mhngarch.data.earnings.schedule import COLUMNS
 from mhngarch.data.earnings.timing import Clock, clock_timing, split_clock, word_timing
 from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
+from mhngarch.output.text import from_csv_text
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.encoding import UNDECODED
 from mhngarch.sheets.formats import frame_sheet, open_sheets
 from mhngarch.sheets.options import ReadOptions, setting
 from mhngarch.sheets.sheet import NoTableError, Sheet, clean
-from mhngarch.text import from_csv_text
 
 _Row = tuple[str, date, str]
 _FRAME = "the earnings calendar"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mhngarch.data.earnings.timing import split_clock, word_timing
 from mhngarch.errors import InputError
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.dates import is_date
 from mhngarch.sheets.sheet import NoTableError, Sheet

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mhngarch.announcements import Announcements
 from mhngarch.arrays import Floats
+from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.halts import is_halted
 from mhngarch.data.sessions import as_days, next_sessions, unknown_holiday_notes
 from mhngarch.data.tickers import spelling_key, spellings_of
-from mhngarch.halts import is_halted
-from mhngarch.notes import Note, counted, listing
+from mhngarch.output.notes import Note, counted, listing
 
 COLUMNS = ["ticker", "date", "timing"]
 _DAY = np.timedelta64(1, "D")

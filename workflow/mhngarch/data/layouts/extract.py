@@ -16,7 +16,7 @@ from mhngarch.data.layouts.splits import Split, recorded_splits, split_columns
 from mhngarch.data.layouts.unlabelled import unlabelled_prices
 from mhngarch.data.tickers import short_names
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import NumberColumn, parse_numbers
 from mhngarch.sheets.options import ReadOptions

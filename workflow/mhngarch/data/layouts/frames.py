@@ -8,7 +8,7 @@ from mhngarch.data.layouts.one_security import evident_close, field_names
 from mhngarch.data.price_files import joined
 from mhngarch.data.price_table import PriceTable
 from mhngarch.errors import InputError
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.formats import frame_sheet
 from mhngarch.sheets.options import ReadOptions

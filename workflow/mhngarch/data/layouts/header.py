@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from mhngarch.data.layouts.blocks import Block
 from mhngarch.data.tickers import is_bloomberg_name
 from mhngarch.errors import InputError
-from mhngarch.notes import listing
+from mhngarch.output.notes import listing
+from mhngarch.output.text import from_csv_text
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import is_number
 from mhngarch.sheets.options import setting
 from mhngarch.sheets.sheet import Sheet
 from mhngarch.sheets.vocabulary import first_of, is_date_word, word_key
-from mhngarch.text import from_csv_text
 
 _COMPOUND_FIELD = (
     r"adj(?:usted)?\.?[ _.]?close|adjusted|close|open|high|low|volume|px_[a-z_]+|last price|price"

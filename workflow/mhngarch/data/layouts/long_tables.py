@@ -11,11 +11,11 @@ from mhngarch.data.layouts import second_keys
 from mhngarch.data.layouts.header import PriceColumn
 from mhngarch.data.layouts.rows import DatedRows
 from mhngarch.errors import InputError
+from mhngarch.output.text import from_csv_text
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import NumberColumn, holds_only_text, parse_numbers
 from mhngarch.sheets.sheet import clean
 from mhngarch.sheets.vocabulary import first_of, word_key
-from mhngarch.text import from_csv_text
 
 
 def is_crsp_price(choice: PriceColumn) -> bool:

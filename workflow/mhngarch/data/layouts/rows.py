@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from mhngarch.data.layouts.blocks import Block
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets.dates import has_clock, parse_dates
 from mhngarch.sheets.numbers import bare_numbers, is_number
 from mhngarch.sheets.sheet import Sheet

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from mhngarch.data.layouts.one_security import typical
 from mhngarch.data.layouts.rows import DatedRows
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import holds_only_text
 from mhngarch.sheets.vocabulary import first_of, word_key

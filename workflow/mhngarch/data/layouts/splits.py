@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from mhngarch.data.layouts.header import PriceColumn
 from mhngarch.data.layouts.one_security import typical
 from mhngarch.data.layouts.rows import DatedRows
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.vocabulary import word_key
 

@@ -11,7 +11,7 @@ from mhngarch.data.layouts.blocks import Block
 from mhngarch.data.layouts.header import PriceColumn
 from mhngarch.data.layouts.rows import DatedRows
 from mhngarch.errors import InputError
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import holds_only_text
 from mhngarch.sheets.options import setting

@@ -12,9 +12,9 @@ import pandas as pd
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.yahoo.requests import Failure, Throttled, Unavailable, Unknown, request_closes
 from mhngarch.errors import InputError
-from mhngarch.files import atomic_path, write_text
-from mhngarch.notes import Note, listing
-from mhngarch.text import file_stem
+from mhngarch.output.files import atomic_path, write_text
+from mhngarch.output.notes import Note, listing
+from mhngarch.output.text import file_stem
 
 # Seconds before each further round of the tickers that are still missing.
 RETRY_WAITS = (2, 8, 30)

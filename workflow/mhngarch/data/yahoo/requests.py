@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from mhngarch.text import terminal_text
+from mhngarch.output.text import terminal_text
 
 # Without a start, yfinance may fetch only the last month.
 _EARLIEST = date(1950, 1, 1)

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from mhngarch.arrays import Floats
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.predictions import FIELDS, MODELS, UNIVARIATE
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Refit
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.predictions import FIELDS, MODELS, UNIVARIATE
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.model.copula import ShockTable
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation

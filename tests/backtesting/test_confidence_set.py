@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import equal_losses
-from mhngarch.evaluation.backtest.statistics import confidence_set
+from mhngarch.backtesting.statistics import confidence_set
 
 
 @pytest.mark.parametrize("days", [60, 500])

@@ -5,8 +5,8 @@ from scipy import stats
 from sklearn.covariance import LedoitWolf
 
 import mhngarch
-from mhngarch.evaluation.backtest.covariances import ledoit_wolf_covariance
-from mhngarch.evaluation.backtest.risk import RISK_FIELDS, Portfolios, risk_forecast
+from mhngarch.backtesting.covariances import ledoit_wolf_covariance
+from mhngarch.backtesting.risk import RISK_FIELDS, Portfolios, risk_forecast
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.joint import Joint
 from mhngarch.report.portfolio import risk_findings, risk_views

@@ -6,20 +6,20 @@ from functools import partial
 import numpy as np
 
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.errors import FitError
-from mhngarch.evaluation.backtest import gaps, mhn, ngarch, rivals
-from mhngarch.evaluation.backtest.predictions import (
+from mhngarch.backtesting import gaps, mhn, ngarch, rivals
+from mhngarch.backtesting.predictions import (
     FIELDS,
     MHN_SPECIFICATIONS,
     MODELS,
     SPECIFICATIONS,
     UNIVARIATE,
 )
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import FEWEST_RETURNS, Refit
-from mhngarch.model.guard import MaxPersistence
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import FEWEST_RETURNS, Refit
+from mhngarch.errors import FitError
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.parameters import ALL_NAMES, NAMES, FactorFit, market_from_fits
+from mhngarch.model.persistence_cap import MaxPersistence
 from mhngarch.model.search import regression_start
 
 

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats, random_stream
+from mhngarch.backtesting import statistics
+from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.predictions import TAILS
+from mhngarch.data.halts import seen_prices
 from mhngarch.errors import InputError
-from mhngarch.evaluation.backtest import statistics
-from mhngarch.evaluation.backtest.covariances import JOINT_MODELS
-from mhngarch.evaluation.backtest.predictions import TAILS
-from mhngarch.halts import seen_prices
-from mhngarch.labels import ALL_ASSETS, ALL_PEERS, EQUAL_WEIGHTS
 from mhngarch.model.observed import Observed
 from mhngarch.model.shrinkage import pairwise_correlation
-from mhngarch.notes import listing
+from mhngarch.output.labels import ALL_ASSETS, ALL_PEERS, EQUAL_WEIGHTS
+from mhngarch.output.notes import listing
 
 RISK_FIELDS = ("simple_return", "volatility", "pit", "var_95", "es_95", "var_99", "es_99")
 PEERS_OF, ONLY = "peers of ", "only "

@@ -16,11 +16,11 @@ from arch import arch_model
 from scipy.optimize import minimize_scalar
 
 from mhngarch.arrays import Floats
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.predictions import TAILS, scaled_prediction
 from mhngarch.baseline.estimate import filter_baseline, fit_baseline
 from mhngarch.baseline.fit import unit_scale
 from mhngarch.baseline.record import BaselineFit
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.predictions import TAILS, scaled_prediction
 from mhngarch.model.coordinates import JUMP_PRIOR
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.shocks import Gaussian, Shock

@@ -8,7 +8,7 @@ with other settings for current ones. So the folder and the records hold the sam
 import hashlib
 from pathlib import Path
 
-from mhngarch.files import write_text
+from mhngarch.output.files import write_text
 
 
 def _digest(text: str) -> str:
@@ -19,7 +19,7 @@ def _read(path: Path) -> str | None:
     return path.read_text() if path.is_file() else None
 
 
-class History:
+class RunMark:
     """`mark` is part of every rule's parameters, and changes when the records cannot be trusted."""
 
     def __init__(self, out: Path, database: str = "") -> None:

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import mhngarch
-from mhngarch.evaluation.backtest import rivals
-from mhngarch.evaluation.backtest.covariances import JOINT_MODELS
-from mhngarch.evaluation.backtest.predictions import MODELS
-from mhngarch.evaluation.backtest.trading import Trading, tradable_days
+from mhngarch.backtesting import rivals
+from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.predictions import MODELS
+from mhngarch.backtesting.trading import Trading, tradable_days
 from support import simulated_prices, toy_market
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
-from mhngarch.halts import idle_days
+from mhngarch.data.halts import idle_days
 
 # One unchanged close is common in a stock that trades. A second is taken for a halt.
 _ORDINARY_REPEATS = 1

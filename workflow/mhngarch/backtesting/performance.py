@@ -8,15 +8,15 @@ import pandas as pd
 from arch.bootstrap import StationaryBootstrap
 
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
-from mhngarch.evaluation.backtest.blocks import usable_block
-from mhngarch.evaluation.backtest.gaps import move_table
-from mhngarch.evaluation.backtest.hard_days import crisis_dates
-from mhngarch.evaluation.backtest.multivariate import walk_jointly
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.risk import risk_table, ten_day_table
-from mhngarch.evaluation.backtest.schedule import Refit
-from mhngarch.evaluation.backtest.strategies import strategy_weights
-from mhngarch.evaluation.backtest.trading import simple_returns
+from mhngarch.backtesting.blocks import usable_block
+from mhngarch.backtesting.gaps import move_table
+from mhngarch.backtesting.hard_days import crisis_dates
+from mhngarch.backtesting.multivariate import walk_jointly
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.risk import risk_table, ten_day_table
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.backtesting.strategies import strategy_weights
+from mhngarch.backtesting.trading import simple_returns
 
 MEASURES = (
     *("annual_return", "volatility", "sharpe", "max_drawdown"),

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.announcements import Announcements
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import schedule
 from mhngarch.data.exchange import trading_days
 from mhngarch.errors import FitError, InputError
-from mhngarch.model.guard import MaxPersistence
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
-from mhngarch.notes import Note, counted
+from mhngarch.model.persistence_cap import MaxPersistence
+from mhngarch.output.notes import Note, counted
 from mhngarch.quotes.sample import Conventions, Sample
 from mhngarch.quotes.symbols import priced_as
 
@@ -19,7 +19,7 @@ FEWEST_RETURNS, MOST_DAYS_BEHIND = 250, 5
 
 
 @dataclass(frozen=True)
-class History:
+class ReturnsSource:
     """Closes, the index's first, and how to fit them.
 
     `market` is their fit, if there is one already. Given without prices, it is taken as it is.
@@ -71,7 +71,7 @@ def _require_agreement(sample: Sample, close: float, days_behind: int) -> None:
     )
 
 
-def _fitted(prices: pd.DataFrame, history: History, conventions: Conventions) -> Market:
+def _fitted(prices: pd.DataFrame, history: ReturnsSource, conventions: Conventions) -> Market:
     # Imported here because numba takes long to load, and three methods need no prices.
     from mhngarch.model.estimate import fit_index, fit_stock
     from mhngarch.model.parameters import market_from_fits
@@ -94,7 +94,7 @@ def _fitted(prices: pd.DataFrame, history: History, conventions: Conventions) ->
 
 
 def _market(
-    history: History, sample: Sample, conventions: Conventions, notes: list[Note]
+    history: ReturnsSource, sample: Sample, conventions: Conventions, notes: list[Note]
 ) -> Market:
     ticker = priced_as(sample.ticker, history.tickers)
     if ticker is None:
@@ -129,7 +129,7 @@ def _market(
 
 
 def market_on(
-    history: History, sample: Sample, conventions: Conventions
+    history: ReturnsSource, sample: Sample, conventions: Conventions
 ) -> tuple[Market | None, list[Note]]:
     """The index and, for a stock's chain, that stock, from no price later than the quotes."""
     notes: list[Note] = []

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mhngarch.arrays import Floats
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.predictions import FIELDS, mixture_prediction
-from mhngarch.evaluation.backtest.schedule import Refit
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.predictions import FIELDS, mixture_prediction
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.model.copula_sum import CopulaSum
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import mhngarch
-from mhngarch.evaluation.backtest import gaps, rivals
-from mhngarch.evaluation.backtest.hard_days import crisis_dates
+from mhngarch.backtesting import gaps, rivals
+from mhngarch.backtesting.hard_days import crisis_dates
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Observed

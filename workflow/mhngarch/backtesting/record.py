@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mhngarch.arrays import Floats
-from mhngarch.evaluation.backtest.predictions import MODELS
+from mhngarch.backtesting.predictions import MODELS
 
 # A filter with beta = 0 and at least this persistence barely forgets where it started.
 SLOW_PERSISTENCE = 0.98

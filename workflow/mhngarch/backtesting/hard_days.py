@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.evaluation.backtest.predictions import FIELDS, TAILS
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.labels import ALL_STOCKS
+from mhngarch.backtesting.predictions import FIELDS, TAILS
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.output.labels import ALL_STOCKS
 
 CRISIS_DAYS, CRISIS_VOLATILITY = 10, 0.4
 _COLUMNS = (

@@ -3,16 +3,16 @@
 import numpy as np
 
 from mhngarch.arrays import Floats
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.predictions import SPECIFICATIONS, in_batches
+from mhngarch.backtesting.schedule import FEWEST_RETURNS, Refit
 from mhngarch.errors import FitError
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.predictions import SPECIFICATIONS, in_batches
-from mhngarch.evaluation.backtest.schedule import FEWEST_RETURNS, Refit
 from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.filter import filter_market
-from mhngarch.model.guard import MaxPersistence
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.parameters import FactorFit
+from mhngarch.model.persistence_cap import MaxPersistence
 
 # One entry a refit; None where the window has too few returns or the fit failed.
 FitHistory = list[FactorFit | None]

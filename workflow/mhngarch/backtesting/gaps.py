@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
-from mhngarch.evaluation.backtest.schedule import Refit
-from mhngarch.halts import seen_prices
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.data.halts import seen_prices
 from mhngarch.model.likelihood import last_shock
 from mhngarch.model.observed import Observed, Returns
 

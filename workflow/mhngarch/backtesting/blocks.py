@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mhngarch.notes import Note, listing
+from mhngarch.output.notes import Note, listing
 
 
 def usable_block(block: int, days: int) -> int:

@@ -5,12 +5,12 @@ from arch import arch_model
 from scipy import stats
 
 import mhngarch
-from mhngarch.evaluation.backtest import mhn, rivals, statistics
-from mhngarch.evaluation.backtest.forecasts import forecast_asset
-from mhngarch.evaluation.backtest.performance import MEASURES, measure, performance_table, trade
-from mhngarch.evaluation.backtest.predictions import FIELDS, scaled_prediction
-from mhngarch.evaluation.backtest.schedule import Schedule
-from mhngarch.evaluation.backtest.scores import forecast_tables
+from mhngarch.backtesting import mhn, rivals, statistics
+from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting.performance import MEASURES, measure, performance_table, trade
+from mhngarch.backtesting.predictions import FIELDS, scaled_prediction
+from mhngarch.backtesting.schedule import Schedule
+from mhngarch.backtesting.scores import forecast_tables
 from support import RATE, simulated_prices, simulated_returns, toy_market
 
 MARKET = toy_market()

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.predictions import FIELDS, MHN_SPECIFICATIONS, UNIVARIATE
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Refit
-from mhngarch.evaluation.backtest.trading import Trading
-from mhngarch.evaluation.backtest.trading import tradable_days as tradable_days
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.predictions import FIELDS, MHN_SPECIFICATIONS, UNIVARIATE
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.backtesting.trading import Trading
+from mhngarch.backtesting.trading import tradable_days as tradable_days
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Observed, Returns
 from mhngarch.model.parameters import NAMES, to_factor

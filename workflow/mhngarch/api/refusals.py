@@ -8,7 +8,7 @@ from mhngarch.evaluation import cautions
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
-from mhngarch.notes import Note, warn
+from mhngarch.output.notes import Note, warn
 from mhngarch.portfolio import eligibility
 
 

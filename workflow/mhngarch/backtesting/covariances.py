@@ -9,11 +9,11 @@ from numpy.linalg import cholesky
 from sklearn.covariance import ledoit_wolf
 
 from mhngarch.arrays import Floats
-from mhngarch.evaluation.backtest import gaps
-from mhngarch.evaluation.backtest.gjr_dcc import GjrDcc
-from mhngarch.evaluation.backtest.ngarch import Carried
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Refit
+from mhngarch.backtesting import gaps
+from mhngarch.backtesting.gjr_dcc import GjrDcc
+from mhngarch.backtesting.ngarch import Carried
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.model.copula import radii
 from mhngarch.model.joint import Joint, asset_covariance, log_returns, shock_table
 from mhngarch.model.market import Market

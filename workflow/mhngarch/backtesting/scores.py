@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
-from mhngarch.evaluation.backtest import statistics
-from mhngarch.evaluation.backtest.blocks import usable_block
-from mhngarch.evaluation.backtest.hard_days import crisis_dates, hard_day_table
-from mhngarch.evaluation.backtest.predictions import FIELDS, MODELS, TAILS
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.schedule import Refit
-from mhngarch.labels import ALL_ASSETS, OTHER_FILTERS, SLOW_FILTERS
+from mhngarch.backtesting import statistics
+from mhngarch.backtesting.blocks import usable_block
+from mhngarch.backtesting.hard_days import crisis_dates, hard_day_table
+from mhngarch.backtesting.predictions import FIELDS, MODELS, TAILS
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.output.labels import ALL_ASSETS, OTHER_FILTERS, SLOW_FILTERS
 
 _FEWEST_DAYS = 30
 _VARIANCE, _LOG_SCORE = FIELDS.index("variance"), FIELDS.index("log_score")

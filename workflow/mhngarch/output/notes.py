@@ -86,7 +86,7 @@ def merged(notes: Iterable[Note]) -> list[Note]:
 
 def _caller_level() -> int:
     """The stack level of the first frame outside this package, which is the user's line."""
-    package, frame, level = str(Path(__file__).parent), sys._getframe(1), 1
+    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(1), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     return level

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mhngarch.notes import Note
+from mhngarch.output.notes import Note
 
 
 def stuck_notes(performance: pd.DataFrame) -> list[Note]:

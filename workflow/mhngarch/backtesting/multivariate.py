@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
-from mhngarch.evaluation.backtest.covariances import JOINT_MODELS, DayAhead, days_ahead
-from mhngarch.evaluation.backtest.gaps import as_known
-from mhngarch.evaluation.backtest.record import AssetForecasts
-from mhngarch.evaluation.backtest.risk import ONLY, PERIOD, Portfolios, RiskRecord
-from mhngarch.evaluation.backtest.schedule import Refit
-from mhngarch.evaluation.backtest.strategies import fitted_blocks, market_of, refit_market
-from mhngarch.evaluation.backtest.trading import Trading
+from mhngarch.backtesting.covariances import JOINT_MODELS, DayAhead, days_ahead
+from mhngarch.backtesting.gaps import as_known
+from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.risk import ONLY, PERIOD, Portfolios, RiskRecord
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.backtesting.strategies import fitted_blocks, market_of, refit_market
+from mhngarch.backtesting.trading import Trading
 from mhngarch.model.observed import Observed, daily
 from mhngarch.portfolio.markowitz import minimum_variance, minimum_variance_with_shorts
 from mhngarch.portfolio.optimiser import Mandate, best_weights

@@ -5,9 +5,9 @@ import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mhngarch.data.halts import idle_days, is_halted, seen_prices
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.universe import select_universe
-from mhngarch.halts import idle_days, is_halted, seen_prices
 from mhngarch.portfolio.eligibility import halted
 from mhngarch.run.panel import Panel, read_panel, store_panel
 from support import simulated_prices, toy_market
