@@ -1,30 +1,26 @@
-"""A model with known parameters: how it is built and saved, its forecasts and option prices."""
+"""A model with known parameters: how it is built and saved, and its forecasts."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
+from mhngarch.api.option_methods import OptionMethods
 from mhngarch.api.parameters import market_from_parameters, parameter_table
-from mhngarch.api.progress import watched
 from mhngarch.api.results import Forecast
 from mhngarch.api.risk_methods import RiskMethods
 from mhngarch.api.weight_methods import WeightMethods
-from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
-from mhngarch.errors import FitWarning, InputError
+from mhngarch.arrays import TRADING_DAYS, Floats
+from mhngarch.errors import FitWarning
 from mhngarch.evaluation.overview import description, overview_table, var_caveat
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.market import Market
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, warn
-from mhngarch.pricing.american import EXERCISES
-from mhngarch.pricing.greeks import priced_with_greeks
-from mhngarch.pricing.surface import METHODS, surface_of
 from mhngarch.report.units import headed
 from mhngarch.run.correlation_fit import correlation_to_json
 from mhngarch.run.mhn_fits import calendar_to_json
@@ -41,7 +37,7 @@ def _lost_note(parts: Sequence[str]) -> Note:
     return Note("incomplete_model", "", message)
 
 
-class Model(RiskMethods, WeightMethods, Shown):
+class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
     """MHN-GARCH on the day after its sample. Returns are decimal and days are trading days.
 
     `dcc` is the dynamic correlation of the shocks, or None if they are independent.
@@ -136,56 +132,6 @@ class Model(RiskMethods, WeightMethods, Shown):
 
     def correlation(self, horizon: int = 1) -> pd.DataFrame:
         return to_correlation(self.covariance(horizon))
-
-    def simulate(
-        self, days: int, paths: int = 1, seed: int = 0, progress: bool = True
-    ) -> pd.DataFrame:
-        """Daily log returns, with rows (path, day)."""
-        arguments.counts(days=days, paths=paths)
-        arguments.counts(0, seed=seed)
-        limits.require_paths(days, paths, len(self.tickers))
-        self._warn_about(self.market)
-        self._warn_if_correlated(self.tickers)
-        with watched(self._joint, days, paths, progress) as joint:
-            draws = joint.simulate(days, paths, random_stream(seed, "simulate"))
-        rows = pd.MultiIndex.from_product([range(paths), range(1, days + 1)], names=["path", "day"])
-        return pd.DataFrame(draws.swapaxes(0, 1).reshape(len(rows), -1), rows, self.tickers)
-
-    def _default_spot(self, ticker: str) -> float:
-        raise InputError("This model has no prices, so give `spot`.")
-
-    def price_options(
-        self,
-        ticker: str,
-        strikes: ArrayLike,
-        days: ArrayLike,
-        spot: float | None = None,
-        method: str | None = None,
-        seed: int = 0,
-        dividend_yield: float = 0.0,
-        exercise: str = "european",
-    ) -> pd.DataFrame:
-        """Calls and puts with implied volatility and greeks, by maturity and strike.
-
-        `method` is "gaussian" (closed form), "nig" (fitted tails) or "as_printed" (the paper's).
-        The default is the closed form where there is one, and otherwise "nig".
-        A fit's `spot` defaults to its last close. `dividend_yield` is annual. `seed` is unused.
-        `exercise="american"` adds Black and Scholes's premium for it, at each implied volatility.
-        Vega is in today's annual volatility, theta is a trading day's, and rho is in the rate.
-        """
-        ticker = arguments.ticker("ticker", ticker)
-        market = self._affine(self._select([ticker]))
-        strikes, days = arguments.numbers("strikes", strikes), arguments.numbers("days", days)
-        spot = self._default_spot(ticker) if spot is None else arguments.positive("spot", spot)
-        if method is None:
-            method = "gaussian" if self.market.is_affine else "nig"
-        method = arguments.choice("method", method, METHODS)
-        exercise = arguments.choice("exercise", exercise, EXERCISES)
-        dividend_yield = arguments.number("dividend_yield", dividend_yield)
-        self._require_sound([ticker])
-        self._warn_about(market)
-        surface = surface_of(market, ticker, spot, strikes, days, method, dividend_yield)
-        return pd.DataFrame(priced_with_greeks(*surface, exercise))
 
     @property
     def _next_earnings(self) -> dict[str, str]:
