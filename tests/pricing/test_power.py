@@ -10,9 +10,8 @@ from mhngarch.errors import ExplosiveVarianceWarning, InputError
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.shocks import NIG, Gaussian
-from mhngarch.pricing import black_scholes
 from mhngarch.pricing.gaussian import gaussian_values
-from mhngarch.pricing.nig import GridTransform, nig_smiles
+from mhngarch.pricing.nig import nig_smiles
 from mhngarch.pricing.surface import option_surface
 from mhngarch.pricing.transition import Grid, Transition
 from support import INDEX, RATE, STOCK, reference, scipy_nig
@@ -21,7 +20,6 @@ NGARCH = Factor(3e-6, 0.1, 0.77, 0.95, 0.05, NIG(2.0, -0.25), 1.2e-4, power=1)
 OWN = Factor(8e-6, 0.06, 0.9, 0.15, 0.03, NIG(0.9), 3e-4, power=1)
 JUMP = {"jump": 0.06, "jump_days": (1, 7)}
 STRIKES = np.array([88, 100, 110])
-PERIOD = 5
 
 
 def pair(index, own):
@@ -36,26 +34,10 @@ def reference_cases():
 
 
 @pytest.mark.parametrize(("factor", "rows"), list(reference_cases()))
-def test_the_reference_calls_once_their_aliases_are_added(factor, rows):
+def test_the_reference_calls(factor, rows):
     days, strikes = [5, 21, 252], rows["strike"].unique()
     calls = option_surface(Market("X", factor), "X", 1, strikes, days, "nig")["call"]
-    first, second = (strikes * np.exp(-turn * PERIOD) for turn in (1, 2))
-    (far,), _ = nig_smiles([(factor, 1.0)], [252], [np.append(first, second)])
-    lacking = np.exp(PERIOD / 2) * far.time_value[:4] - np.exp(PERIOD) * far.time_value[4:]
-    assert calls[:8] == pytest.approx(rows["call"][:8].to_numpy(), abs=1e-7)
-    assert calls[8:] == pytest.approx(rows["call"][8:].to_numpy() + lacking, abs=1e-6)
-
-
-@pytest.mark.parametrize(("factor", "rows"), list(reference_cases()))
-def test_the_references_own_rule_gives_its_one_year_calls(factor, rows):
-    rows, spacing = rows[rows["days"] == 252], 2 * np.pi / PERIOD
-    strikes, w = rows["strike"].to_numpy(), spacing * (np.arange(140) + 0.5)
-    (phi,) = GridTransform([(factor, 1.0)], [252], 1.75)(w)
-    variance, kernel = factor.forecast(252).sum(), w * w + 0.25
-    gap = (phi - np.exp(-variance * kernel / 2)) / kernel
-    integral = (np.exp(-1j * np.outer(np.log(strikes), w)) @ gap).real * spacing / np.pi
-    value = black_scholes.time_value(strikes, np.sqrt(variance)) - np.sqrt(strikes) * integral
-    assert value + np.maximum(1 - strikes, 0) == pytest.approx(rows["call"].to_numpy(), abs=1e-8)
+    assert calls == pytest.approx(rows["call"].to_numpy(), abs=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import numpy as np
 
 from mhngarch.arrays import Complexes, Floats
 from mhngarch.model.factor import Factor
-from mhngarch.pricing import black_scholes, gaussian
+from mhngarch.pricing import black_scholes
 from mhngarch.pricing.frequencies import Frequencies, Inversion
 from mhngarch.pricing.gaussian import Exposures
-from mhngarch.pricing.transition import Grid, Transition, has_closed_form
+from mhngarch.pricing.nig import GridTransform
 
 
 @dataclass(frozen=True)
@@ -63,22 +63,13 @@ class Objective:
         self.vega = black_scholes.vega(targets.strikes, market) * targets.root_years
 
     def transform(self, exposures: Exposures, grid_of: Factor | None = None) -> Complexes:
-        """Shape (maturities, nodes). Factors that are compared must share a `grid_of`."""
-        phi = np.ones((len(self.days), len(self.w)), dtype=complex)
-        for factor, loading in exposures:
-            if not has_closed_form(factor):
-                grid = Grid.of(grid_of or factor, self.fineness)
-                phi *= Transition(factor, loading, self.days[-1], grid).transform(self.days, self.w)
-            else:
-                phi *= gaussian.transform([(factor, loading)], self.days, 0.5 + 1j * self.w)
-        return phi
+        """The pricer's transform at this chain's frequencies, shape (maturities, nodes)."""
+        return GridTransform(exposures, self.days, self.fineness, grid_of)(self.w)
 
     def transforms(self, factors: list[Factor]) -> Complexes:
-        """Each of several neighbouring factors on its own, shape (factors, maturities, nodes)."""
-        if not all(map(has_closed_form, factors)):
-            return np.array([self.transform([(factor, 1.0)], factors[0]) for factor in factors])
-        exposures = [(factor, 1.0) for factor in factors]
-        return np.exp(gaussian.log_transforms(exposures, self.days, 0.5 + 1j * self.w))
+        """That of each of several similar factors alone, shape (factors, maturities, nodes)."""
+        alone = [(factor, 1.0) for factor in factors]
+        return GridTransform(alone, self.days, self.fineness, factors[0]).by_factor(self.w)
 
     def errors(self, phi: Complexes) -> Floats:
         """`phi` has shape (..., maturities, nodes), and the result (..., quotes)."""

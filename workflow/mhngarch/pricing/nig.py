@@ -8,15 +8,16 @@ the last change is reported as their error.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from mhngarch.arrays import Complexes, Floats
 from mhngarch.errors import InputError
-from mhngarch.pricing import gaussian
+from mhngarch.model.factor import Factor
 from mhngarch.pricing.fourier import ACCURACY
 from mhngarch.pricing.frequencies import Frequencies, Inversion
-from mhngarch.pricing.gaussian import Exposures, expected_variance
+from mhngarch.pricing.gaussian import Exposures, expected_variance, log_transforms
 from mhngarch.pricing.transition import Grid, Transition, has_closed_form
 
 # Per unit of forward. Refinement goes on until each error is within these bounds and below a
@@ -39,24 +40,35 @@ class Smile:
 
 
 class GridTransform:
-    """E[(S_T / forward)^(1/2 + i w)], with a grid for each factor that needs one."""
+    """E[(S_T / forward)^(1/2 + i w)] at ascending `days`, for prices and for calibration.
 
-    def __init__(self, exposures: Exposures, days: list[int], fineness: float) -> None:
+    A factor without a closed form gets a grid, whose size is in proportion to `fineness`. Factors
+    that are to be compared need grids of one size, which is then that of the factor `grid_of`.
+    """
+
+    def __init__(
+        self, exposures: Exposures, days: list[int], fineness: float, grid_of: Factor | None = None
+    ) -> None:
         self.days = days
-        self.normal = [(f, c) for f, c in exposures if has_closed_form(f)]
+        self.closed = np.array([has_closed_form(factor) for factor, _ in exposures], dtype=bool)
+        self.normal = list(compress(exposures, self.closed))
         self.transitions = [
-            Transition(f, c, days[-1], Grid.of(f, fineness))
-            for f, c in exposures
-            if not has_closed_form(f)
+            Transition(factor, loading, days[-1], Grid.of(grid_of or factor, fineness))
+            for factor, loading in compress(exposures, ~self.closed)
         ]
 
-    def __call__(self, w: Floats) -> Complexes:
-        phi = np.ones((len(self.days), len(w)), dtype=complex)
+    def by_factor(self, w: Floats) -> Complexes:
+        """Each factor's own transform, shape (factors, maturities, nodes)."""
+        phi = np.empty((len(self.closed), len(self.days), len(w)), dtype=complex)
         if self.normal:
-            phi *= gaussian.transform(self.normal, self.days, 0.5 + 1j * w)
-        for transition in self.transitions:
-            phi *= transition.transform(self.days, w)
+            phi[self.closed] = np.exp(log_transforms(self.normal, self.days, 0.5 + 1j * w))
+        if self.transitions:
+            phi[~self.closed] = [each.transform(self.days, w) for each in self.transitions]
         return phi
+
+    def __call__(self, w: Floats) -> Complexes:
+        """The asset's transform, shape (maturities, nodes)."""
+        return self.by_factor(w).prod(axis=0)
 
 
 def _smiles(
