@@ -25,6 +25,7 @@ rate: 0.03
 days_per_year: 252
 max_persistence: auto
 forecast_variance: ngarch
+robust: true
 earnings: null
 historical_window: 20
 diagnostic_lags: 10
@@ -34,6 +35,7 @@ moneyness: [0.8, 0.82, 0.84, 0.86, 0.88, 0.9, 0.92, 0.94, 0.96, 0.98, 1.0,
             1.02, 1.04, 1.06, 1.08, 1.1, 1.12, 1.14, 1.16, 1.18, 1.2]
 maturities: [5, 10, 21, 42, 63, 84, 105, 126, 147, 168, 210, 252]
 dividend_yields: {}
+dividends: []
 
 # Option quotes
 quotes: []
@@ -63,6 +65,7 @@ bounds: {}
 trading_costs: {}
 expected_returns: {}
 holdings: {}
+positions: null
 holding_days: 21
 var_level: 0.99
 

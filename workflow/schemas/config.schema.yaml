@@ -86,6 +86,9 @@ properties:
     description: "The variance behind the Today table and tomorrow's portfolio: `ngarch`, which is recommended, or `hn`, the paper's."
     type: string
     enum: [ngarch, hn]
+  robust:
+    description: "Whether the NGARCH of the outlook and the backtest has priors and bounded news: `true`, or `false` for the plain maximum of the likelihood."
+    type: boolean
   earnings:
     description: "A file of earnings dates, past and coming: ticker, date and, if known, timing. NGARCH, calibration and the backtest use it."
     type: [string, "null"]
@@ -115,6 +118,11 @@ properties:
     description: "Each ticker's annual dividend yield as a decimal, for its option surfaces. Others pay none."
     type: object
     additionalProperties: {type: number, minimum: 0, maximum: 0.5}
+  dividends:
+    description: "A file of cash dividends, or a list of them: ticker, ex-date and amount. The outlook's option prices and calibrations use it."
+    type: array
+    format: paths
+    items: {type: string}
   option_vol_error:
     description: "Accepted and without effect: NIG prices are not simulated."
     default: 0.0004
@@ -193,7 +201,7 @@ properties:
     exclusiveMinimum: 0
   shorts:
     description: "Whether tomorrow's portfolio may sell short: `true` or `false`."
-    enum: [true, false, "true", "false", "True", "False"]
+    type: boolean
   max_leverage:
     description: "The largest sum of absolute weights in tomorrow's portfolio; 1 is unlevered, and `null` is no limit."
     type: [number, "null"]
@@ -204,7 +212,7 @@ properties:
     exclusiveMinimum: 0
   fully_invested:
     description: "Whether tomorrow's weights must sum to 1, with no cash: `true` or `false`."
-    enum: [true, false, "true", "false", "True", "False"]
+    type: boolean
   bounds:
     description: "The lowest and highest weight by ticker, such as `{KO: [0.05, 0.2]}`. They replace `shorts` and `max_weight` for it, but for an end that is `null`."
     type: object
@@ -221,6 +229,9 @@ properties:
     description: "Today's weights by ticker, as fractions of wealth. The report gives their risk, and trading away from them costs `trading_cost`."
     type: object
     additionalProperties: {type: number, minimum: -10, maximum: 10}
+  positions:
+    description: "A file of the positions that you hold, options included. The outlook gives their risk, in money."
+    type: [string, "null"]
   holding_days:
     description: "The days over which tomorrow's portfolio spreads the cost of a trade."
     type: number

@@ -16,7 +16,7 @@ _CONFIG_FLAGS = (
     *("prices", "index", "tickers", "exclude", "start", "end", "name", "out"),
     *("date_order", "decimal", "encoding", "price_column"),
     *("earnings", "days_per_year", "quotes", "quote_date", "quote_ticker", "exchange"),
-    "quote_columns",
+    *("quote_columns", "dividends", "positions"),
 )
 _SECONDS_TO_STOP = 5
 _EPILOG = """\
@@ -49,6 +49,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--start", metavar="YYYY-MM-DD", help="the first date")
     add("--end", metavar="YYYY-MM-DD", help="the last date")
     add("--earnings", metavar="FILE", help="earnings dates: ticker, date and, if known, timing")
+    add("--dividends", nargs="+", action="extend", metavar="FILE", help="ticker, ex-date, amount")
+    add("--positions", metavar="FILE", help="the positions that you hold, for their risk")
     add("--out", metavar="DIR", help="the output folder (default: results/NAME)")
     add("--name", help="the data set's name on every output (default: the first file's)")
     add("--days-per-year", metavar="N", help="trading days in a year (default: 252)")
@@ -98,10 +100,10 @@ def _settings(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
     # Snakemake never sees the folder's name here, so the schema's limit on it does not apply.
     out = flags.pop("out", None)
     config = load_config(root, _config_files(arguments.config, root), flags)
-    for key in ("prices", "extra_prices", "quotes"):
+    for key in ("prices", "extra_prices", "quotes", "dividends"):
         config[key] = [str(Path(path).expanduser().absolute()) for path in config[key]]
-    if config["earnings"]:
-        config["earnings"] = str(Path(config["earnings"]).expanduser().absolute())
+    for key in ("earnings", "positions"):
+        config[key] = config[key] and str(Path(config[key]).expanduser().absolute())
     return config | {"out": out or config["out"]}
 
 

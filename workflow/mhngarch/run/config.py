@@ -48,6 +48,8 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
         return {str(key): _typed(item, known.get(key, others)) for key, item in value.items()}
     if isinstance(value, dict | list | bool):
         return value
+    if "boolean" in kinds:
+        return {"true": True, "false": False}.get(str(value).lower(), value)
     if "number" in kinds or "integer" in kinds:
         try:
             number = float(value)
