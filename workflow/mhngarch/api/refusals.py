@@ -44,14 +44,18 @@ class Guarded:
     def _select(self, tickers: Iterable[str]) -> Market:
         return self.market.select(tickers)
 
-    def _warn_about(self, market: Market) -> None:
-        """Repeat at each call what makes the results for these assets doubtful."""
+    def _unlisted_reports(self, market: Market, horizon: float = 1) -> list[Note]:
+        """The stocks that may report within `horizon` trading days, on a date not listed."""
+        return []
+
+    def _warn_about(self, market: Market, horizon: float = 1) -> None:
+        """Repeat at each call what makes these assets' results over `horizon` days doubtful."""
         collapsed = {t: why for t, why in self._collapsed.items() if t in market.tickers}
         notes = cautions.collapse_notes(collapsed) + cautions.forecast_notes(market)
         notes += [note for note in self._lagging if note.ticker in market.tickers]
         doubts = (self._split | self._stale).items()
         notes += eligibility.doubt_notes({t: why for t, why in doubts if t in market.stocks})
-        warn(notes, FitWarning)
+        warn(notes + self._unlisted_reports(market, horizon), FitWarning)
 
     def _warn_if_correlated(
         self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False

@@ -1,27 +1,101 @@
-"""Write files so that an interrupted job leaves no partial result."""
+"""Write files so that an interruption, or a second writer, loses nothing."""
 
+import errno
+import glob
 import os
+import stat
+import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
 
 
+def require_writable(path: PathLike) -> None:
+    """Raise an OSError for a folder or a write-protected file, which a rename would not notice."""
+    target = Path(path)
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder", str(path))
+    # The superuser may write anything, so the mode is asked too.
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "it is write-protected", str(path))
+
+
 @contextmanager
 def atomic_path(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path, and rename it to `path` once the block has finished."""
-    target = Path(path)
+    """Yield a scratch path, and rename it to `path` once the block has finished.
+
+    A file that is replaced keeps its mode and owner, and a link to it stays a link.
+    """
+    require_writable(path)
+    if Path(path).exists() and not Path(path).is_file():
+        yield Path(path)  # A pipe or a device is written to, never replaced.
+        return
+    target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         yield scratch
+        _copy_permissions(target, scratch)
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
 
 
+def _copy_permissions(old: Path, new: Path) -> None:
+    # There may be no old file, and some file systems have neither modes nor owners.
+    with suppress(OSError, AttributeError):
+        before = old.stat()
+        new.chmod(stat.S_IMODE(before.st_mode))
+        os.chown(new, -1, before.st_gid)
+        os.chown(new, before.st_uid, -1)
+
+
 def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 whole or not at all. On Linux even a kill leaves no scratch file."""
     with atomic_path(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        try:
+            _write_then_name(scratch, text)
+        except (OSError, AttributeError):  # No unnamed files here; a real fault comes again.
+            scratch.write_text(text, encoding="utf-8")
+
+
+def _write_then_name(path: Path, text: str) -> None:
+    """The system discards a file that has no name when its process dies."""
+    unnamed = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    with os.fdopen(unnamed, "w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        # Only with a descriptor does os.link follow the link; an absolute path ignores it.
+        os.link(f"/proc/self/fd/{unnamed}", path, src_dir_fd=unnamed)
+
+
+@contextmanager
+def locked(path: PathLike) -> Iterator[None]:
+    """Hold a file from reading it to replacing it. Another holder is waited for.
+
+    The lock is on the file itself, so it leaves nothing behind and ends with its process.
+    """
+    import fcntl
+
+    require_writable(path)
+    target = Path(os.path.realpath(path))
+    while target.is_file():
+        with target.open("r+b") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                print(f"Waiting for another command to finish with {path}.", file=sys.stderr)
+                fcntl.flock(file, fcntl.LOCK_EX)
+            except OSError as error:
+                print(f"warning: {path} cannot be locked ({error.strerror}).", file=sys.stderr)
+                break
+            # The holder before us may have replaced the file.
+            if os.path.samestat(os.fstat(file.fileno()), target.stat()):
+                for abandoned in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 8}.part"):
+                    abandoned.unlink(missing_ok=True)
+                yield
+                return
+    yield

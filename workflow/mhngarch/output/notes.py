@@ -1,4 +1,4 @@
-"""What there is to say about prices and results, how much it matters, and how it is told."""
+"""Warnings as records: their severity, and how they are merged and issued."""
 
 import sys
 import warnings
@@ -31,13 +31,19 @@ _ROUTINE = {
     "american",
     "rate",
     "calendar",
+    "dividends",
 }
 _FEWEST_TO_MERGE = {"serious": 6, "caution": 3, "routine": 3}
+_MOST_QUOTED = 5
 
 
 @dataclass(frozen=True)
 class Note:
-    """One finding for the report. `ticker` is empty if it is about no single series."""
+    """One finding about the input or a result.
+
+    `kind` is a key that sets its severity. `ticker` is empty if it is about no single series.
+    With `warning` false it only records what was done, and is never issued as a warning.
+    """
 
     kind: str
     ticker: str
@@ -58,24 +64,28 @@ def listing(items: Sequence[object], most: int = 8) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """The number with its noun, in the plural where needed: "1 day", "2 days"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _merge(notes: list[Note]) -> Note:
-    first, *others = notes
-    tickers = list(dict.fromkeys(note.ticker for note in notes if note.ticker))
-    named = [ticker for ticker in tickers if ticker != first.ticker]
-    rest = listing(named, 40) if named else f"{len(others):,} more"
-    return Note(first.kind, ", ".join(tickers), f"{first.message} Likewise: {rest}.", first.warning)
+    """Notes of one kind about tickers differ in little but the ticker. Others may differ in all."""
+    first = notes[0]
+    tickers = list(dict.fromkeys(note.ticker for note in notes))
+    if first.ticker:
+        message = f"{first.message} Likewise: {listing(tickers[1:], 40)}."
+    else:
+        message = " ".join(note.message for note in notes[:_MOST_QUOTED])
+        if rest := notes[_MOST_QUOTED:]:
+            message += f" Not shown: {len(rest):,} more of this kind."
+    return Note(first.kind, ", ".join(tickers), message, first.warning)
 
 
 def merged(notes: Iterable[Note]) -> list[Note]:
     """The serious first. Many notes of one kind become one, whose `ticker` lists them all."""
-    groups: dict[tuple[str, bool, str], list[Note]] = {}
+    groups: dict[tuple[str, bool, bool], list[Note]] = {}
     for note in dict.fromkeys(notes):
-        # Notes about no ticker are alike only if they end alike.
-        ending = "" if note.ticker else note.message[-12:]
-        groups.setdefault((note.kind, note.warning, ending), []).append(note)
+        groups.setdefault((note.kind, note.warning, bool(note.ticker)), []).append(note)
     result = []
     for group in groups.values():
         # Several notes about one ticker say different things.
