@@ -1,0 +1,104 @@
+"""How the implied volatility of one contract follows the model as returns arrive.
+
+An option has the implied volatility sigma and T trading days left. After n days it has
+
+    sigma' = sigma (v' / v)^0.15 E exp(u e - u^2 / 2)
+
+v, v'  the mean expected variance without earnings: over T days today, and over T - n days then
+E^2    (1 + J' / (v (T - n))) / (1 + J / (v T)), where J and J' are the earnings variance ahead
+u      s sqrt((21 / T) sum over the days of (1 + z^2) / 2), for standardised returns z
+e      standard normal, and correlated between contracts
+
+The constants were chosen on SPX options of 2005 to 2011, but for the stocks' s.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, softmax
+
+from mhngarch.arrays import Floats
+from mhngarch.model.factor import Factor
+from mhngarch.pricing.gaussian import Exposures
+
+ELASTICITY = 0.15
+# s, and the option's life in days at which it is a day's deviation of log sigma.
+INDEX_SHOCK, STOCK_SHOCK, _MONTH = 0.035, 0.05, 21
+# The correlation of e decays at this rate in log maturity and in moneyness, and is this share of
+# that between two underlyings.
+_DECAY, BETWEEN_UNDERLYINGS = 0.2, 0.5
+
+
+def _mean_state(factor: Factor, days: np.ndarray, state: Floats | float) -> Floats:
+    """The mean expected h over each number of `days`, were tomorrow's h `state`.
+
+    It is a line in the state: exactly for Heston-Nandi and NGARCH, and else nearly.
+    """
+    today = factor.next_variance
+    whole, half = (
+        replace(factor, next_variance=h).expected_states(days.max()).cumsum()[days - 1] / days
+        for h in (today, today / 2)
+    )
+    return whole + 2 * (whole - half) * (state / today - 1)
+
+
+def _mean_variance(
+    exposures: Exposures, days: np.ndarray, states: Sequence[Floats | float]
+) -> Floats:
+    pairs = zip(exposures, states, strict=True)
+    return reduce(np.add, (c * c * _mean_state(factor, days, h) for (factor, c), h in pairs))
+
+
+def volatility_ratio(
+    exposures: Exposures, days: ArrayLike, elapsed: int, states: Sequence[Floats]
+) -> Floats:
+    """sigma' / sigma without the random shock, of shape (options, scenarios).
+
+    `days` are the options' lives today, each above `elapsed`. `states` has each factor's h for
+    the day after those that have elapsed, in every scenario.
+    """
+    lives, each = np.unique(np.asarray(days, dtype=int), return_inverse=True)
+    life = lives[:, None]
+    today = _mean_variance(exposures, life, [factor.next_variance for factor, _ in exposures])
+    jumps = sum(c * c * factor.jump_variances(life.max()) for factor, c in exposures)
+    until = np.append(0, np.cumsum(jumps))
+    before, after = until[life] / life, (until[life] - until[elapsed]) / (life - elapsed)
+    ratio = (_mean_variance(exposures, life - elapsed, states) / today) ** ELASTICITY
+    return (ratio * np.sqrt((today + after) / (today + before)))[each]
+
+
+def shock_deviation(is_index: bool, days: ArrayLike, activity: Floats) -> Floats:
+    """u, of shape (options, scenarios). `activity` is each scenario's sum of (1 + z^2) / 2."""
+    size = INDEX_SHOCK if is_index else STOCK_SHOCK
+    return np.outer(size * np.sqrt(_MONTH / np.asarray(days)), np.sqrt(activity))
+
+
+def shock_correlation(log_days: Floats, moneyness: Floats, other: int) -> Floats:
+    """The correlation of each contract's e with that of the contract `other`, on one underlying.
+
+    `moneyness` is log(strike / forward) over the implied deviation to expiry.
+    """
+    distance = np.abs(log_days - log_days[other]) + np.abs(moneyness - moneyness[other])
+    return np.exp(-_DECAY * distance)
+
+
+def volatility_slope(exposures: Exposures, days: ArrayLike) -> Floats:
+    """The regression slope of log(sigma' / sigma) on tomorrow's log return, for each of `days`.
+
+    Black and Scholes's delta plus vega x sigma x slope / spot is the hedge of least variance.
+    The factors' shocks are independent. The slope is 0 for an option that expires tomorrow.
+    """
+    scores = np.linspace(-5, 5, 41)
+    weights = reduce(np.multiply.outer, [softmax(-(scores**2) / 2)] * len(exposures)).ravel()
+    grids = np.meshgrid(*(f.shock.ppf(ndtr(scores)) for f, _ in exposures), indexing="ij")
+    returns, states = np.zeros(len(weights)), []
+    for (factor, c), grid in zip(exposures, grids, strict=True):
+        returns += c * np.sqrt(factor.forecast(1)[0]) * grid.ravel()
+        states.append(factor.recursion(np.full(len(weights), factor.next_variance), grid.ravel()))
+    returns -= weights @ returns
+    life = np.atleast_1d(days)
+    change = np.log(volatility_ratio(exposures, np.maximum(life, 2), 1, states))
+    return np.where(life > 1, change @ (weights * returns) / (weights @ returns**2), 0.0)
