@@ -30,7 +30,7 @@ def student_cdf(score: Floats, dof: float) -> Floats:
     return special.stdtr(dof, score) if math.isfinite(dof) else special.ndtr(score)
 
 
-def _from_normal(normal: Floats, dof: float) -> Floats:
+def student_score(normal: Floats, dof: float) -> Floats:
     """The Student score with the same probability, through the nearer tail for its precision."""
     return -np.sign(normal) * student_quantile(special.ndtr(-np.abs(normal)), dof)
 
@@ -49,7 +49,7 @@ class ShockTable:
     """Each series' shock at evenly spaced scores, so that a look-up needs no search."""
 
     def __init__(self, margins: Sequence[Margin], dof: float) -> None:
-        self.reach = float(_from_normal(np.array(5.2), dof))
+        self.reach = float(student_score(np.array(5.2), dof))
         scores = np.linspace(-self.reach, self.reach, _TABLE_POINTS)
         normal = -np.sign(scores) * special.ndtri(student_cdf(-np.abs(scores), dof))
         self.values = np.concatenate([margin(normal) for margin in margins])
@@ -78,11 +78,11 @@ def lower_tail_of_sum(
     """
     (small, small_scale), (large, large_scale) = sorted(terms, key=lambda term: abs(term[1]))
     normal = np.linspace(_KNOTS[0], _KNOTS[-1], 241)
-    weights, given = special.softmax(-0.5 * normal**2), _from_normal(normal, dof)
+    weights, given = special.softmax(-0.5 * normal**2), student_score(normal, dof)
     known = small_scale * shock_margin(small)(normal)
     spread = np.sqrt((1 - correlation**2) * (1 + (given**2 - 1) / (dof + 1)))
     fine = np.linspace(_KNOTS[0], _KNOTS[-1], 4801)
-    shocks, scores = shock_margin(large)(fine), _from_normal(fine, dof)
+    shocks, scores = shock_margin(large)(fine), student_score(fine, dof)
 
     def cdf(x: Floats | float) -> Floats:
         needed = (np.asarray(x)[..., None] - known) / large_scale
