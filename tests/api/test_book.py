@@ -144,3 +144,23 @@ def test_percentages_are_refused_or_warned_of_at_every_door(fit):
 def test_bad_input_is_named(fit, call, message):
     with pytest.raises(mhngarch.InputError, match=message):
         call(fit)
+
+
+def test_a_ticker_may_have_the_name_of_the_cash_row(fit, prices):
+    odd = mhngarch.fit(prices.rename(columns={"A": "(cash)"}), "IDX", ["(cash)"])
+    risk = odd.risk({"(cash)": 0.6}, paths=2000)
+    assert risk.positions["position"].to_dict() == pytest.approx({"(cash)": 0.6, "((cash))": 0.4})
+    assert [label.get_text() for label in risk.plot().axes[0].get_yticklabels()] == ["(cash)"]
+
+
+def test_value_at_risk_answers_for_cash_alone_and_for_one_path(fit):
+    assert fit.value_at_risk(weights={}).iloc[0].tolist() == pytest.approx([-0.03 / 252] * 2, 1e-3)
+    assert np.ptp(fit.value_at_risk(weights=BOOK, paths=1).to_numpy()) < 1e-12
+
+
+def test_daily_expected_returns_are_warned_of(fit):
+    assert warned(lambda: fit.portfolio(expected_returns={"A": 4e-4, "C": 0}), "daily_returns")
+    for views in ({"A": 0.08, "C": 0.001}, {"A": 0}):
+        assert not warned(
+            lambda views=views: fit.portfolio(expected_returns=views), "daily_returns"
+        )

@@ -13,10 +13,17 @@ from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
 from mhngarch.errors import FitWarning
 from mhngarch.evaluation.overview import var_caveat
-from mhngarch.output.notes import warn
-from mhngarch.portfolio.book import book_risk, thin_tail_notes, untradable_notes
-from mhngarch.portfolio.risk import held_returns, tail_risk
+from mhngarch.output.notes import Note, warn
+from mhngarch.portfolio.book import book_risk, require_tail, thin_tail_notes, untradable_notes
+from mhngarch.portfolio.risk import tail_risk
 from mhngarch.portfolio.weights import fraction_notes, require_known
+
+
+def _checked_level(level: float, horizon: int, paths: int, seed: int) -> float:
+    """Check the arguments that every simulated risk takes, and return the confidence level."""
+    arguments.counts(horizon=horizon, paths=paths)
+    arguments.counts(0, seed=seed)
+    return arguments.level(level)
 
 
 class RiskMethods(Guarded):
@@ -29,38 +36,48 @@ class RiskMethods(Guarded):
         seed: int = 0,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Columns VaR and ES: each asset's loss in log returns over `horizon` days.
+        """Each asset's value at risk and expected shortfall, or those of one portfolio.
 
-        One day is exact and longer horizons are simulated. With `weights` (the rest in cash) the
-        one row is the simulated loss of that portfolio, bought and held, as a fraction of wealth.
+        Parameters
+        ----------
+        level : float
+            The confidence level, such as 0.99.
+        horizon : int
+            Trading days. An asset's risk over one day is exact, and all else is simulated.
+        weights : dict or Series, optional
+            Fractions of wealth by ticker, with the rest in cash. `risk` gives the same figures,
+            with each position's share.
+        paths, seed : int
+            The number of simulated paths, and the seed of their random numbers.
+        progress : bool
+            Whether a long simulation shows a progress bar.
+
+        Returns
+        -------
+        DataFrame
+            The columns VaR and ES, as positive losses in log returns, with a row for each ticker.
+            With `weights` the one row is "portfolio", and losses are fractions of wealth.
         """
-        level = arguments.level(level)
-        arguments.counts(horizon=horizon, paths=paths)
-        arguments.counts(0, seed=seed)
-        held = {} if weights is None else arguments.by_ticker("weights", weights)
-        chosen = self._select(held).tickers
-        joint = self._joint if weights is None else self._joint.select(chosen)
-        self._require_sound(list(held))
-        self._warn_about(joint.market)
-        self._warn_if_correlated(held)
-        if weights is None and horizon == 1:
-            tails = {ticker: joint.lower_tail(ticker, 1 - level) for ticker in self.tickers}
+        level = _checked_level(level, horizon, paths, seed)
+        if weights is not None:
+            held = arguments.by_ticker("weights", weights)
+            self._select(held)
+            notes = fraction_notes("weights", held, largest=math.inf)
+            notes += thin_tail_notes(level, paths)
+            risk = self._risk_of(held, False, notes, level, horizon, paths, seed, progress)
+            return risk.summary[["VaR", "ES"]].to_frame("portfolio").T
+        self._require_sound([])
+        self._warn_about(self.market, horizon)
+        if horizon == 1:
+            tails = {ticker: self._joint.lower_tail(ticker, 1 - level) for ticker in self.tickers}
             risks = {ticker: (-quantile, -below) for ticker, (quantile, below) in tails.items()}
         else:
-            limits.require_totals(horizon, paths, len(joint.market.tickers))
-            notes = fraction_notes("weights", held, largest=math.inf)
-            warn(notes + thin_tail_notes(level, paths), FitWarning)
-            rng = random_stream(seed, "risk")
-            with watched(joint, horizon, paths, progress) as joint:
-                if weights is None:
-                    totals = dict(
-                        zip(self.tickers, joint.totals(horizon, paths, rng).T, strict=True)
-                    )
-                else:
-                    totals = {"portfolio": held_returns(joint, held, horizon, paths, rng)}
-            risks = {name: tail_risk(total, level) for name, total in totals.items()}
-        if weights is None:
-            risks |= dict.fromkeys(self._collapsed, (math.nan, math.nan))
+            limits.require_totals(horizon, paths, len(self.tickers))
+            warn(thin_tail_notes(level, paths), FitWarning)
+            with watched(self._joint, horizon, paths, progress) as joint:
+                totals = joint.totals(horizon, paths, random_stream(seed, "risk")).T
+            risks = {t: tail_risk(own, level) for t, own in zip(self.tickers, totals, strict=True)}
+        risks |= dict.fromkeys(self._collapsed, (math.nan, math.nan))
         return pd.DataFrame.from_dict(risks, orient="index", columns=["VaR", "ES"])
 
     def risk(
@@ -80,22 +97,34 @@ class RiskMethods(Guarded):
         Shorts are negative. Losses come back in the same units, with their simulation errors.
         """
         name, amounts = given_book(weights, positions)
-        in_money, level = weights is None, arguments.level(level)
-        arguments.counts(horizon=horizon, paths=paths)
-        arguments.counts(0, seed=seed)
+        in_money, level = weights is None, _checked_level(level, horizon, paths, seed)
         require_known(name, amounts, self.tickers)
+        require_tail(level, paths)
+        remedy = "Money goes in `positions`."
+        notes = [] if in_money else fraction_notes(name, amounts, remedy=remedy)
+        return self._risk_of(amounts, in_money, notes, level, horizon, paths, seed, progress)
+
+    def _risk_of(
+        self,
+        amounts: Mapping[str, float],
+        in_money: bool,
+        notes: list[Note],
+        level: float,
+        horizon: int,
+        paths: int,
+        seed: int,
+        progress: bool,
+    ) -> Risk:
+        """The risk of checked amounts by ticker. `notes` are the warnings about them."""
         joint = self._joint.select(amounts)
         limits.require_totals(horizon, paths, len(joint.market.tickers))
         self._require_sound(list(amounts))
-        notes = (
-            [] if in_money else fraction_notes(name, amounts, remedy="Money goes in `positions`.")
-        )
         warn(notes, FitWarning)
-        self._warn_about(joint.market)
+        self._warn_about(joint.market, horizon)
         self._warn_if_correlated(amounts)
         with watched(joint, horizon, paths, progress) as joint:
             table, summary = book_risk(joint, amounts, level, horizon, paths, seed, in_money)
-        notes += untradable_notes(amounts, self._stale)
-        return Risk(
-            table, summary, in_money, (*(note.message for note in notes), *var_caveat(joint.market))
-        )
+        notes = notes + untradable_notes(amounts, self._stale)
+        notes += self._unlisted_reports(joint.market, horizon)
+        remarks = (*(note.message for note in notes), *var_caveat(joint.market))
+        return Risk(table, summary, in_money, remarks)

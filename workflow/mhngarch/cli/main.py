@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from mhngarch.cli import calibrate, prices, run, update
+from mhngarch.cli import calibrate, console, prices, run, update
 from mhngarch.errors import InputError
 from mhngarch.version import VERSION
 
@@ -25,7 +25,8 @@ def main(argv: list[str] | None = None) -> int:
     arguments = parser.parse_args(words[:split])
     arguments.snakemake = words[split + 1 :]
     try:
-        return arguments.action(arguments)
+        with console.plain_errors():
+            return arguments.action(arguments)
     except InputError as error:
         print(f"mhngarch: {error}", file=sys.stderr)
         return 2

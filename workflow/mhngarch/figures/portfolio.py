@@ -9,7 +9,6 @@ from matplotlib.ticker import EngFormatter
 
 from mhngarch.figures.pages import sheet
 from mhngarch.figures.style import BLACK, BLUE, GREY, ORANGE
-from mhngarch.output.labels import CASH
 from mhngarch.output.notes import counted
 
 _MOST_BARS = 25
@@ -61,7 +60,8 @@ def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
 def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False) -> Figure:
     whole, scale = summary.iloc[0], 1 if in_money else 100
     rows = positions.set_index("ticker")[["position", "VaR", "ES", "VaR_error", "ES_error"]]
-    rows = scale * rows.drop(CASH, errors="ignore").sort_values("ES", key=abs, ascending=False)
+    # Cash is the row without a simulation error.
+    rows = scale * rows[rows["ES_error"] > 0].sort_values("ES", key=abs, ascending=False)
     others, rows = rows.iloc[_MOST_BARS:], rows.iloc[:_MOST_BARS].sort_values("ES", ascending=False)
     if len(others):
         rest = others[["position", "VaR", "ES"]].sum().rename(f"{len(others)} more")

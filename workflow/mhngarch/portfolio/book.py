@@ -18,13 +18,14 @@ from mhngarch.output.labels import CASH
 from mhngarch.output.notes import Note
 from mhngarch.portfolio.risk import cash_return, position_returns, tail_risk
 
-FEWEST_IN_TAIL = 20
+FEWEST_IN_TAIL, PATHS = 20, 50_000
 MEASURES = ("VaR", "VaR_error", "ES", "ES_error")
 POSITION_COLUMNS = ("position", *MEASURES, "VaR_share", "ES_share")
 SUMMARY_FIELDS = ("level", "horizon", "paths", "net", "gross", *MEASURES)
 
 
 def thin_tail_notes(level: float, paths: int) -> list[Note]:
+    """A warning if too few simulated paths lie beyond the VaR to estimate it."""
     needed = math.ceil(FEWEST_IN_TAIL / (1 - level) - 1e-6)
     message = (
         f"Under {FEWEST_IN_TAIL} of {paths:,} paths lie beyond a VaR at the level {level:.9g}, too "
@@ -33,21 +34,43 @@ def thin_tail_notes(level: float, paths: int) -> list[Note]:
     return [Note("few_paths", "", message)] if paths < needed else []
 
 
+def require_tail(level: float, paths: int) -> None:
+    for note in thin_tail_notes(level, paths):
+        raise InputError(note.message)
+
+
+def worst_count(level: float, paths: int) -> int:
+    """How many of the worst paths the parts rest on: those beyond the VaR, and half more."""
+    return math.ceil(1.5 * (1 - level) * paths)
+
+
 def tail_parts(gains: Floats, level: float) -> Floats:
     """`MEASURES` for each column of gains (paths, positions), and in a last row for their sum."""
-    total, paths, tail = gains.sum(axis=1), len(gains), 1 - level
+    total = gains.sum(axis=1)
+    return parts_from_worst(
+        total, gains[np.argsort(total)[: worst_count(level, len(total))]], level
+    )
+
+
+def parts_from_worst(total: Floats, worst: Floats, level: float) -> Floats:
+    """`tail_parts` from the book's gain on every path, and the positions' on the worst paths alone.
+
+    `worst` has at least `worst_count` rows, the worst path first.
+    """
+    paths, tail = len(total), 1 - level
     value_at_risk, _ = tail_risk(total, level)
     # The share of paths beyond the true VaR has this deviation, which the quantiles carry over.
-    doubt = math.sqrt(tail * level / paths)
-    error = np.ptp(np.quantile(total, [tail - 2 * doubt, tail + 2 * doubt])) / 4
-    count = tail * paths
-    worst = np.argsort(total)[: math.ceil(1.5 * count)]
-    losses = -np.column_stack([gains[worst], total[worst]])
+    deviation = math.sqrt(tail * level / paths)
+    around = np.clip([tail - 2 * deviation, tail + 2 * deviation], 0, 1)
+    error, count = np.ptp(np.quantile(total, around)) / 4, tail * paths
+    kept = worst_count(level, paths)
+    losses = -np.column_stack([worst[:kept], np.sort(total)[:kept]])
 
     near = losses[int(count / 2) :]
     line = np.column_stack([np.ones(len(near)), near[:, -1] - value_at_risk])
     estimator = np.linalg.pinv(line)
     at_var, slopes = fitted = estimator @ near
+    at_var[-1] = value_at_risk
     scatter = estimator[0] ** 2 @ (near - line @ fitted) ** 2
 
     beyond = np.clip(count - np.arange(len(losses)), 0, 1) / count
@@ -57,12 +80,18 @@ def tail_parts(gains: Floats, level: float) -> Floats:
     return np.column_stack([at_var, errors[0], shortfall, errors[1]]) + 0
 
 
+def shares_of(parts: Floats) -> Floats:
+    """Each position's share of the VaR and of the ES, from `tail_parts`; NaN without risk."""
+    whole = parts[-1, ::2]
+    return parts[:-1, ::2] / np.where(whole, whole, np.nan) + 0
+
+
 def book_risk(
     joint: Joint,
     amounts: Mapping[str, float],
     level: float = 0.99,
     horizon: int = 1,
-    paths: int = 50_000,
+    paths: int = PATHS,
     seed: int = 0,
     in_money: bool = False,
 ) -> tuple[pd.DataFrame, pd.Series]:
@@ -70,18 +99,16 @@ def book_risk(
 
     Unless they are `in_money` they are fractions of wealth, and the rest earns interest as cash.
     """
-    for note in thin_tail_notes(level, paths):
-        raise InputError(note.message)
     gains = position_returns(joint, amounts, horizon, paths, random_stream(seed, "risk"))
     sizes = np.array(list(amounts.values()))
     parts, rows = tail_parts(gains, level), dict(amounts)
     if not in_money and abs(cash := 1 - sizes.sum()) > 1e-12:
         interest = cash_return(joint.market, amounts, horizon) * np.array([1, 0, 1, 0])
-        parts = np.vstack([parts[:-1], 0 - interest, parts[-1] - interest])
-        rows[CASH] = cash
-    whole = parts[-1, ::2]
-    shares = parts[:-1, ::2] / np.where(whole, whole, np.nan) + 0
-    table = np.column_stack([list(rows.values()), parts[:-1], shares])
+        parts, label = np.vstack([parts[:-1], 0 - interest, parts[-1] - interest]), CASH
+        while label in rows:
+            label = f"({label})"
+        rows[label] = cash
+    table = np.column_stack([list(rows.values()), parts[:-1], shares_of(parts)])
     summary = [level, horizon, paths, sizes.sum(), np.abs(sizes).sum(), *parts[-1]]
     return (
         pd.DataFrame(table, pd.Index(list(rows), name="ticker"), list(POSITION_COLUMNS)),
@@ -95,10 +122,12 @@ def book_tables(
     """book.csv and book_summary.csv, which have no rows without a holding."""
     if not any(holdings.values()):
         return [pd.DataFrame(columns=c) for c in (["ticker", *POSITION_COLUMNS], SUMMARY_FIELDS)]
+    require_tail(level, PATHS)
     positions, summary = book_risk(joint, holdings, level, seed=seed)
     return [positions.reset_index(), summary.to_frame().T]
 
 
 def untradable_notes(amounts: Mapping[str, float], reasons: Mapping[str, str]) -> list[Note]:
+    """A warning for each holding that cannot be traded, for one of the `reasons` by ticker."""
     text = "{} stays in the book at the model's risk, which may be far from its true risk: {}."
     return [Note("frozen", t, text.format(t, why)) for t, why in reasons.items() if amounts.get(t)]

@@ -17,15 +17,22 @@ from mhngarch.portfolio.optimiser import best_weights
 from mhngarch.portfolio.risk import held_returns, tail_risk
 from mhngarch.portfolio.weights import LARGEST_WEIGHT, fraction_notes, limit_notes, require_known
 
-_LARGEST_EXPECTED_RETURN = 2
+_LEAST_ANNUAL_RETURN, _LARGEST_EXPECTED_RETURN = 0.005, 2
 _HIGH_LEVERAGE = 10
 
 
 @dataclass(frozen=True, repr=False)
 class Portfolio:
-    """`assets` has a row for each ticker, as in portfolio.csv; `summary` is the whole portfolio.
+    """The weights to hold tomorrow, as `fit.portfolio` returns them.
 
-    Returns and volatilities are annual decimals. VaR and ES are one day's, as fractions of wealth.
+    Attributes
+    ----------
+    assets : DataFrame
+        By ticker: weight, holding and trade (fractions of wealth), risk_share (of the variance),
+        expected_return and volatility (annual decimals), and source ("model" or "given").
+    summary : Series
+        gamma, cash, leverage, expected_return, volatility, level, VaR, ES, turnover and cost.
+        VaR and ES are one day's losses, as fractions of wealth.
     """
 
     assets: pd.DataFrame
@@ -38,6 +45,7 @@ class Portfolio:
 
     @property
     def cash(self) -> float:
+        """The fraction of wealth that is not invested; negative if money is borrowed."""
         return float(self.summary["cash"])
 
     def _shown(self) -> tuple[pd.DataFrame, str]:
@@ -80,6 +88,16 @@ def _mandate_notes(mandate: Mandate) -> list[Note]:
     return notes + limit_notes("bounds", ends, mandate.max_leverage)
 
 
+def _daily_view_notes(views: Floats, days_per_year: float) -> list[Note]:
+    if not 0 < np.abs(np.nan_to_num(views)).max() < _LEAST_ANNUAL_RETURN:
+        return []
+    message = (
+        f"`expected_returns` are all below {_LEAST_ANNUAL_RETURN:.1%} in size, and are read as "
+        f"annual. If they are daily, multiply them by {days_per_year:g}."
+    )
+    return [Note("daily_returns", "", message)]
+
+
 def _frozen_note(ticker: str, weight: float, reason: str, mandate: Mandate) -> Note:
     low, high = mandate.ends(ticker)
     outside = "" if low <= weight <= high else ", outside its limits"
@@ -111,7 +129,7 @@ def tomorrows_portfolio(
     held, reasons = np.nan_to_num(held), untradable or {}
     frozen = {t: weight for t, weight in (holdings or {}).items() if weight and t in reasons}
     notes = fraction_notes("holdings", holdings or {}, max_leverage=mandate.max_leverage)
-    notes += _mandate_notes(mandate)
+    notes += _mandate_notes(mandate) + _daily_view_notes(views, year)
     notes += [_frozen_note(t, weight, reasons[t], mandate) for t, weight in frozen.items()]
     notes += left_out_notes({t: reasons[t] for t in eligible if t in reasons and t not in frozen})
     eligible = [ticker for ticker in eligible if ticker not in reasons]

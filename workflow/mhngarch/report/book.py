@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from mhngarch.output.labels import CASH
 from mhngarch.output.notes import counted
 from mhngarch.report.units import headed
 from mhngarch.report.views import View
@@ -45,7 +44,7 @@ def book_findings(tables: Tables) -> Iterator[str]:
     """From `book` and `book_summary`, which are empty without `holdings`."""
     if len(tables.get("book", ())):
         whole, rows = tables["book_summary"].iloc[0], tables["book"]
-        largest = rows[rows["ticker"] != CASH].nlargest(3, "ES")
+        largest = rows[rows["ES_error"] > 0].nlargest(3, "ES")
         shares = ", ".join(f"{row.ticker} {row.ES_share:.0%}" for row in largest.itertuples())
         yield (
             f"Today's holdings have a one-day {100 * whole['level']:g}% VaR of {whole['VaR']:.2%} "
