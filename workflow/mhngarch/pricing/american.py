@@ -1,4 +1,6 @@
-"""What early exercise adds to a European option, under Black and Scholes with a steady yield.
+"""What early exercise adds to a European option, under Black and Scholes.
+
+Options with a cash dividend in their life go to `dividend_lattice`. The rest have a steady yield.
 
 With time in units of the option's life, a strike of 1 and B(t) the exercise boundary when t is
 left, a put's premium is the interest less the dividends that are earned while it lies exercised:
@@ -18,6 +20,8 @@ from scipy.special import ndtr
 
 from mhngarch.arrays import Floats
 from mhngarch.pricing import black_scholes
+from mhngarch.pricing.dividend_lattice import dividend_premium
+from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 
 EXERCISES = ("european", "american")
 _NODES, _ROUNDS, _AT_ONCE = 7, 10, 2_000
@@ -41,7 +45,7 @@ def _quadrature(points: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _depth_between(depth: Floats, matrix: Floats) -> Floats:
-    """Its square is nearly a polynomial in the root of time."""
+    """Interpolate the boundary's depth, whose square is nearly a polynomial in the root of time."""
     return np.sqrt(np.maximum(np.tensordot(depth**2, matrix, (1, -1)), 0))
 
 
@@ -64,7 +68,7 @@ def _boundary_depth(top: Floats, deviation: Floats, r: Floats, q: Floats) -> Flo
 
 
 def _put_premium(spot: Floats, deviation: Floats, r: Floats, q: Floats) -> Floats:
-    """Per unit of strike, for columns with r > 0, or r = 0 > q."""
+    """A put's premium per unit of strike, for columns with r > 0, or r = 0 > q."""
     top = -np.log(np.maximum(q / np.maximum(r, 1e-100), 1))
     depth = _boundary_depth(top, deviation, r, q)
     time, weights, matrix = (part[-1] for part in _quadrature(40))
@@ -86,21 +90,26 @@ def exercise_premium(
     rate: ArrayLike,
     dividend_yield: ArrayLike,
     volatility: ArrayLike,
+    dividends: CashDividends = NO_DIVIDENDS,
 ) -> Floats:
     """The American price less the European one, in the strike's unit. The arguments broadcast.
 
     The rate, the yield and the European option's implied volatility are annual, continuous and
     decimal. The premium is NaN where that volatility is, unless early exercise never pays.
+    With cash `dividends`, the spot is the quoted one and the volatility is Black's at the forward.
     """
     parts = np.broadcast_arrays(is_call, spot, strike, years, rate, dividend_yield, volatility)
-    call, price, level, life, interest, dividends, vol = (part.ravel() for part in parts)
-    r, q = np.where(call, [dividends, interest], [interest, dividends]) * life
+    terms = [part.ravel() for part in parts]
+    call, price, level, life, interest, paid, vol = terms
+    r, q = np.where(call, [paid, interest], [interest, paid]) * life
     given, received = np.where(call, [level, price], [price, level])
     deviation = np.maximum(vol * np.sqrt(life), 1e-8)
     # Where both are negative there are two boundaries. Keeping r - q and one is an upper bound.
     r, q = np.maximum(r, 0), q - np.minimum(r, 0)
-    early = np.flatnonzero((r > 1e-12) | (q < -1e-12))
-    premium = np.zeros(len(call))
+    pays, has_cash = (r > 1e-12) | (q < -1e-12), dividends.present_value(life, 0.0) > 0
+    early, premium = np.flatnonzero(pays & ~has_cash), np.zeros(len(call))
+    if (stepped := has_cash & (pays | (call != 0))).any():
+        premium[stepped] = dividend_premium(*(term[stepped] for term in terms), dividends=dividends)
     for start in range(0, len(early), _AT_ONCE):
         some = early[start : start + _AT_ONCE]
         columns = (values[some, None] for values in (given / received, deviation, r, q))

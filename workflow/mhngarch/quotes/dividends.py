@@ -1,0 +1,97 @@
+"""One stock's coming dividends, chosen from a user's list and checked against its spot."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from mhngarch.data.dividends import Dividends
+from mhngarch.data.tickers import nearest_ticker_hint, spellings_of
+from mhngarch.errors import InputError
+from mhngarch.output.notes import Note, counted
+from mhngarch.pricing.dividends import CashDividends
+
+# A single dividend above this share of the spot is more often in cents than real.
+_LARGE = 0.15
+# A regular dividend is overdue once this many of its usual gaps have passed.
+_OVERDUE = 1.15
+
+
+def _own_rows(dividends: Dividends, ticker: str) -> pd.DataFrame:
+    table = dividends.table
+    return table[table["ticker"].isin(["", *spellings_of(ticker, table["ticker"].unique())])]
+
+
+def _size_notes(cash: CashDividends, ticker: str, spot: float, longest: int) -> list[Note]:
+    days = max(longest, cash.days[0]) if longest else cash.days[-1]
+    if (total := cash.paid_within(days)) >= spot:
+        raise InputError(
+            f"{ticker}'s dividends over the next {counted(days, 'trading day')} come to "
+            f"{total:,.6g}, which is not below its spot of {spot:,.6g}. Give cash a share, in the "
+            "unit of the stock's price."
+        )
+    if (largest := max(cash.amounts)) > _LARGE * spot:
+        message = (
+            f"{ticker}'s dividend of {largest:,.6g} is {largest / spot:.0%} of its spot. Check "
+            "that it is in the price's unit, and that the strikes will not be adjusted for it."
+        )
+        return [Note("large_dividend", ticker, message)]
+    return []
+
+
+def _stops_short(rows: pd.DataFrame, days: np.ndarray, longest: int, year: float) -> bool:
+    """Whether the usual gap between the listed ex-dates puts another within `longest` days."""
+    gaps = rows["date"].sort_values().diff().dt.days.dropna().tail(8)
+    return len(gaps) >= 2 and days.max() + _OVERDUE * gaps.median() * year / 365 < longest
+
+
+def dividends_ahead(
+    dividends: Dividends | None,
+    ticker: str,
+    spot: float,
+    today: pd.Timestamp | None,
+    count_days: Callable[[pd.DatetimeIndex], ArrayLike],
+    days_per_year: float,
+    longest: int = 0,
+) -> tuple[CashDividends, list[Note]]:
+    """The dividends of `ticker` that go ex after `today`, and what the user should know of them.
+
+    `count_days` gives the trading days after today, up to and including each date. `longest` is
+    the longest life of the options in question, in trading days.
+    """
+    none = CashDividends(days_per_year=days_per_year)
+    if dividends is None or dividends.table.empty:
+        return none, []
+    if (rows := _own_rows(dividends, ticker)).empty:
+        hint = nearest_ticker_hint(ticker, dividends.table["ticker"].unique())
+        message = f"{ticker} is not among the dividends, and is taken to pay no cash. {hint}"
+        return none, [Note("dividends", ticker, message)]
+    days = rows["days"].fillna(0).to_numpy(dtype=int, copy=True)
+    if rows["date"].notna().any():
+        if today is None:
+            raise InputError(
+                "This model has no dates, so it cannot count the days to an ex-date. Give "
+                "`dividends` by trading day ahead, as in {21: 0.25}."
+            )
+        if (coming := (rows["date"] > today).to_numpy()).any():
+            # An ex-date on a day without trading first shows in the next session's price.
+            eves = pd.DatetimeIndex(rows["date"][coming]) - pd.Timedelta(days=1)
+            days[coming] = np.asarray(count_days(eves)) + 1
+    amounts = rows["amount"][days > 0].groupby(days[days > 0]).sum()
+    cash = CashDividends(tuple(amounts.index), tuple(amounts), days_per_year)
+    notes = _size_notes(cash, ticker, spot, longest) if cash else []
+    if past := int(np.sum(days <= 0)):
+        day = "today" if today is None else f"{today:%Y-%m-%d}"
+        message = f"{ticker} has {counted(past, 'dividend')} in the past (ex by {day}): left out."
+        if not cash:
+            message += " None is to come, so prices allow for none. Add the coming ex-dates."
+        notes.append(Note("dividends" if cash else "past_dividends", ticker, message))
+    if cash and _stops_short(rows, days, longest, days_per_year):
+        message = (
+            f"{ticker}'s last listed ex-date is {rows['date'].max():%Y-%m-%d}, and at their usual "
+            f"pace another falls within the {longest:,} trading days priced. Add estimates of the "
+            "later dividends."
+        )
+        notes.append(Note("dividends_end", ticker, message))
+    return cash, notes
