@@ -66,6 +66,8 @@ trading_costs: {}
 expected_returns: {}
 holdings: {}
 positions: null
+skip_unvalued: false
+converted: false
 holding_days: 21
 var_level: 0.99
 

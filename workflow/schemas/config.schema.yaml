@@ -232,6 +232,12 @@ properties:
   positions:
     description: "A file of the positions that you hold, options included. The outlook gives their risk, in money."
     type: [string, "null"]
+  skip_unvalued:
+    description: "Whether to go on without those `positions` that cannot be valued: `true` or `false`."
+    type: boolean
+  converted:
+    description: "Whether the prices of `positions` in several currencies have been converted to one: `true` or `false`."
+    type: boolean
   holding_days:
     description: "The days over which tomorrow's portfolio spreads the cost of a trade."
     type: number

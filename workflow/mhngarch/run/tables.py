@@ -11,6 +11,7 @@ from mhngarch.run.panel import read_panel
 _TEXT_COLUMNS = (
     *("dataset", "ticker", "other", "note", "message", "bounds", "error"),
     *("paper", "replicated", "reason", "mhn_bounds", "baseline_bounds"),
+    *("name", "group", "no_prices", "file", "currency"),
 )
 
 
