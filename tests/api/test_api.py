@@ -85,16 +85,16 @@ def test_frontier_points_follow_from_their_weights(fit):
 
 
 def test_a_failed_stock_is_named_and_the_others_finish(monkeypatch):
-    from mhngarch.api import estimator as module
+    from mhngarch.model import two_step
 
-    real, calls = module.fit_stock, iter([True, False])
+    real, failing = two_step.fit_factor, iter([False, True, False])
 
-    def failing_first(*arguments):
-        if next(calls):
+    def failing_second(*arguments, **options):
+        if next(failing):
             raise mhngarch.FitError("no luck")
-        return real(*arguments)
+        return real(*arguments, **options)
 
-    monkeypatch.setattr(module, "fit_stock", failing_first)
+    monkeypatch.setattr(two_step, "fit_factor", failing_second)
     with pytest.warns(mhngarch.FitWarning, match="A is left out"):
         fit = mhngarch.MHNGarch(PRICES, "IDX").fit()
     assert fit.failed == {"A": "no luck"} and list(fit.allocate()) == ["IDX", "ON"]

@@ -9,9 +9,9 @@ from scipy import integrate, optimize, stats
 from mhngarch.compat.retired import excess_returns
 from mhngarch.errors import InputError
 from mhngarch.model.market import Stock
+from mhngarch.model.premia import shrunk_premia
 from mhngarch.portfolio.markowitz import minimum_variance
 from mhngarch.portfolio.optimiser import Mandate, best_weights
-from mhngarch.portfolio.premia import shrunk_premia
 from support import STOCK, toy_market
 
 

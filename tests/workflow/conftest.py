@@ -47,13 +47,13 @@ ON,2022-07-20,AMC
 # No series that passes the price checks is known to fail, so the copy is made to fail on FAILS.
 SABOTAGE = """
 
-_fit_stock = fit_stock
+_fit_factor = fit_factor
 
 
-def fit_stock(excess, *others):
-    if np.isnan(excess.returns[-1]):
+def fit_factor(excess, specification="affine", index=None, **options):
+    if index and options.get("std_errors", True) and np.isnan(excess.returns[-1]):
         raise ArithmeticError("made to fail")
-    return _fit_stock(excess, *others)
+    return _fit_factor(excess, specification, index, **options)
 """
 
 

@@ -9,6 +9,10 @@ class FitError(RuntimeError):
     """No usable estimate was found for a series."""
 
 
+# What a hopeless series can raise; numpy's LinAlgError is a ValueError.
+FIT_FAILURES = (FitError, ArithmeticError, ValueError)
+
+
 class DataWarning(UserWarning):
     """Prices were usable, but something about them needs a look."""
 

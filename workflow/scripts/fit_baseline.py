@@ -4,8 +4,9 @@ import _startup  # noqa: F401
 import numpy as np
 
 from mhngarch.baseline.fit import filter_baseline, search_baseline
+from mhngarch.errors import FIT_FAILURES
 from mhngarch.run.baseline_fits import TickerBaseline, write_baseline
-from mhngarch.run.job import FIT_FAILURES, logged
+from mhngarch.run.job import logged
 from mhngarch.run.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):

@@ -10,7 +10,7 @@ from mhngarch.portfolio.frontiers import cvar_tables, markowitz_tables, stack
 from mhngarch.portfolio.rival_beliefs import rival_beliefs, without_ngarch
 from mhngarch.run.baseline_fits import read_baselines
 from mhngarch.run.correlation_fit import read_correlation
-from mhngarch.run.fitted import fitted
+from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fitted_market, read_all_fits
 from mhngarch.run.panel import read_panel
@@ -30,11 +30,12 @@ with logged(snakemake.log[0]):
     if level:
         tables = stack({m: cvar_tables(b, level, points) for m, b in beliefs.items()}, "model")
     else:
-        model = fitted(fits, read_panel(snakemake.input.prices), "ngarch")
+        panel = read_panel(snakemake.input.prices)
+        model = filtered_run(fits, panel, "ngarch", snakemake.input.ngarch_correlation)
         usable = [t for t in held.market.tickers if has_moments(model.market, t)]
         left_out = pd.concat([left_out, without_ngarch(held.market.tickers, usable)])
         if market.index_ticker in usable:
-            held = model.joint(snakemake.input.ngarch_correlation).select(usable)
+            held = model.joint.select(usable)
             beliefs["ngarch_dcc"] = joint_beliefs(held, 1, rng)
         results = {m: markowitz_tables(b, market.rate, points) for m, b in beliefs.items()}
         tables = [*stack(results, "model"), left_out]

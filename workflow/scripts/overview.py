@@ -3,8 +3,7 @@
 import _startup  # noqa: F401
 
 from mhngarch.evaluation.overview import model_key, overview_table
-from mhngarch.model.joint import Joint
-from mhngarch.run.fitted import fitted
+from mhngarch.run.fitted import filtered_run, forecast_specification, next_earnings
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import read_all_fits
 from mhngarch.run.panel import read_panel
@@ -12,8 +11,9 @@ from mhngarch.run.tables import write_table
 
 with logged(snakemake.log[0]):
     settings, results = snakemake.params.settings, read_all_fits(snakemake.input.fits)
-    model = fitted(results, read_panel(snakemake.input.prices), settings["forecast_variance"])
-    is_papers = settings["forecast_variance"] == "hn"
-    joint = Joint(model.market) if is_papers else model.joint(snakemake.input.correlation)
-    table = overview_table(joint, settings["var_level"], model.next_earnings)
+    name = forecast_specification(settings["forecast_variance"])
+    # The paper's model is shown as the paper has it, with independent shocks.
+    correlation = None if name == "affine" else snakemake.input.correlation
+    joint = filtered_run(results, read_panel(snakemake.input.prices), name, correlation).joint
+    table = overview_table(joint, settings["var_level"], next_earnings(results, name))
     write_table(snakemake.output[0], table.assign(model=model_key(joint)), settings["name"])

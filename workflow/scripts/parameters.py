@@ -7,11 +7,11 @@ from mhngarch.errors import FitError
 from mhngarch.evaluation.cautions import fit_notes, named_for
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.evaluation.parameters import mhn_row
-from mhngarch.evaluation.series import average_mean, filtered_table
+from mhngarch.evaluation.series import mean_returns, path_table
 from mhngarch.evaluation.tidy import note_rows
 from mhngarch.model.parameters import NGARCH, SPECIFICATIONS
 from mhngarch.portfolio.eligibility import halted, left_out_notes
-from mhngarch.run.fitted import fitted
+from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fits_and_failures, read_all_fits
 from mhngarch.run.panel import read_panel
@@ -20,13 +20,13 @@ from mhngarch.run.tables import read_closes, read_returns, write_tables
 with logged(snakemake.log[0]):
     results, returns = read_all_fits(snakemake.input.fits), read_returns(snakemake.input.prices)
     panel, rows, notes = read_panel(snakemake.input.prices), [], []
-    models = {name: fitted(results, panel, name) for name in (*SPECIFICATIONS, NGARCH)}
+    models = {name: filtered_run(results, panel, name) for name in (*SPECIFICATIONS, NGARCH)}
     paper = models["affine"]
     if len(results) > 1 and not paper.market.stocks:
         raise FitError(f"No stock could be fitted. {results[1].ticker}: {results[1].error}.")
     for name, model in models.items():
         fits, failed = fits_and_failures(results, name)
-        mu = average_mean(model.market, returns, model.observed)
+        mu = mean_returns(model)
         rows += [
             {"ticker": t, "specification": name}
             | (mhn_row(fits[t]) if t in fits else {"converged": False})
@@ -38,6 +38,6 @@ with logged(snakemake.log[0]):
             notes += named_for(model.market, found)
     notes += left_out_notes(halted(read_closes(snakemake.input.prices)[paper.market.tickers]))
     rows.sort(key=lambda row: panel.tickers.index(str(row["ticker"])))
-    filtered = filtered_table(paper.market, returns, paper.observed)
+    filtered = path_table(paper, returns.index)
     tables = [pd.DataFrame(rows), filtered, note_rows(notes)]
     write_tables(snakemake.output, tables, snakemake.params.settings["name"])

@@ -9,7 +9,7 @@ from mhngarch.portfolio.eligibility import halted, recently_split, untradable
 from mhngarch.portfolio.in_sample import in_sample_paths
 from mhngarch.portfolio.mandate import Mandate
 from mhngarch.portfolio.tomorrow import tomorrows_portfolio
-from mhngarch.run.fitted import fitted
+from mhngarch.run.fitted import filtered_run, forecast_specification
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import read_all_fits
 from mhngarch.run.panel import read_panel
@@ -17,12 +17,13 @@ from mhngarch.run.tables import read_closes, read_returns, write_tables
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
-    model = fitted(read_all_fits(snakemake.input.fits), panel, settings["forecast_variance"])
-    market, joint = model.market, model.joint(snakemake.input.correlation)
+    fits, name = read_all_fits(snakemake.input.fits), settings["forecast_variance"]
+    model = filtered_run(fits, panel, forecast_specification(name), snakemake.input.correlation)
+    market, joint = model.market, model.joint
     returns = read_returns(snakemake.input.prices)[market.tickers]
     premia, variances, z = model.premia, model.variances, model.z
     closes = read_closes(snakemake.input.prices)[market.tickers]
-    split = recently_split(closes, model.observed.earnings)
+    split = recently_split(closes, model.earnings)
     portfolio, notes = tomorrows_portfolio(
         joint,
         premia,

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,9 @@ from mhngarch.api import arguments
 from mhngarch.api.fit import (
     CORRELATIONS,
     FREE_ALONE,
-    VARIANCES,
     Fit,
     dated_returns,
     require_premia,
-    require_specification,
 )
 from mhngarch.api.prices import (
     Prices,
@@ -31,28 +31,27 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.parameters import baseline_row
-from mhngarch.model.estimate import IndexStep, fit_index, fit_stock
-from mhngarch.model.parameters import (
-    NGARCH,
-    NGARCH_GAUSSIAN,
-    SPECIFICATIONS,
-    FactorFit,
-)
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
+from mhngarch.model.specification import VARIANCE_MODELS, Specification
+from mhngarch.model.two_step import fit_market
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
-from mhngarch.run.job import FIT_FAILURES
-
-_WITH_NGARCH = {"affine": NGARCH, NGARCH: NGARCH, "gaussian": NGARCH_GAUSSIAN}
 
 
-def _with_variance(specification: str, variance: str) -> str:
-    require_specification(specification)
-    if arguments.choice("variance", variance, VARIANCES) == "hn":
-        return specification
-    if specification == "free":
+def _chosen(specification: str, variance: str | None) -> Specification:
+    """A name such as "ngarch" implies its variance, and the paper's names leave it open."""
+    named = Specification.of(specification)
+    if variance is None:
+        return named
+    model = VARIANCE_MODELS[arguments.choice("variance", variance, tuple(VARIANCE_MODELS))]
+    if named.variance not in (model, Specification().variance):
+        raise InputError(
+            f"specification={specification!r} has the variance {named.variance.key!r}, and "
+            f"`variance` is {variance!r}. Leave one of them out."
+        )
+    if not (named.restricted or model.has_lam_cross):
         raise InputError(f"{FREE_ALONE} NGARCH. Leave `specification` out, or use variance='hn'.")
-    return _WITH_NGARCH[specification]
+    return replace(named, variance=model)
 
 
 class MHNGarch:
@@ -86,24 +85,25 @@ class MHNGarch:
         days_per_year: float = TRADING_DAYS,
         n_jobs: int = 1,
         correlation: str = "none",
-        variance: str = "hn",
+        variance: str | None = None,
         premia: str | None = None,
         earnings: PathLike | pd.DataFrame | None = None,
     ) -> None:
         self.correlation = arguments.choice("correlation", correlation, CORRELATIONS)
-        specification = _with_variance(specification, variance)
-        default = "fitted" if specification in SPECIFICATIONS else "shrunk"
+        model = _chosen(specification, variance)
+        default = "shrunk" if model.variance.shrinks_premia else "fitted"
         self.premia = default if premia is None else premia
-        require_premia(self.premia, specification)
+        require_premia(self.premia, model)
         require_max_persistence(max_persistence)
         self._daily_rate = daily_rate(rate, days_per_year)
         self.rate, self.days_per_year = float(rate), float(days_per_year)
-        self.specification, self.max_persistence = specification, max_persistence
+        self.specification, self.max_persistence = model.name, max_persistence
         self.n_jobs = thread_count(n_jobs)
         calendar = earnings_calendar(earnings, prices, tickers, index)
         self.earnings = calendar.table if calendar else None
-        window = start, end, days_per_year
-        universe = checked_universe(prices, index, tickers, *window, self.earnings)
+        universe = checked_universe(
+            prices, index, tickers, start, end, days_per_year, self.earnings
+        )
         self.prices, self._raw, self._notes = universe.prices, universe.raw, universe.notes
         announced = universe.with_calendar(calendar)
         warn(announced.notes[len(self._notes) :], DataWarning)
@@ -111,36 +111,30 @@ class MHNGarch:
 
     def fit(self, n_jobs: int | None = None, progress: bool = True) -> Fit:
         """Fit the index, then each stock, exactly as the workflow does."""
-        index, *stocks = self.prices.columns
-        returns = dated_returns(self.prices, self._announcements) - self._daily_rate
-        excess = {ticker: returns[:, column] for column, ticker in enumerate(self.prices)}
-        ahead = {ticker: own.days_ahead for ticker, own in self._announcements.items()}
-        options = self.max_persistence, [self.specification]
-        try:
-            with announcing_compilation() if progress else nullcontext():
-                index_fits = fit_index(excess[index], *options, ahead.get(index, ()))
-        except FitError as error:
-            raise FitError(f"{index} cannot be fitted: {error}.") from None
-
-        steps = {name: IndexStep(fit, excess[index]) for name, fit in index_fits.items()}
-
-        def fit_or_cause(ticker: str) -> FactorFit | str:
-            try:
-                fits = fit_stock(
-                    excess[ticker], steps, excess[index], *options, ahead.get(ticker, ())
-                )
-            except FIT_FAILURES as error:
-                return str(error)
-            return fits[self.specification]
-
+        excess = dated_returns(self.prices, self._announcements) - self._daily_rate
         threads = self.n_jobs if n_jobs is None else n_jobs
-        results = for_each(fit_or_cause, stocks, "Fitting", threads, progress)
-        fits = {index: index_fits[self.specification]}
-        fits |= {ticker: fit for ticker, fit in results.items() if isinstance(fit, FactorFit)}
-        failed = {ticker: cause for ticker, cause in results.items() if isinstance(cause, str)}
-        settings = self.days_per_year, self._notes, None, self.earnings, self._announcements
-        fitted = Fit(fits, self.prices, self.rate, failed, *settings, self._raw)
-        fitted = fitted.with_premia(self.premia)
+        with announcing_compilation() if progress else nullcontext():
+            fits, failed = fit_market(
+                excess.by_name(self.prices),
+                self.specification,
+                self.max_persistence,
+                jump_days={ticker: own.days_ahead for ticker, own in self._announcements.items()},
+                for_each=partial(
+                    for_each, description="Fitting", n_jobs=threads, progress=progress
+                ),
+            )
+        fitted = Fit(
+            fits,
+            self.prices,
+            self.rate,
+            failed,
+            days_per_year=self.days_per_year,
+            data_notes=self._notes,
+            earnings=self.earnings,
+            announcements=self._announcements,
+            raw_prices=self._raw,
+            estimated_rows=len(self.prices),
+        ).with_premia(self.premia)
         notes = cautions.fit_notes(fits, failed, fitted.market) + fitted._lagging
         warn((note for note in notes if note.severity != "routine"), FitWarning)
         return fitted.with_correlation(self.correlation)

@@ -17,30 +17,27 @@ from mhngarch.api.prices import (
     earnings_calendar,
 )
 from mhngarch.api.summary import Summary, estimates_summary
-from mhngarch.api.update import longer_history, refiltered, rescheduled
+from mhngarch.api.update import longer_history, rescheduled
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation import cautions
-from mhngarch.evaluation.breaches import breach_table
+from mhngarch.evaluation.breaches import var_breaches
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation
-from mhngarch.model.filter import filter_market
-from mhngarch.model.joint import asset_covariance, asset_variances, deviations
+from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import (
-    NGARCH,
-    SPECIFICATIONS,
     FactorFit,
     market_from_fits,
 )
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import SEVERITIES, Note, counted, merged, warn
 from mhngarch.portfolio import eligibility
-from mhngarch.portfolio.premia import premia_from_path
 from mhngarch.portfolio.risk import USE_PORTFOLIO, correlated_shock_notes
 from mhngarch.run.earnings import earnings_to_json
 from mhngarch.run.mhn_fits import fit_to_json
@@ -48,18 +45,13 @@ from mhngarch.run.mhn_fits import fit_to_json
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CORRELATIONS, VARIANCES, PREMIA = ("none", "dynamic"), ("hn", "ngarch"), ("fitted", "shrunk")
+CORRELATIONS, PREMIA = ("none", "dynamic"), ("fitted", "shrunk")
 FREE_ALONE = "The specification 'free' frees a fitted Heston-Nandi premium, so it cannot go with"
 
 
-def require_specification(specification: str) -> None:
-    if not isinstance(specification, str) or specification not in (*SPECIFICATIONS, NGARCH):
-        choices = ", ".join((*SPECIFICATIONS, NGARCH))
-        raise InputError(f"Unknown specification {specification!r}. Choose from: {choices}.")
-
-
-def require_premia(premia: str, specification: str) -> None:
-    if arguments.choice("premia", premia, PREMIA) == "shrunk" and specification == "free":
+def require_premia(premia: str, specification: Specification | str) -> None:
+    shrunk = arguments.choice("premia", premia, PREMIA) == "shrunk"
+    if shrunk and not Specification.of(specification).restricted:
         raise InputError(
             f"{FREE_ALONE} shrunk premia. Use specification='affine' or premia='fitted'."
         )
@@ -94,6 +86,7 @@ class Fit(Model):
         earnings: pd.DataFrame | None = None,
         announcements: Mapping[str, Announcements] | None = None,
         raw_prices: pd.DataFrame | None = None,
+        estimated_rows: int | None = None,
     ) -> None:
         market = market_from_fits(fits, daily_rate(rate, days_per_year), days_per_year)
         super().__init__(market, dcc)
@@ -101,6 +94,8 @@ class Fit(Model):
         self._data_notes = tuple(data_notes)
         self.earnings, self.announcements = earnings, dict(announcements or {})
         self._raw = None if raw_prices is None else raw_prices[list(fits)]
+        if estimated_rows is not None:
+            self._estimated = estimated_rows
 
     @property
     def raw_prices(self) -> pd.DataFrame:
@@ -108,10 +103,13 @@ class Fit(Model):
 
     @cached_property
     def _estimated(self) -> int:
-        """How many rows of the prices the estimation saw."""
+        """How many rows of the prices the estimation saw.
+
+        Earlier releases did not store this, so for their fits it follows from the count of returns.
+        """
         counts = self.returns.iloc[:, 0].notna().to_numpy().cumsum()
-        last = counts.searchsorted(self.fits[self.tickers[0]].observations)
-        return min(int(last) + 2, len(self.prices))
+        fitted = self.fits[self.tickers[0]].observations
+        return len(self.prices) if counts[-1] <= fitted else int(counts.searchsorted(fitted)) + 2
 
     @property
     def estimated_until(self) -> pd.Timestamp:
@@ -122,26 +120,35 @@ class Fit(Model):
         kept = ("fits", "prices", "rate", "failed", "days_per_year", "dcc")
         given = {name: getattr(self, name) for name in (*kept, "earnings", "announcements")}
         given |= {"data_notes": self._data_notes, "raw_prices": self._raw}
-        return Fit(**given | changes)
+        return Fit(**given | changes, estimated_rows=self._estimated)
+
+    @cached_property
+    def _path(self) -> FilteredMarket:
+        return FilteredMarket(self.market, self._observed, self._estimated - 1)
+
+    @property
+    def _record(self) -> FilteredMarket:
+        """The market with its path through the prices. Users may have assigned another `dcc`."""
+        return self._path.with_correlation(self.dcc)
+
+    def _with_record(self, record: FilteredMarket) -> "Fit":
+        """A fit with the factors and correlation of a record of these same prices."""
+        pairs = zip(self.fits.items(), record.market.factors, strict=True)
+        fits = {ticker: replace(fit, factor=factor) for (ticker, fit), factor in pairs}
+        other = self._replaced(fits=fits, dcc=record.correlation)
+        other._path = record
+        return other
 
     def with_correlation(self, correlation: str) -> "Fit":
         """The same factors, with shocks that are independent ("none") or "dynamic"."""
         dynamic = arguments.choice("correlation", correlation, CORRELATIONS) == "dynamic"
-        dcc = (self.dcc or fit_correlation(self._filtered[1])) if dynamic else None
-        other = self._replaced(dcc=dcc)
-        other._filtered = self._filtered
-        return other
+        dcc = (self.dcc or fit_correlation(self._path.z)) if dynamic else None
+        return self._with_record(self._path.with_correlation(dcc))
 
     def with_premia(self, premia: str) -> "Fit":
         """The same estimates, whose forecasts use the premia as "fitted" or "shrunk"."""
         require_premia(premia, self.fits[self.tickers[0]].specification)
-        factors = [replace(factor, shrunk_lam=None) for factor in self.market.factors]
-        if premia == "shrunk":
-            factors = self.market.with_premia(self._premia).factors
-        pairs = zip(self.fits.items(), factors, strict=True)
-        other = self._replaced(fits={t: replace(fit, factor=factor) for (t, fit), factor in pairs})
-        other._filtered = self._filtered
-        return other
+        return self._with_record(self._record.with_premia(premia == "shrunk"))
 
     def without_prices(self) -> Model:
         """A model to share: it has the same forecasts and portfolios, and holds no price."""
@@ -164,16 +171,15 @@ class Fit(Model):
         calendar = earnings_calendar(earnings, self.prices, self.tickers, self.tickers[0])
         before = PriceHistory(self.raw_prices, self._estimated, self.days_per_year, self.earnings)
         after = longer_history(before, prices, calendar, replace)
-        fits = rescheduled(self.fits, after.announcements)
-        updated = self._replaced(
-            fits=refiltered(fits, self.market, dated_returns(after.prices, after.announcements)),
+        longer = self._replaced(
+            fits=rescheduled(self.fits, after.announcements),
             prices=after.prices,
             raw_prices=after.raw,
             data_notes=after.notes_after(before, self._data_notes),
             earnings=after.earnings,
             announcements=after.announcements,
         )
-        updated.dcc = self.dcc and self.dcc.after(updated._filtered[1])
+        updated = longer._with_record(longer._record.up_to_date())
         notes = cautions.forecast_notes(updated.market) + updated._lagging
         warn(notes + (updated._unsized_jumps if calendar else []), FitWarning)
         return updated
@@ -184,33 +190,28 @@ class Fit(Model):
         The columns are date, ticker, days (above 1 across a gap), loss and VaR.
         """
         arguments.counts(days=days)
-        paths = self._observed, self._filtered, self.conditional_volatility
-        return breach_table(self._joint, *paths, days, arguments.level(level))
+        return var_breaches(self._record, self.returns.index, days, arguments.level(level))
 
     def _warn_if_correlated(
         self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
     ) -> None:
         if closed_form:
-            notes = correlated_shock_notes(self.market, self._filtered[1], held, USE_PORTFOLIO)
+            notes = correlated_shock_notes(self.market, self._path.z, held, USE_PORTFOLIO)
         elif self.dcc:
             notes = []
         elif held == self.tickers:
             notes = self._correlated_shocks
         else:
-            notes = correlated_shock_notes(self.market, self._filtered[1], held)
+            notes = correlated_shock_notes(self.market, self._path.z, held)
         warn(notes, FitWarning)
 
     @cached_property
     def _correlated_shocks(self) -> list[Note]:
-        return correlated_shock_notes(self.market, self._filtered[1], self.tickers)
+        return correlated_shock_notes(self.market, self._path.z, self.tickers)
 
     @cached_property
     def _premia(self) -> Floats:
-        """Shrunk. Days that `update` added took no part in the estimates, and do not count."""
-        if self.market.is_shrunk:
-            return self.market.premia
-        variances, z = (values[: self._estimated - 1] for values in self._filtered)
-        return premia_from_path(self.market, variances, z)
+        return self._path.premia
 
     @property
     def _shrinks_for_portfolio(self) -> bool:
@@ -218,7 +219,7 @@ class Fit(Model):
 
     @cached_property
     def _lagging(self) -> list[Note]:
-        return lagging_notes(self.market, self._filtered[1])
+        return lagging_notes(self.market, self._path.z)
 
     @property
     def _next_earnings(self) -> dict[str, str]:
@@ -226,7 +227,8 @@ class Fit(Model):
 
     @cached_property
     def _collapsed(self) -> dict[str, str]:
-        return cautions.collapsed_fits(self.market, self.returns.to_numpy(), *self._filtered)
+        returns, path = self.returns.to_numpy(), self._path
+        return cautions.collapsed_fits(self.market, returns, path.variances, path.z)
 
     @cached_property
     def _stale(self) -> dict[str, str]:
@@ -276,17 +278,6 @@ class Fit(Model):
     def _observed(self) -> Observed:
         return dated_returns(self.prices, self.announcements)
 
-    @cached_property
-    def _filtered(self) -> tuple[Floats, Floats]:
-        variances, z = filter_market(self.market, self._observed)
-        return variances[:-1], z
-
-    @cached_property
-    def _with_index(self) -> Floats:
-        """Each shock's correlation with the index's, by day."""
-        z = self._filtered[1]
-        return self.dcc.with_index(z) if self.dcc else np.zeros_like(z)
-
     def _daily(self, values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values, self.returns.index, self.tickers)
 
@@ -312,19 +303,18 @@ class Fit(Model):
     @property
     def conditional_volatility(self) -> pd.DataFrame:
         """Each day's volatility from both factors, as a decimal, known the day before."""
-        variances = asset_variances(self.market, self._filtered[0], self._with_index)
-        return self._daily(np.sqrt(variances))
+        return self._daily(np.sqrt(self._record.asset_variances()))
 
     @property
     def std_resid(self) -> pd.DataFrame:
         """The factors' standardised innovations z."""
-        return self._daily(self._filtered[1])
+        return self._daily(self._path.z)
 
     @property
     def index_correlation(self) -> pd.DataFrame:
         """Each asset's conditional correlation with the index, by day."""
-        common, own = deviations(self.market, self._filtered[0])
-        return self._daily(common + own * self._with_index) / self.conditional_volatility
+        common, own = self.market.deviations(self._path.variances)
+        return self._daily(common + own * self._record.with_index()) / self.conditional_volatility
 
     def conditional_covariance(self, date: str | pd.Timestamp) -> pd.DataFrame:
         """The covariance of one day's log returns in the sample, as known the day before."""
@@ -334,9 +324,7 @@ class Fit(Model):
             span = f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}"
             raise InputError(f"There is no return on {date}. Choose a trading day from {span}.")
         self._warn_if_correlated(self.tickers)
-        variances, z = self._filtered
-        correlation = self.dcc.after(z[:row]).forecast(1) if self.dcc else None
-        return self._square(asset_covariance(self.market, variances[row], correlation))
+        return self._square(self._record.on_eve_of(row).covariance())
 
     def conditional_correlation(self, date: str | pd.Timestamp) -> pd.DataFrame:
         return to_correlation(self.conditional_covariance(date))
@@ -379,6 +367,7 @@ class Fit(Model):
             "failed": self.failed,
             "dates": self.prices.index.strftime("%Y-%m-%d").tolist(),
             "prices": self.prices.to_dict("list"),
+            "estimated_rows": self._estimated,
             "notes": [vars(note) for note in self._data_notes],
         }
         blanked = self.raw_prices.where(self.prices.isna()).set_axis(content["dates"])

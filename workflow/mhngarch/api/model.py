@@ -153,7 +153,8 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
 
     def save(self, path: PathLike) -> None:
         """Write JSON that `mhngarch.load` opens."""
-        params = self.params if self.market.index.power else self.params.drop(columns="power")
+        # Releases before NGARCH know no power.
+        params = self.params.drop(columns="power" if self.market.recursion.is_affine else [])
         content: dict[str, Any] = {"rate": self.rate, "parameters": params.to_dict("index")}
         factors = zip(self.tickers, self.market.factors, strict=True)
         if coming := {ticker: factor.jump_days for ticker, factor in factors if factor.jump_days}:

@@ -23,7 +23,7 @@ def parameter_table(market: Market) -> pd.DataFrame:
     index = pd.Index(market.tickers, name="ticker")
     table = pd.DataFrame(map(by_name, vectors), index, NAMES)
     table.loc[market.index_ticker, ["a", "lam_cross"]] = np.nan
-    if market.index.power or market.is_shrunk:
+    if market.is_shrunk or not market.recursion.is_affine:
         table["lam_cross"] = np.nan
     names = ["power"]
     names += ["jump"] if any(factor.jump for factor in market.factors) else []

@@ -33,7 +33,7 @@ def fit_figure(
     panels, returns = _panels(tickers, fit.tickers), fit.returns
     if kind == "volatility":
         variance, nothing = fit.conditional_volatility**2, returns * np.nan
-        mhn, ngarch = (nothing, variance) if fit.market.index.power else (variance, nothing)
+        mhn, ngarch = (variance, nothing) if fit.market.recursion.is_affine else (nothing, variance)
         table = volatility_table(
             mhn, nothing, returns, _HISTORICAL_DAYS, fit.days_per_year, ngarch, earnings
         )

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
-from mhngarch.api.fit import CORRELATIONS, Fit, require_specification
+from mhngarch.api.fit import CORRELATIONS, Fit
 from mhngarch.api.model import Model
 from mhngarch.api.parameters import market_from_parameters
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.errors import InputError
-from mhngarch.model.parameters import NGARCH
+from mhngarch.model.parameters import NGARCH, SPECIFICATIONS
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
 from mhngarch.run.baseline_fits import read_baselines
@@ -60,10 +61,23 @@ def load(path: PathLike) -> Any:
         fits = {ticker: fit_from_json(fit) for ticker, fit in stored["fits"].items()}
         prices = pd.DataFrame(stored["prices"], pd.DatetimeIndex(stored["dates"], name="date"))
         notes = [Note(**note) for note in stored.get("notes", ())]
-        settings = days_per_year, notes, dcc, *earnings_from_json(stored)
+        earnings, announcements = earnings_from_json(stored)
         repeats = pd.DataFrame(stored.get("repeats", {})).rename(index=pd.Timestamp)
+        estimated = stored.get("estimated_rows")
+        if not (estimated is None or (isinstance(estimated, int) and 1 < estimated <= len(prices))):
+            raise ValueError(f"estimated_rows is {estimated}")
         return Fit(
-            fits, prices, stored["rate"], stored["failed"], *settings, prices.fillna(repeats)
+            fits,
+            prices,
+            stored["rate"],
+            stored["failed"],
+            days_per_year=days_per_year,
+            data_notes=notes,
+            dcc=dcc,
+            earnings=earnings,
+            announcements=announcements,
+            raw_prices=prices.fillna(repeats),
+            estimated_rows=estimated,
         )
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Save the model again.") from None
@@ -86,21 +100,30 @@ def load_run(
     `correlation` is by default "dynamic" for that, and "none" for the paper's. A dynamic one is
     the run's own, or is estimated now if the run has none for these fits.
     """
-    require_specification(specification)
-    recommended = specification == NGARCH
+    recommended = Specification.of(specification).variance.shrinks_premia
     if correlation is None:
         correlation = "dynamic" if recommended else "none"
     arguments.choice("correlation", correlation, CORRELATIONS)
     prices, files = _run_prices(arguments.path("folder", folder)), Path(folder, "fits")
     _, *pairs = ticker_files(files / "pairs", prices.columns).values()
     results = read_all_fits([files / "index.json", *pairs])
+    if specification not in (*SPECIFICATIONS, NGARCH):
+        raise InputError(f"A run has no {specification} fits. Make one with MHNGarch.")
     if recommended and not results[0].ngarch:
         raise InputError(f"{folder} has no NGARCH fits. Run the workflow again to add them.")
     fits, failed = fits_and_failures(results, specification)
     announced = announcements_of(results, specification)
-    calendar = calendar_of(announced) if announced else None
-    settings = results[0].days_per_year, (), None, calendar, announced
-    fit = Fit(fits, prices, results[0].rate, failed, *settings, _run_prices(Path(folder), raw=True))
+    fit = Fit(
+        fits,
+        prices,
+        results[0].rate,
+        failed,
+        days_per_year=results[0].days_per_year,
+        earnings=calendar_of(announced) if announced else None,
+        announcements=announced,
+        raw_prices=_run_prices(Path(folder), raw=True),
+        estimated_rows=len(prices),
+    )
     fit = fit.with_premia("shrunk") if recommended else fit
     stored = files / _CORRELATION_FILES.get(specification, "")
     if correlation == "dynamic" and stored.is_file():

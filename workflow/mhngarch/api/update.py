@@ -12,9 +12,6 @@ from mhngarch.data.earnings.schedule import merged
 from mhngarch.data.extend import extended_prices
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import DataWarning
-from mhngarch.model.filter import filter_market
-from mhngarch.model.market import Market
-from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import FactorFit
 from mhngarch.output.notes import Note, warn
 
@@ -44,18 +41,6 @@ def longer_history(
     known = set(before.notes)
     warn(notes + [note for note in after.notes if note not in known], DataWarning)
     return after
-
-
-def refiltered(
-    fits: dict[str, FactorFit], market: Market, prices: pd.DataFrame | Observed
-) -> dict[str, FactorFit]:
-    """The same fits, each with its variance for the day after `prices`."""
-    returns = prices if isinstance(prices, Observed) else Observed.of(prices.to_numpy())
-    variances, _ = filter_market(market, returns)
-    return {
-        ticker: replace(fit, factor=replace(fit.factor, next_variance=float(variance)))
-        for (ticker, fit), variance in zip(fits.items(), variances[-1], strict=True)
-    }
 
 
 def rescheduled(

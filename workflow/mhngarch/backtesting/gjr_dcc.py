@@ -15,8 +15,8 @@ from mhngarch.model.copula import ShockTable
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.dcc_paths import correlated_shocks
-from mhngarch.model.factor import CEILING
 from mhngarch.model.observed import Returns, daily
+from mhngarch.model.variances.general import CEILING
 
 _GJR, _RESIDUALS = MODELS.index("gjr_skewt"), UNIVARIATE.index("gjr_skewt")
 

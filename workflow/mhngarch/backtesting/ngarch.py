@@ -15,7 +15,7 @@ from mhngarch.model.filter import market_paths
 from mhngarch.model.joint import Joint, asset_variances
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Returns
-from mhngarch.portfolio.premia import premia_from_path
+from mhngarch.model.premia import premia_from_path
 
 
 @dataclass(frozen=True, eq=False)

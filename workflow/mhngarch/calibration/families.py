@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.shocks import ETA_RANGE, NIG, Gaussian
+from mhngarch.model.specification import variance_of_power
 
 # Limits on the logarithm of a variance over the market's.
 _LOG_VARIANCE = (-9.0, 4.0)
@@ -29,20 +31,9 @@ class Family:
 
 
 def with_premium(factor: Factor, k: float) -> Factor:
-    """The variance-dependent pricing kernel of Christoffersen, Heston and Jacobs (2013).
-
-    `factor` is already risk neutral, which is the case k = 1. With NGARCH, whose shocks move h in
-    proportion, k simply scales the whole path of h.
-    """
-    if factor.power:
-        return replace(factor, omega=k * factor.omega, next_variance=k * factor.next_variance)
-    return replace(
-        factor,
-        omega=k * factor.omega,
-        alpha=k * k * factor.alpha,
-        theta=(factor.theta - 0.5) / k + 0.5,
-        next_variance=k * factor.next_variance,
-    )
+    """The risk-neutral `factor` under a variance premium that multiplies today's h by `k`."""
+    changed: dict[str, Any] = factor.recursion.with_variance_premium(k)
+    return replace(factor, next_variance=k * factor.next_variance, **changed)
 
 
 def premium_family(factor: Factor) -> Family:
@@ -109,7 +100,7 @@ def _power_factor(point: Floats, variance: float) -> Factor:
         alpha=alpha,
         beta=lasting * (1 - leverage**2),
         theta=leverage * math.sqrt(lasting / alpha),
-        lam=0.0 if power else -0.5,
+        lam=variance_of_power(power).neutral_lam,
         shock=NIG(math.exp(log_eta), math.tanh(angle)),
         next_variance=variance * math.exp(log_today),
         power=power,

@@ -11,6 +11,7 @@ from mhngarch.errors import FitError, InputError
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
 from mhngarch.model.persistence_cap import MaxPersistence
+from mhngarch.model.specification import Specification
 from mhngarch.output.notes import Note, counted
 from mhngarch.quotes.sample import Conventions, Sample
 from mhngarch.quotes.symbols import priced_as
@@ -28,7 +29,7 @@ class ReturnsSource:
 
     prices: pd.DataFrame | None
     market: Market | None = None
-    specification: str = "affine"
+    specification: Specification | str = "affine"
     max_persistence: MaxPersistence = "auto"
     earnings: pd.DataFrame | None = None
 
@@ -73,23 +74,22 @@ def _require_agreement(sample: Sample, close: float, days_behind: int) -> None:
 
 def _fitted(prices: pd.DataFrame, history: ReturnsSource, conventions: Conventions) -> Market:
     # Imported here because numba takes long to load, and three methods need no prices.
-    from mhngarch.model.estimate import fit_index, fit_stock
     from mhngarch.model.parameters import market_from_fits
+    from mhngarch.model.two_step import fit_market
 
-    rate, name = conventions.rate / conventions.days_per_year, history.specification
+    rate = conventions.rate / conventions.days_per_year
     known = {} if history.earnings is None else schedule(history.earnings, prices)[0]
-    dated = [known.get(ticker, Announcements()) for ticker in prices]
-    excess = Observed.dated(prices.index, prices.to_numpy(), [own.past for own in dated]) - rate
-    options = history.max_persistence, [name]
+    past = [known.get(ticker, Announcements()).past for ticker in prices]
+    excess = (Observed.dated(prices.index, prices.to_numpy(), past) - rate).by_name(prices)
+    ahead = {ticker: own.days_ahead for ticker, own in known.items()}
     try:
-        index = fit_index(excess[:, 0], *options, dated[0].days_ahead)
-        stocks = [
-            fit_stock(excess[:, column], index, excess[:, 0], *options, dated[column].days_ahead)
-            for column in range(1, len(dated))
-        ]
+        fits, failed = fit_market(
+            excess, history.specification, history.max_persistence, jump_days=ahead
+        )
     except FitError as error:
-        raise _NoModel(f"its returns up to that day cannot be fitted ({error})") from None
-    fits = {ticker: fit[name] for ticker, fit in zip(prices, [index, *stocks], strict=True)}
+        failed = {"": str(error).rstrip(".")}
+    for cause in failed.values():
+        raise _NoModel(f"its returns up to that day cannot be fitted ({cause})")
     return market_from_fits(fits, rate, conventions.days_per_year)
 
 

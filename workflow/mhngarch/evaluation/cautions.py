@@ -12,7 +12,6 @@ from mhngarch.model.collapse import collapse_cause
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import HIGH_PERSISTENCE, FactorFit
 from mhngarch.model.persistence_cap import CAPPED
-from mhngarch.model.shocks import NIG
 from mhngarch.output.notes import Note
 
 _CLEARLY_DIFFERENT, _SERIOUSLY_DIFFERENT = math.log(1.1), math.log(1.25)
@@ -114,7 +113,7 @@ def collapsed_fits(market: Market, returns: Floats, variances: Floats, z: Floats
     """The cause for each factor that has collapsed. Only a stored fit can have one."""
     surprise, causes = np.sqrt(variances[:, 0]) * z[:, 0], {}
     for i, (factor, a) in enumerate(zip(market.factors, market.loadings, strict=True)):
-        eta = factor.shock.eta if isinstance(factor.shock, NIG) else math.nan
+        eta, _ = factor.shock.tails
         if cause := collapse_cause(returns[:, i], z[:, i], eta, a, surprise if i else None):
             causes[market.tickers[i]] = cause
     return causes

@@ -13,7 +13,6 @@ _WINDOWS = (10, 20)
 _INDEX_CHANCE, _STOCK_CHANCE = 1e-3, 1e-5
 _FAR = 1.5
 _LARGEST_SCORE = 3.5
-_USE_NGARCH = "Heston and Nandi's variance climbs slowly; that of mhngarch.fit keeps up."
 
 
 def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
@@ -30,7 +29,7 @@ def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
 
 def lagging_notes(market: Market, z: Floats) -> list[Note]:
     """For the shocks `z`, of shape (days, assets)."""
-    remedy = "Allow a margin for that." if market.index.power else _USE_NGARCH
+    remedy = market.index.recursion.lag_remedy
     notes = []
     for column, (ticker, factor) in enumerate(zip(market.tickers, market.factors, strict=True)):
         chance = _STOCK_CHANCE if column else _INDEX_CHANCE

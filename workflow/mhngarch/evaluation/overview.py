@@ -12,7 +12,7 @@ from mhngarch.output.labels import UNFORESEEN
 
 def model_key(joint: Joint) -> str:
     """The model's name in tables."""
-    return ("ngarch" if joint.market.index.power else "mhn") + ("_dcc" if joint.correlation else "")
+    return joint.market.index.recursion.table_key + ("_dcc" if joint.correlation else "")
 
 
 def description(joint: Joint) -> str:

@@ -3,33 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
 from mhngarch.evaluation.tidy import tidy
-from mhngarch.model.filter import filter_market
-from mhngarch.model.market import Market
-from mhngarch.model.observed import Observed
+from mhngarch.model.filtered import FilteredMarket
+from mhngarch.model.observed import daily
 
 
-def _filter(
-    market: Market, returns: pd.DataFrame, observed: Observed | None
-) -> tuple[Floats, Floats]:
-    """`observed` has the same returns with the moves across gaps, which a table of them lacks."""
-    return filter_market(
-        market, returns[market.tickers].to_numpy() if observed is None else observed
-    )
-
-
-def filtered_table(
-    market: Market, returns: pd.DataFrame, observed: Observed | None = None
-) -> pd.DataFrame:
+def path_table(record: FilteredMarket, dates: pd.Index) -> pd.DataFrame:
     """Standardised innovations, variances and the correlation with the index, by day."""
-    variances, z = _filter(market, returns, observed)
-    own = variances[:-1]
+    market, own = record.market, record.variances
     total = market.total_variance(own)
     table = tidy(
-        returns.index,
+        dates,
         market.tickers,
-        z=z,
+        z=record.z,
         own_variance=own,
         total_variance=total,
         correlation=market.loadings * np.sqrt(own[:, :1] / total),
@@ -37,10 +23,7 @@ def filtered_table(
     return table.dropna(subset="z")
 
 
-def average_mean(
-    market: Market, returns: pd.DataFrame, observed: Observed | None = None
-) -> pd.Series:
+def mean_returns(record: FilteredMarket) -> pd.Series:
     """The paper's mu: each asset's conditional mean, averaged over the days that it traded."""
-    own = returns[market.tickers]
-    variances, _ = _filter(market, returns, observed)
-    return pd.DataFrame(market.mean(variances[:-1]), own.index, own.columns)[own.notna()].mean()
+    means = pd.DataFrame(record.market.mean(record.variances), columns=record.market.tickers)
+    return means.mask(np.isnan(daily(record.observed))).mean()

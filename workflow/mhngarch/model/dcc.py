@@ -22,7 +22,7 @@ Columns = NDArray[np.intp]
 
 
 class News:
-    """Each day's z z', held as completed shocks and the covariance of what was missing."""
+    """Each day's z z', held as completed shocks and the covariance of those `unseen`."""
 
     def __init__(self, z: Floats, target: Floats) -> None:
         absent = np.isnan(z)
@@ -34,21 +34,21 @@ class News:
         precision = np.linalg.inv(target) if patterns else target
         for days in patterns.values():
             missing = np.flatnonzero(absent[days[0]])
-            doubt = np.linalg.inv(precision[np.ix_(missing, missing)])
-            doubt = (doubt + doubt.T) / 2
-            expected = -self.shocks[days] @ precision[:, missing] @ doubt
+            unseen = np.linalg.inv(precision[np.ix_(missing, missing)])
+            unseen = (unseen + unseen.T) / 2
+            expected = -self.shocks[days] @ precision[:, missing] @ unseen
             self.shocks[np.ix_(np.array(days), missing)] = np.clip(expected, -CLIP, CLIP)
-            self.gaps |= dict.fromkeys(days, (missing, doubt))
+            self.gaps |= dict.fromkeys(days, (missing, unseen))
 
     def entries(self, rows: Columns, columns: Columns) -> Floats:
         """Chosen entries of z z', shape (days, entries)."""
         products = self.shocks.take(rows, 1)
         products *= self.shocks.take(columns, 1)
-        for day, (missing, doubt) in self.gaps.items():
+        for day, (missing, unseen) in self.gaps.items():
             place = np.full(self.shocks.shape[1], -1)
             place[missing] = np.arange(len(missing))
             both = (place[rows] >= 0) & (place[columns] >= 0)
-            products[day, both] += doubt[place[rows[both]], place[columns[both]]]
+            products[day, both] += unseen[place[rows[both]], place[columns[both]]]
         return products
 
 
@@ -114,8 +114,8 @@ class Correlation:
         weights = self.p * self.q ** np.arange(len(z))[::-1]
         scaled = news.shocks * np.sqrt(weights)[:, None]
         state = (1 - weights.sum()) * self.target + scaled.T @ scaled
-        for day, (missing, doubt) in news.gaps.items():
-            state[np.ix_(missing, missing)] += weights[day] * doubt
+        for day, (missing, unseen) in news.gaps.items():
+            state[np.ix_(missing, missing)] += weights[day] * unseen
         return replace(self, state=state)
 
     def path(self, z: Floats, first: int = 0) -> Iterator[Floats]:
@@ -126,8 +126,8 @@ class Correlation:
             yield unit_diagonal(state)
             state = anchor + self.p * np.outer(shocks, shocks) + self.q * state
             if day in news.gaps:
-                missing, doubt = news.gaps[day]
-                state[np.ix_(missing, missing)] += self.p * doubt
+                missing, unseen = news.gaps[day]
+                state[np.ix_(missing, missing)] += self.p * unseen
 
     def with_index(self, z: Floats) -> Floats:
         """The first row of every matrix of `path`, shape (days, series)."""

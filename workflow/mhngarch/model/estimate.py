@@ -1,10 +1,7 @@
-"""Two-step maximum likelihood: the index once, then each stock given the index's path.
-
-`max_persistence` is 1 here, the plain maximum. The API and the workflow pass "auto".
-"""
+"""One step of the two-step fit: the index's factor, or a stock's given the index's path."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,15 +16,13 @@ from mhngarch.model.inference import Step, standard_errors
 from mhngarch.model.observed import Observed, Returns, daily
 from mhngarch.model.parameters import (
     NAMES,
-    NGARCH,
-    NGARCH_GAUSSIAN,
-    SPECIFICATIONS,
     FactorFit,
     by_name,
     to_factor,
 )
 from mhngarch.model.persistence_cap import MaxPersistence, persistence_cap
-from mhngarch.model.search import Peak, find_peaks, regression_start, spread_of_starts
+from mhngarch.model.search import Peak, find_peaks, regression_start
+from mhngarch.model.specification import Specification
 
 # A likelihood ratio test at 5% could not tell two peaks this close apart.
 CLOSE_LOGLIK = 1.92
@@ -48,7 +43,7 @@ class IndexStep:
     def step(self) -> Step:
         scale = regression_start(stack_data(self.excess))[1]
         cap, has_jump = self.fit.max_persistence, bool(self.fit.factor.jump)
-        coordinates = Coordinates(self.fit.specification, scale, None, cap, has_jump)
+        coordinates = Coordinates(self.fit.model, scale, None, cap, has_jump)
         return Step(coordinates, coordinates.from_vector(self.fit.vector), self.excess)
 
 
@@ -79,7 +74,7 @@ def _second_peak(
 
 def fit_factor(
     excess: Returns,
-    specification: str = "affine",
+    specification: Specification | str = "affine",
     index: IndexStep | None = None,
     *,
     starts: Sequence[FactorFit] = (),
@@ -90,7 +85,8 @@ def fit_factor(
 ) -> FactorFit:
     """Fit excess log returns (NaN where missing): the index's, or with `index` a stock's.
 
-    The search runs from earlier fits in `starts` and, if `spread`, from the fixed spread too.
+    The search runs from earlier fits in `starts` and, if `spread`, from the variance model's.
+    `max_persistence` is 1 here, the plain maximum; the API and the workflow pass "auto".
     There is a jump if `excess` marks earnings days or if `jump_days` are to come.
     Raises FitError if the fit collapses onto a mass of equal returns.
     """
@@ -103,7 +99,7 @@ def fit_factor(
     coordinates = Coordinates(specification, scale, index_lam, cap, has_jump)
     points = [coordinates.from_vector(start.vector) for start in starts]
     if spread:
-        points += spread_of_starts(loading, coordinates.power, has_jump)
+        points += coordinates.starts(loading)
     peaks = find_peaks(coordinates, data, points)
     peak = peaks[0]
 
@@ -118,10 +114,10 @@ def fit_factor(
         first = [] if index is None else [index.step]
         errors, curvature = standard_errors([*first, Step(coordinates, peak.point, excess)])
     return FactorFit(
-        specification=specification,
+        specification=coordinates.model.name,
         factor=replace(to_factor(vector, path.variance[-1]), jump_days=tuple(jump_days)),
         a=math.nan if index is None else estimates["a"],
-        lam_cross=math.nan if index is None or coordinates.power else estimates["lam_cross"],
+        lam_cross=math.nan if "lam_cross" in coordinates.fixed else estimates["lam_cross"],
         loglik=path.loglik,
         observations=observations,
         free_parameters=len(coordinates.estimated),
@@ -132,54 +128,3 @@ def fit_factor(
         max_persistence=cap,
         **_second_peak(peaks, coordinates, data, index),
     )
-
-
-def fit_index(
-    excess: Returns,
-    max_persistence: MaxPersistence = 1.0,
-    wanted: Sequence[str] = SPECIFICATIONS,
-    jump_days: Sequence[int] = (),
-) -> dict[str, FactorFit]:
-    """The index under the specifications that the `wanted` ones need.
-
-    It has no lam_cross, so `free` is `affine`.
-    """
-    fits = {
-        name: fit_factor(excess, name, max_persistence=max_persistence, jump_days=jump_days)
-        for name in _needed(wanted)
-        if name != "free"
-    }
-    free = {"free": replace(fits["affine"], specification="free")} if "free" in wanted else {}
-    return free | fits
-
-
-def fit_stock(
-    excess: Returns,
-    index_fits: Mapping[str, FactorFit | IndexStep],
-    index_excess: Returns,
-    max_persistence: MaxPersistence = 1.0,
-    wanted: Sequence[str] = SPECIFICATIONS,
-    jump_days: Sequence[int] = (),
-) -> dict[str, FactorFit]:
-    """A stock under the specifications that the `wanted` ones need, given the index's fits.
-
-    Stocks that are given the same `IndexStep` share its paths.
-    """
-    fits: dict[str, FactorFit] = {}
-    for name in reversed(_needed(wanted)):
-        given = index_fits[name]
-        index = given if isinstance(given, IndexStep) else IndexStep(given, index_excess)
-        # Starting at the restricted maximum keeps the likelihood ratio from being negative.
-        starts = [fits["affine"]] if name == "free" else []
-        fits[name] = fit_factor(
-            excess, name, index, starts=starts, max_persistence=max_persistence, jump_days=jump_days
-        )
-    return dict(reversed(fits.items()))
-
-
-def _needed(wanted: Sequence[str]) -> list[str]:
-    return [
-        name
-        for name in (*SPECIFICATIONS, NGARCH, NGARCH_GAUSSIAN)
-        if name in wanted or (name == "affine" and "free" in wanted)
-    ]

@@ -1,12 +1,7 @@
-"""One variance factor. The model is N + 1 of these.
+"""One variance factor: a variance model, a law of shocks and a premium. The market has N + 1.
 
-    h' = min(omega + beta h + alpha (h^(power / 2) z - theta sqrt(h))^2, 0.25)
-
-    power 0, Heston and Nandi's   excess return = lam v + sqrt(v) z; h has no ceiling
-    power 1, Engle and Ng's       excess return = lam sqrt(v) - v / 2 + sqrt(v) z
-
-The day's variance v is h, plus jump^2 on an earnings day. Powers between 0 and 1 come only from
-option quotes, and so describe only the pricing measure.
+The day's variance v is the recursion's h, plus jump^2 on an earnings day. `power` chooses the
+variance model from `model.variances`: 0 is Heston and Nandi's, and 1 is NGARCH.
 """
 
 import math
@@ -18,36 +13,8 @@ import numpy as np
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
 from mhngarch.model.shocks import Gaussian, Shock
-
-# A volatility of 50% a day. It keeps every moment finite.
-CEILING = 0.25
-Numbers = Floats | float
-
-
-@dataclass(frozen=True)
-class Recursion:
-    """The step from h to h', for one factor or for one along each last axis."""
-
-    omega: Numbers
-    alpha: Numbers
-    beta: Numbers
-    theta: Numbers
-    power: Numbers
-
-    def __call__(self, variance: Floats, z: Floats) -> Floats:
-        volatility = np.sqrt(variance)
-        if not np.any(self.power):
-            news = z - self.theta * volatility
-            return self.omega + self.beta * variance + self.alpha * news * news
-        news = z * (volatility if np.all(self.power == 1) else volatility**self.power)
-        news -= self.theta * volatility
-        following = self.omega + self.beta * variance + self.alpha * news * news
-        return np.minimum(following, np.where(self.power, CEILING, np.inf))
-
-
-def price_of_risk(premium: Numbers, power: Numbers, volatility: Floats) -> Floats:
-    """The expected simple return over cash for each unit of volatility."""
-    return premium * np.where(power, 1.0, volatility)
+from mhngarch.model.specification import variance_of_power
+from mhngarch.model.variances.general import VarianceModel
 
 
 @dataclass(frozen=True)
@@ -90,68 +57,47 @@ class Factor:
             raise InputError(f"next_variance must be positive; got {self.next_variance}.")
 
     @property
+    def recursion(self) -> VarianceModel:
+        """The variance model with these parameters. Call it with h and z to get the next h."""
+        model = variance_of_power(self.power)
+        return model(self.omega, self.alpha, self.beta, self.theta, self.power)
+
+    @property
     def family(self) -> str:
-        return "NGARCH" if self.power else "MHN-GARCH"
+        return self.recursion.family
 
     @property
     def is_affine(self) -> bool:
-        """Whether the closed forms hold."""
-        return not (self.power or self.jump)
-
-    @property
-    def recursion(self) -> Recursion:
-        return Recursion(self.omega, self.alpha, self.beta, self.theta, self.power)
+        """Whether the closed forms hold: with Heston and Nandi's variance and no earnings."""
+        return self.recursion.is_affine and not self.jump
 
     @property
     def persistence(self) -> float:
         """The share of a very high h that is expected to last a day. From 1, h does not revert."""
-        news = CEILING ** (self.power - 1) if self.power else 0.0
-        return self.beta + self.alpha * self.theta**2 + self.alpha * news
-
-    @property
-    def _intercept(self) -> float:
-        return self.omega if self.power else self.omega + self.alpha
+        return self.recursion.persistence
 
     @property
     def long_run_variance(self) -> float:
-        if 0 < self.power < 1:
-            raise InputError("A power between 0 and 1 needs `next_variance`. Add it.")
-        if self.persistence >= 1:
-            formula = "(1 + theta^2)" if self.power else "theta^2"
-            raise InputError(
-                f"beta + alpha {formula} is {self.persistence:.6g}, so there is no long-run "
-                "variance. Lower beta, alpha or theta until it is below 1."
-            )
-        level = self._intercept / (1 - self.persistence)
-        return min(level, CEILING) if self.power else level
+        return self.recursion.long_run_variance
 
     @property
     def neutral_lam(self) -> float:
         """The lam at which risk earns nothing."""
-        return 0.0 if self.power else -0.5
+        return self.recursion.neutral_lam
 
     @property
     def premium(self) -> float:
-        """What forecasts take risk to earn: a unit of variance, or with a power of volatility."""
+        """The excess return that forecasts expect per unit of variance (NGARCH: of volatility)."""
         return (self.lam if self.shrunk_lam is None else self.shrunk_lam) - self.neutral_lam
 
     def risk_neutral(self) -> "Factor":
-        """The factor under the pricing measure: theta* = theta + lam, and 1/2 more at power 0."""
+        """The factor under the pricing measure, where theta takes up the fitted premium."""
         neutral = self.neutral_lam
         return replace(self, theta=self.theta + self.lam - neutral, lam=neutral, shrunk_lam=None)
 
     def expected_states(self, days: int) -> Floats:
         """Expected h on each of the next `days` days; for a power between 0 and 1, a bound."""
-        if 0 < self.power < 1:
-            states, lasting = [self.next_variance], self.beta + self.alpha * self.theta**2
-            for _ in range(days - 1):
-                h = states[-1]
-                states.append(min(self.omega + lasting * h + self.alpha * h**self.power, CEILING))
-            return np.array(states)
-        with np.errstate(over="ignore", invalid="ignore"):
-            powers = self.persistence ** np.arange(days)
-            linear = self.next_variance * powers + self._intercept * (powers.cumsum() - powers)
-        return np.fmin(linear, max(CEILING, self.next_variance)) if self.power else linear
+        return self.recursion.expected_states(self.next_variance, days)
 
     def jump_variances(self, days: int) -> Floats:
         added = np.zeros(days)

@@ -13,6 +13,7 @@ from mhngarch.model.likelihood import Likelihood
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed, Returns, daily
 from mhngarch.model.parameters import ALL_NAMES, to_vector
+from mhngarch.model.specification import variance_of_power
 
 _LAM, _JUMP, _POWER = map(ALL_NAMES.index, ("lam", "jump", "power"))
 SPAN, EARNINGS = 3, 4
@@ -22,7 +23,7 @@ SPAN, EARNINGS = 3, 4
 class Filtered:
     """A factor's path. `variance` has each day's, with any jump, and then h for the day after.
 
-    `common` is what a stock loads on, if this is the index: sqrt(h) z, and at power 1 the premium
+    `common` is what a stock loads on, if this is the index: sqrt(h) z, and for NGARCH the premium
     too. `level` is its running sum, with the moves across gaps; NaN on a day without a price.
     `states` is h alone.
     """
@@ -88,10 +89,10 @@ def information(vectors: Floats, jacobians: Floats, data: Floats) -> Floats:
 def filter_vector(vector: Floats, data: Floats) -> Filtered:
     states, z, loglik, scores = Likelihood(data).path(vector)
     variance = states.copy()
-    power = vector[_POWER] if len(vector) > _POWER else 0.0
+    model = variance_of_power(vector[_POWER] if len(vector) > _POWER else 0.0)
     if len(vector) > _JUMP and data.shape[1] > EARNINGS:
         variance[:-1] += vector[_JUMP] ** 2 * np.minimum(data[:, EARNINGS], 1)
-    drift = variance[:-1] * (-0.5 if power else vector[_LAM])
+    drift = variance[:-1] * model.variance_slope(1.0, vector[_LAM])
     common = np.where(np.isnan(z), np.nan, data[:, 0] - drift)
     missing = np.isnan(data[:, 0])
     level = np.append(0, (np.where(missing, 0.0, data[:, 0]) - drift).cumsum())
@@ -112,7 +113,7 @@ def filter_factor(
     lam_cross: float = 0.0,
 ) -> Filtered:
     """Filter excess log returns from the long-run variance. A stock also needs the index's path."""
-    cross = -a * a / 2 if factor.power else lam_cross
+    cross = factor.recursion.variance_slope(a, lam_cross)
     return filter_vector(to_vector(factor, a, cross), stack_data(excess, index))
 
 

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
-from mhngarch.model.coordinates import JUMP, JUMP_PRIOR, Coordinates
+from mhngarch.model.coordinates import JUMP_PRIOR, Coordinates
 from mhngarch.model.filter import Filtered, filter_vector, stack_data
 from mhngarch.model.likelihood import Likelihood
 from mhngarch.model.observed import Returns
 from mhngarch.model.parameters import NAMES, by_name
+from mhngarch.model.variances.general import JUMP
 
 _LAM = NAMES.index("lam")
 
@@ -81,8 +82,8 @@ def _through_index(
     gradients, vectors = [], []
     vector, jacobian = step.coordinates.to_vector(step.point)
     for index_vector, path in zip(index.vectors, paths, strict=True):
-        # At power 1 the index's premium reaches a stock only through the path.
-        if not step.coordinates.power:
+        # The index's premium reaches a stock through the path, and through any lam_cross.
+        if step.coordinates.model.variance.has_lam_cross:
             coordinates = replace(step.coordinates, index_lam=index_vector[_LAM])
             vector, jacobian = coordinates.to_vector(step.point)
         likelihood = Likelihood(stack_data(step.excess, path))
@@ -112,14 +113,8 @@ def standard_errors(steps: list[Step]) -> tuple[dict[str, float], float]:
         return by_name(np.full(len(to_parameters), np.nan)), curvature
     errors = by_name(np.linalg.norm(influence, axis=1))
     bounds = last.coordinates.active_bounds(last.point)
-    pinned = [name for names in bounds.values() for name in names]
-    if len(steps) == 1:
-        pinned += ["a", "lam_cross"]
-    if last.coordinates.power:
-        pinned += ["lam_cross"]
-    if "power" in errors:
-        pinned += ["power"] if last.coordinates.has_jump else ["jump", "power"]
-    return errors | dict.fromkeys(pinned, np.nan), curvature
+    pinned = {name for names in bounds.values() for name in names} | {*last.coordinates.fixed}
+    return {name: np.nan if name in pinned else error for name, error in errors.items()}, curvature
 
 
 def _smallest_scaled_eigenvalue(hessian: Floats) -> float:

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mhngarch.arrays import Floats
-from mhngarch.model.copula import ShockTable, lower_tail_of_sum, shock_margin
+from mhngarch.model.copula import ShockTable, shock_margin
+from mhngarch.model.copula_sum import lower_tail, surprise_law
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_paths import batch_sizes, correlated_shocks
-from mhngarch.model.factor import Factor, Numbers, price_of_risk
 from mhngarch.model.market import Market
+from mhngarch.model.variances.general import Numbers
 
 
 def cross_covariance(common: Floats, own: Floats, correlation: Floats) -> Floats:
@@ -25,27 +26,23 @@ def cross_covariance(common: Floats, own: Floats, correlation: Floats) -> Floats
     return with_index + with_index.T + np.outer(own, own) * (correlation - np.eye(len(own)))
 
 
-def deviations(market: Market, variances: Floats) -> tuple[Floats, Floats]:
-    return market.deviations(variances)
-
-
 def asset_covariance(market: Market, variances: Floats, correlation: Floats | None) -> Floats:
     """Of one day's log returns, given its factor variances and its shocks' correlation."""
     independent = market.covariance(variances)
     if correlation is None:
         return independent
-    return independent + cross_covariance(*deviations(market, variances), correlation)
+    return independent + cross_covariance(*market.deviations(variances), correlation)
 
 
 def asset_variances(market: Market, variances: Floats, with_index: Floats) -> Floats:
     """The covariance's diagonal, given each shock's correlation with the index's."""
-    common, own = deviations(market, variances)
+    common, own = market.deviations(variances)
     return market.total_variance(variances) + 2 * common * own * with_index
 
 
 def log_returns(market: Market, variances: Floats, z: Floats, with_index: Numbers = 0.0) -> Floats:
     """Shape (draws, assets), like the shocks `z`."""
-    common, own = deviations(market, variances)
+    common, own = market.deviations(variances)
     return market.mean(variances, with_index) + common * z[:, :1] + own * z
 
 
@@ -100,16 +97,10 @@ class Joint:
     def lower_tail(self, ticker: str, tail: float) -> tuple[float, float]:
         """The `tail` quantile of an asset's log return tomorrow, and its mean below that."""
         pair = self.select([ticker])
-        market, variances = pair.market, pair.market.forecast(1)
-        mean = pair.means(1)[0, -1]
-        if pair.correlation and market.stocks:
-            terms = [(f.shock, c * f.forecast(1)[0] ** 0.5) for f, c in market.exposures(ticker)]
-            rho = pair.correlation.forecast(1)[0, 1]
-            quantile, below = lower_tail_of_sum(terms, rho, pair.correlation.dof, tail)
-            return mean + quantile, mean + below
-        law = market.surprise(ticker, variances)
-        quantiles = law.ppf([tail])
-        return mean + quantiles[0], mean + law.partial_mean(quantiles)[0] / tail
+        dof = pair.correlation.dof if pair.correlation else None
+        law = surprise_law(pair.market, pair.market.forecast(1), pair.with_index(1), dof)
+        quantile, below = lower_tail(law, pair.means(1)[:, -1], tail)
+        return quantile[0], below[0]
 
     def _correlated_days(
         self, days: int, paths: int, rng: np.random.Generator
@@ -128,40 +119,16 @@ class Joint:
                 self.progress(z.size)
             done += count
 
-    def _independent_sums(
-        self, rows: int, days: int, paths: int, rng: np.random.Generator
-    ) -> Floats:
-        """`Market.simulate`'s draws, in a row for each day or summed in one: (rows, paths, assets).
-
-        A return is linear in the factors' variances and gains, so these can be summed first.
-        """
-
-        def parts(factor: Factor) -> Floats:
-            """Its variance, and its premium and surprise together."""
-            sums = np.zeros((2, rows, paths))
-            for day, (volatility, z) in enumerate(factor.walk(days, paths, rng)):
-                price = price_of_risk(factor.premium, factor.power, volatility)
-                sums[:, day % rows] += volatility * volatility, volatility * (price + z)
-                self.progress(paths)
-            return sums
-
-        market = self.market
-        returns = np.empty((rows, paths, len(market.tickers)))
-        (index_variance, index_gain), cash = parts(market.index), market.rate * (days // rows)
-        returns[..., 0] = cash + index_gain - index_variance / 2
-        for column, stock in enumerate(market.stocks.values(), start=1):
-            (variance, gain), a = parts(stock.factor), stock.a
-            # A free lam_cross replaces the premium that the index's gain carries.
-            free = stock.lam_cross
-            slope = -a * a / 2 if free is None else free - a * market.index.premium
-            common = a * index_gain + slope * index_variance
-            returns[..., column] = cash + common + gain - variance / 2
+    def _independent(self, days: int, paths: int, rng: np.random.Generator, summed: bool) -> Floats:
+        returns = np.empty((1 if summed else days, paths, len(self.market.tickers)))
+        for column, own in enumerate(self.market.simulate(days, paths, rng, summed, self.progress)):
+            returns[..., column] = own
         return returns
 
     def simulate(self, days: int, paths: int, rng: np.random.Generator) -> Floats:
         """Daily log returns, shape (days, paths, assets)."""
         if not self.correlation:
-            return self._independent_sums(days, days, paths, rng)
+            return self._independent(days, paths, rng, summed=False)
         draws = np.empty((days, paths, len(self.market.tickers)))
         for day, some, returns in self._correlated_days(days, paths, rng):
             draws[day, some] = returns
@@ -170,7 +137,7 @@ class Joint:
     def totals(self, days: int, paths: int, rng: np.random.Generator) -> Floats:
         """Log returns summed over the days, shape (paths, assets), in little memory."""
         if not self.correlation:
-            return self._independent_sums(1, days, paths, rng)[0]
+            return self._independent(days, paths, rng, summed=True)[0]
         sums = np.zeros((paths, len(self.market.tickers)))
         for _, some, returns in self._correlated_days(days, paths, rng):
             sums[some] += returns

@@ -6,7 +6,7 @@ With x the return less its part from the index, over n days of which e hold earn
     z = (x - mean) / sqrt(v)        mean = lam v, or at power 1 lam sqrt(n v) - v / 2
     l = log f(z) - log(v) / 2
 
-h then steps with z (see `factor`), and on a day without a price by its expectation. A move across
+h then steps with z (see `variances`), and by its expectation on a day with no price. A move across
 a gap, n > 1, is no draw of one day's shock, so it adds nothing to l. It does reach h: whatever the
 unseen days cannot explain at two deviations counts as one shock on the last of them.
 
@@ -20,8 +20,8 @@ import numpy as np
 from scipy import special
 
 from mhngarch.arrays import Floats
-from mhngarch.model.factor import CEILING
 from mhngarch.model.jit import compiled
+from mhngarch.model.variances.general import CEILING
 
 # With x the Bessel function's argument, log(k1e(x) / x) is a cubic Hermite spline in q = x^2.
 # Its knots are the floats with seven bits of mantissa, so q's leading bits name its interval.

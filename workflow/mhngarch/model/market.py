@@ -4,19 +4,20 @@ index    R1 = r + lam1 h1 + sqrt(h1) z1
 stock n  Rn = r + lam_cross h1 + lam hn + a sqrt(h1) z1 + sqrt(hn) zn
 
 In general, an asset's expected simple return over cash is each factor's price of risk times the
-asset's deviation along that factor. At power 0 this is the affine restriction on lam_cross.
+asset's deviation along that factor. In the paper's model this is the restriction on lam_cross.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.errors import InputError
-from mhngarch.model.factor import Factor, Numbers, Recursion, price_of_risk
+from mhngarch.model.factor import Factor
 from mhngarch.model.shocks import NormalMixture
+from mhngarch.model.variances.general import Numbers, VarianceModel
 
 
 def affine_lam_cross(a: float, index_lam: float) -> float:
@@ -58,15 +59,15 @@ class Market:
     @property
     def index_premia(self) -> Floats:
         """Each asset's expected log return per unit of index variance, as fitted."""
-        if self.index.power:
-            return -(self.loadings**2) / 2
         crosses = [
             affine_lam_cross(stock.a, self.index.lam)
             if stock.lam_cross is None
             else stock.lam_cross
             for stock in self.stocks.values()
         ]
-        return np.array([self.index.lam, *crosses])
+        return self.index.recursion.variance_slope(
+            self.loadings, np.array([self.index.lam, *crosses])
+        )
 
     @property
     def own_premia(self) -> Floats:
@@ -81,9 +82,18 @@ class Market:
         return any(factor.shrunk_lam is not None for factor in self.factors)
 
     @cached_property
-    def recursion(self) -> Recursion:
-        """Of all the factors at once."""
-        return Recursion(*np.array([astuple(factor.recursion) for factor in self.factors]).T)
+    def recursion(self) -> VarianceModel:
+        """Every factor's variance model, as one that steps them all along the last axis."""
+        return VarianceModel.stacked([factor.recursion for factor in self.factors])
+
+    @cached_property
+    def _free_premia(self) -> Floats:
+        """What each free lam_cross adds to the one that the affine restriction would give."""
+        added = [
+            0.0 if s.lam_cross is None else s.lam_cross - affine_lam_cross(s.a, self.index.lam)
+            for s in self.stocks.values()
+        ]
+        return np.array([0.0, *added])
 
     @cached_property
     def premia(self) -> Floats:
@@ -132,7 +142,7 @@ class Market:
         The index's premium is paid on the covariance with the index, so that a beta which moves
         is not taken for an alpha.
         """
-        prices = price_of_risk(self.premia, self.recursion.power, np.sqrt(variances))
+        prices = self.recursion.price_of_risk(self.premia, np.sqrt(variances))
         common, own = self.deviations(variances)
         return prices[..., :1] * (common + own * with_index) + prices * own
 
@@ -141,11 +151,10 @@ class Market:
 
         Only shrunk premia feel the correlations `with_index`. Fitted ones are the likelihood's.
         """
-        if not (self.is_shrunk or np.any(self.recursion.power)):
-            return self.rate + variances[..., :1] * self.index_premia + variances * self.own_premia
         rho, (common, own) = with_index if self.is_shrunk else 0.0, self.deviations(variances)
         total = common * (common + 2 * own * rho) + own * own
-        return self.rate + self.excess(variances, rho) - total / 2
+        excess = self.excess(variances, rho) + variances[..., :1] * self._free_premia
+        return self.rate + excess - total / 2
 
     def total_variance(self, variances: Floats) -> Floats:
         """a^2 h1 + hn for each asset; both have shape (..., assets)."""
@@ -166,20 +175,34 @@ class Market:
         common = index.shock.mixture(40).scaled(a * volatility[:, 0])
         return common.plus(own.shock.mixture(40).scaled(volatility[:, self.tickers.index(ticker)]))
 
-    def simulate(self, days: int, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """Yield each asset's daily log returns, shape (days, paths), in turn to save memory."""
+    def simulate(
+        self,
+        days: int,
+        paths: int,
+        rng: np.random.Generator,
+        summed: bool = False,
+        progress: Callable[[int], object] = int,
+    ) -> Iterator[Floats]:
+        """Yield each asset's daily log returns under independent shocks, shape (days, paths).
 
-        def gain(factor: Factor, variance: Floats) -> Floats:
-            volatility = np.sqrt(variance)
-            return price_of_risk(factor.premium, factor.power, volatility) * volatility
+        The assets come in turn to save memory. If `summed`, one row holds the sum over the days.
+        `progress` is called with each number of returns drawn.
+        """
+        rows = 1 if summed else days
 
-        index_variance, index_surprise = self.index.simulate(days, paths, rng)
-        index_gain = gain(self.index, index_variance)
-        yield self.rate + index_gain - index_variance / 2 + index_surprise
-        for stock in self.stocks.values():
-            variance, surprise = stock.factor.simulate(days, paths, rng)
-            if stock.lam_cross is None:
-                common = stock.a * (index_gain + index_surprise - stock.a / 2 * index_variance)
-            else:
-                common = stock.lam_cross * index_variance + stock.a * index_surprise
-            yield self.rate + common + gain(stock.factor, variance) - variance / 2 + surprise
+        def variance_and_gain(factor: Factor) -> Floats:
+            """A return is linear in these, so they can be summed first."""
+            sums, model = np.zeros((2, rows, paths)), factor.recursion
+            for day, (volatility, z) in enumerate(factor.walk(days, paths, rng)):
+                price = model.price_of_risk(factor.premium, volatility)
+                sums[:, day % rows] += volatility * volatility, volatility * (price + z)
+                progress(paths)
+            return sums
+
+        index_variance, index_gain = variance_and_gain(self.index)
+        cash = self.rate * (days // rows)
+        yield cash + index_gain - index_variance / 2
+        for stock, free in zip(self.stocks.values(), self._free_premia[1:], strict=True):
+            variance, gain = variance_and_gain(stock.factor)
+            common = stock.a * index_gain + (free - stock.a**2 / 2) * index_variance
+            yield cash + common + gain - variance / 2

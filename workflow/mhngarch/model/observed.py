@@ -1,6 +1,6 @@
 """Returns with what a filter needs to know of their days: gaps and earnings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -52,6 +52,10 @@ class Observed:
         rows = np.arange(1, len(self.levels)).reshape(-1, *[1] * (self.levels.ndim - 1))
         before = np.take_along_axis(self.levels, rows - self.spans, axis=0)
         return self.levels[1:] - before - self.rate * self.spans
+
+    def by_name(self, tickers: Iterable[str]) -> dict[str, "Observed"]:
+        """Each column on its own."""
+        return {ticker: self[:, column] for column, ticker in enumerate(tickers)}
 
     def __len__(self) -> int:
         return len(self.earnings)

@@ -9,24 +9,20 @@ import numpy as np
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
-from mhngarch.model.shocks import NIG, Gaussian
+from mhngarch.model.shocks import NIG, Gaussian, having
+from mhngarch.model.specification import Specification
 
 NAMES = ("omega", "alpha", "beta", "theta", "lam", "a", "lam_cross", "eta", "skew")
 # The vector of a factor that is not the paper's has these two more.
 ALL_NAMES = (*NAMES, "jump", "power")
-SPECIFICATIONS = ("free", "affine", "gaussian")
-NGARCH, NGARCH_GAUSSIAN = "ngarch", "ngarch_gaussian"
+# The names, in files and tables, of the paper's specifications and of the recommended one.
+SPECIFICATIONS, NGARCH = ("free", "affine", "gaussian"), "ngarch"
 HIGH_PERSISTENCE = 0.995
-
-
-def power_of(specification: str) -> float:
-    return float(specification in (NGARCH, NGARCH_GAUSSIAN))
 
 
 def to_vector(factor: Factor, a: float = 0.0, lam_cross: float = 0.0) -> Floats:
     """The parameters in the order of `ALL_NAMES`; eta and skew are NaN for Gaussian shocks."""
-    shock = factor.shock
-    tails = (shock.eta, shock.skew) if isinstance(shock, NIG) else (math.nan, math.nan)
+    tails = having(factor.shock, "tails").tails
     dynamics = (factor.omega, factor.alpha, factor.beta, factor.theta, factor.lam)
     beyond = () if factor.is_affine else (factor.jump, factor.power)
     return np.array([*dynamics, a, lam_cross, *tails, *beyond], dtype=float)
@@ -73,12 +69,16 @@ class FactorFit:
     second_peak_volatility: float = math.nan
 
     @property
+    def model(self) -> Specification:
+        """What the name in `specification` stands for."""
+        return Specification.of(self.specification)
+
+    @property
     def vector(self) -> Floats:
         if math.isnan(self.a):
             return to_vector(self.factor)
-        return to_vector(
-            self.factor, self.a, -(self.a**2) / 2 if self.factor.power else self.lam_cross
-        )
+        cross = self.factor.recursion.variance_slope(self.a, self.lam_cross)
+        return to_vector(self.factor, self.a, cross)
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -91,7 +91,7 @@ def market_from_fits(
     """Compose fits, the index's first, at a daily rate."""
     index_ticker, *tickers = fits
     stocks = {
-        ticker: Stock(fit.factor, fit.a, fit.lam_cross if fit.specification == "free" else None)
+        ticker: Stock(fit.factor, fit.a, None if fit.model.restricted else fit.lam_cross)
         for ticker in tickers
         for fit in [fits[ticker]]
     }

@@ -9,7 +9,7 @@ import numpy as np
 from mhngarch.arrays import Floats
 from mhngarch.errors import FitError
 from mhngarch.model.ascent import ascend
-from mhngarch.model.coordinates import JUMP_PRIOR, Coordinates, snap_to_bounds
+from mhngarch.model.coordinates import Coordinates, snap_to_bounds
 from mhngarch.model.filter import EARNINGS, information, single_days
 from mhngarch.model.likelihood import Likelihood
 
@@ -70,33 +70,6 @@ def climb(
     return climb_all(coordinates, data, [start], tolerance, iterations)[0]
 
 
-# Long-run variance (log, relative to the sample's), 1 - persistence, the root of alpha's share
-# and the size of the leverage; each row is tried with both signs of theta. Near a unit root the
-# long-run variance acts as the filter's starting value, so it is tried high and low.
-_SPREAD = (
-    *((0.0, gap, *shape) for gap in (0.95, 0.5) for shape in ((0.2, 1.0), (0.4, 0.3))),
-    *((0.0, gap, share, 0.3) for gap in (0.15, 0.02) for share in (0.3, 0.9)),
-    (0.0, 0.02, 0.3, 1.0),
-    *((level, 2e-3, 0.4, 0.2) for level in (-0.7, 0.7)),
-    *((level, 1e-4, *shape) for level in (-0.7, 0.7) for shape in ((0.4, 1.0), (1.0, 0.2))),
-)
-# NGARCH's likelihood has fewer peaks. These are 1 - persistence, the root of the news' share of
-# it, and the leverage. Fewer starts miss the best peak more often: see tests/benchmarks/starts.py.
-_NGARCH_SPREAD = (
-    *((0.9, 0.6, 0.3), (0.5, 0.3, 0.0), (0.15, 0.1, 0.3)),
-    *((0.03, 0.1, 0.3), (0.03, 0.1, -0.8), (0.01, 0.3, 0.3)),
-)
-
-
-def spread_of_starts(loading: float, power: float = 0.0, has_jump: bool = False) -> list[Floats]:
-    shapes = [(*row[:3], sign * row[3]) for row in _SPREAD for sign in (1, -1)]
-    rest = [0.0, loading, 0.0, 0.0, 0.0, *JUMP_PRIOR[:has_jump]]
-    return [
-        np.array([level, math.log(gap), share, leverage, *rest])
-        for level, gap, share, leverage in ([(0, *s) for s in _NGARCH_SPREAD] if power else shapes)
-    ]
-
-
 def _is_same(one: Peak, other: Peak) -> bool:
     return one.converged and other.converged and np.abs(one.point - other.point).max() < 0.02
 
@@ -107,7 +80,7 @@ def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats])
     if not math.isfinite(rough[0].loglik):
         raise FitError("no start gave a finite likelihood")
     leaders = rough[:3]
-    if coordinates.power:
+    if coordinates.model.variance.starts_agree:
         leaders = [rough[0], *(peak for peak in rough[1:3] if not _is_same(peak, rough[0]))]
     finished = climb_all(coordinates, data, [peak.point for peak in leaders], tolerance=1e-9)
     best = max(finished, key=lambda peak: peak.loglik + 1e-6 * peak.converged)

@@ -6,7 +6,7 @@ Gaussian with mean 1 and shape eta, drift = skew sqrt(eta) and width = sqrt(1 - 
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,8 @@ from mhngarch.errors import InputError
 
 ETA_RANGE = (0.02, 500.0)
 SKEW_RANGE = (-0.99, 0.99)
+# Quadrature nodes reach out to where the log density has fallen by about this much.
+TAIL = 24.0
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,53 @@ def _normal_pdf(z: Floats) -> Floats:
     return np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
 
 
+class Shock(Protocol):
+    """What the model asks of a law of shocks."""
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        """Its eta and skew as an NIG, for the likelihood and for files; NaN for the Gaussian."""
+
+    @property
+    def mgf_range(self) -> tuple[float, float]:
+        """The u for which E exp(u z) is finite."""
+
+    @property
+    def reach(self) -> float:
+        """Over how many natural logarithms its tails spread. Pricing grids grow with it."""
+
+    def nodes(self, count: int) -> tuple[Floats, Floats]:
+        """Values of z and their spacing, for the trapezoid rule."""
+
+    def __hash__(self) -> int: ...
+    def logpdf(self, z: ArrayLike) -> Floats: ...
+    def cdf(self, z: ArrayLike) -> Floats: ...
+    def ppf(self, probability: ArrayLike) -> Floats: ...
+    def log_mgf(self, u: NDArray[Any]) -> NDArray[Any]: ...
+    def mixture(self, nodes: int = ...) -> NormalMixture: ...
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats: ...
+    def sample_antithetic(self, rng: np.random.Generator, pairs: int) -> Floats: ...
+
+
+def having(shock: Shock, *members: str) -> Shock:
+    """Refuse a user's law that lacks what a calculation needs, rather than guess at it."""
+    if missing := [name for name in members if not hasattr(shock, name)]:
+        raise InputError(
+            f"The shock law {type(shock).__name__} has no {' and no '.join(missing)}. Use NIG or "
+            "Gaussian, or give it every member of mhngarch.model.shocks.Shock."
+        )
+    return shock
+
+
 @dataclass(frozen=True)
 class Gaussian:
     """Standard normal shocks."""
 
-    mgf_range = (-math.inf, math.inf)
+    tails, mgf_range, reach = (math.nan, math.nan), (-math.inf, math.inf), 0.0
+
+    def nodes(self, count: int) -> tuple[Floats, Floats]:
+        z, step = np.linspace(-math.sqrt(2 * TAIL), math.sqrt(2 * TAIL), count, retstep=True)
+        return z, np.full(count, step)
 
     def logpdf(self, z: ArrayLike) -> Floats:
         return -0.5 * (np.square(z) + math.log(2 * math.pi))
@@ -134,8 +178,22 @@ class NIG:
         return math.sqrt(1 - self.skew**2)
 
     @property
+    def tails(self) -> tuple[float, float]:
+        return self.eta, self.skew
+
+    @property
+    def reach(self) -> float:
+        return math.acosh(1 + TAIL / self.eta)
+
+    def nodes(self, count: int) -> tuple[Floats, Floats]:
+        """Evenly spaced in the angle whose sinh the NIG is built on."""
+        angle, step = np.linspace(-self.reach, self.reach, count, retstep=True)
+        angle += math.atanh(self.skew)
+        scale = math.sqrt(self.eta) * self._width
+        return scale * np.sinh(angle) - self._drift, scale * np.cosh(angle) * step
+
+    @property
     def mgf_range(self) -> tuple[float, float]:
-        """The u for which E exp(u z) is finite."""
         root = math.sqrt(self.eta)
         return -root / (1 - self.skew), root / (1 + self.skew)
 
@@ -182,6 +240,3 @@ class NIG:
         centre = self._drift * (mixing - 1)
         spread = self._width * np.sqrt(mixing) * rng.standard_normal(pairs)
         return np.concatenate([centre + spread, centre - spread])
-
-
-Shock = Gaussian | NIG

@@ -37,7 +37,8 @@ class Strategy:
 
 def require_affine(factors: Sequence[Factor]) -> None:
     if not all(factor.is_affine for factor in factors):
-        cause = "is NGARCH" if any(factor.power for factor in factors) else "has earnings jumps"
+        others = [f"is {f.family}" for f in factors if not f.recursion.is_affine]
+        cause = others[0] if others else "has earnings jumps"
         raise InputError(
             "CRRA weights, their sensitivities and WEL hold only in the paper's affine model, and "
             f'this one {cause}. Fit with `MHNGarch(variance="hn")` and no earnings, or call '

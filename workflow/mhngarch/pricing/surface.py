@@ -167,10 +167,8 @@ def explosion(factor: Factor) -> str:
     """Why the variance of a pricing measure's factor does not revert; empty if it does."""
     if factor.persistence < 1:
         return ""
-    formula = {0.0: "beta + alpha theta*^2", 1.0: "beta + alpha (1 + theta*^2)"}.get(
-        factor.power, "the persistence"
-    )
-    limit = "until it meets its ceiling of 50% a day" if factor.power else "without limit"
+    model = factor.recursion
+    formula, limit = model.persistence_formula.format(theta="theta*"), model.growth_limit
     return f"{formula} is {factor.persistence:.5f}, so the expected variance grows {limit}"
 
 
@@ -189,7 +187,7 @@ def limit_notes(
             f"above the usual {PROMISED_ERROR:.0e}, because the tails are so heavy."
         )
         notes.append(Note("price_accuracy", ticker, message))
-    has_ceiling = exposures and all(factor.power for factor, _ in exposures)
+    has_ceiling = exposures and all(f.recursion.ceiling < np.inf for f, _ in exposures)
     if capped_share * days > (_UNDER_A_CEILING if has_ceiling else _NOTABLE_CAPPING):
         message = (
             f"On a share of {capped_share:.0e} of the days the volatility is capped, because the "

@@ -15,14 +15,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mhngarch.arrays import Complexes, Floats
-from mhngarch.model.factor import CEILING, Factor
-from mhngarch.model.shocks import NIG, Shock
+from mhngarch.model.factor import Factor
+from mhngarch.model.shocks import Gaussian, having
 from mhngarch.pricing.interpolation import lagrange_matrix
 
 # Higher orders are unstable at the edges of the grid.
 _ORDER = 8
-# The shocks reach out to where the log density has fallen by about this much.
-_TAIL = 24.0
 # How many waves, and how many entries of the matrices, stay in the processor's cache.
 _CACHED_WAVES, _CACHED_ENTRIES = 12_000, 30_000
 # With a power, the grid's evenly spaced part is this share of Heston-Nandi's.
@@ -35,23 +33,8 @@ def scale_limits(factor: Factor) -> tuple[float, float]:
     return 0.95 * low, 0.95 * high
 
 
-def _shock_nodes(shock: Shock, count: int) -> tuple[Floats, Floats, Floats]:
-    """Shocks, their spacing and their weights, even in the angle whose sinh the NIG is built on."""
-    if isinstance(shock, NIG):
-        reach = math.acosh(1 + _TAIL / shock.eta)
-        angle, step = np.linspace(-reach, reach, count, retstep=True)
-        angle += math.atanh(shock.skew)
-        scale = math.sqrt(shock.eta * (1 - shock.skew**2))
-        z = scale * np.sinh(angle) - shock.skew * math.sqrt(shock.eta)
-        spacing = scale * np.cosh(angle) * step
-    else:
-        z, step = np.linspace(-math.sqrt(2 * _TAIL), math.sqrt(2 * _TAIL), count, retstep=True)
-        spacing = np.full(count, step)
-    return z, spacing, np.exp(shock.logpdf(z)) * spacing
-
-
 def has_closed_form(factor: Factor) -> bool:
-    return factor.is_affine and not isinstance(factor.shock, NIG)
+    return factor.is_affine and factor.shock == Gaussian()
 
 
 @dataclass(frozen=True)
@@ -64,20 +47,21 @@ class Grid:
     @staticmethod
     def of(factor: Factor, fineness: float) -> "Grid":
         """Heavier tails spread both over more orders of magnitude."""
-        eta = factor.shock.eta if isinstance(factor.shock, NIG) else math.inf
-        reach = max(math.acosh(1 + _TAIL / eta), 3.0 if factor.power else 2.0)
+        shock = having(factor.shock, "reach", "nodes", "logpdf", "log_mgf", "mgf_range")
+        reach = max(shock.reach, 3.0 if factor.recursion.ceiling < math.inf else 2.0)
         return Grid(round(fineness * (30 + 4 * reach)), round(fineness * (6 + 9 * reach)))
 
 
 def _volatility_range(factor: Factor, horizon: int, largest_shock: float) -> tuple[float, ...]:
     """The grid's lowest and highest sqrt(h), and the distance over which it is evenly spaced."""
-    # With a power it only sets the spacing, and costs a loop over days.
-    expected = factor.expected_states(min(horizon, 42) if factor.power else horizon)
+    ceiling = factor.recursion.ceiling
+    # Under a ceiling it only sets the spacing, and may cost a loop over days.
+    expected = factor.expected_states(min(horizon, 42) if ceiling < math.inf else horizon)
     floor = factor.omega / (1 - factor.beta) if factor.beta < 1 else math.inf
     lowest, unit = math.sqrt(min(floor, factor.next_variance)), 0.6 * math.sqrt(expected.min())
-    if factor.power:
+    if ceiling < math.inf:
         # Shocks move h in proportion, so it gets far below its mean, and up to the ceiling.
-        highest = math.sqrt(max(CEILING, factor.next_variance))
+        highest = math.sqrt(max(ceiling, factor.next_variance))
         return min(lowest, highest / 2), highest, _POWER_UNIT * unit
     pile = largest_shock + 3 * math.sqrt(_memory(factor, horizon))
     return lowest, 4 * math.sqrt(expected.max()) + math.sqrt(factor.alpha) * pile, unit
@@ -88,7 +72,8 @@ class Transition:
 
     def __init__(self, factor: Factor, loading: float, horizon: int, grid: Grid) -> None:
         self.shock, self.jump_days = factor.shock, set(factor.jump_days if factor.jump else ())
-        self.z, self.spacing, self.weights = _shock_nodes(factor.shock, grid.shocks)
+        self.z, self.spacing = factor.shock.nodes(grid.shocks)
+        self.weights = np.exp(factor.shock.logpdf(self.z)) * self.spacing
         lowest, highest, unit = _volatility_range(factor, horizon, np.abs(self.z).max())
         levels, step = np.linspace(
             0, math.asinh((highest - lowest) / unit), grid.volatilities, retstep=True

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from mhngarch.calibration.names import GROUPS, METHOD_NAMES
-from mhngarch.model.factor import CEILING
+from mhngarch.model.variances.general import CEILING
 from mhngarch.output.notes import counted, listing
 from mhngarch.report.views import View
 

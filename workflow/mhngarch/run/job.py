@@ -10,9 +10,6 @@ from pathlib import Path
 from mhngarch.errors import FitError, InputError
 from mhngarch.output.files import PathLike
 
-# What a hopeless series can raise; numpy's LinAlgError is a ValueError.
-FIT_FAILURES = (FitError, ArithmeticError, ValueError)
-
 
 def _peak_memory() -> str:
     """Linux's own high-water mark; `getrusage` would report the parent's if that is larger."""

@@ -38,7 +38,9 @@ def summed_variances(variances: Floats, z: Floats) -> Floats:
 def shrunk_premia(market: Market, precision: Floats) -> Floats:
     """The posterior mean of each factor's premium."""
     typical = np.append(_INDEX_VOLATILITY, np.full(len(market.stocks), _OWN_VOLATILITY))
-    units = np.where(market.recursion.power, typical / math.sqrt(market.days_per_year), 1.0)
+    typical /= math.sqrt(market.days_per_year)
+    # The premium that earns as much at that volatility as 1 does in Heston and Nandi's model.
+    units = typical / market.recursion.price_of_risk(1.0, typical)
     estimates = np.array([factor.lam - factor.neutral_lam for factor in market.factors]) / units
     noise = 1 / (precision * units**2)
     trust = INDEX_PRIOR_DEVIATION**2 / (INDEX_PRIOR_DEVIATION**2 + noise[0])
@@ -54,5 +56,5 @@ def shrunk_premia(market: Market, precision: Floats) -> Floats:
 
 def premia_from_path(market: Market, variances: Floats, z: Floats) -> Floats:
     """`shrunk_premia`, given the filter's path on the days that the market was fitted to."""
-    weights = np.where(market.recursion.power, 1.0, variances)
+    weights = market.recursion.price_of_risk(1.0, np.sqrt(variances)) ** 2
     return shrunk_premia(market, summed_variances(weights, z))

@@ -1,0 +1,56 @@
+"""What a fit estimates: a variance model, a law of shocks, and a restriction or none.
+
+Files and arguments name a specification by a string, and this is where those are read.
+"""
+
+from dataclasses import dataclass, replace
+
+from mhngarch.errors import InputError
+from mhngarch.model.shocks import NIG, Gaussian
+from mhngarch.model.variances.general import LinearVariance, VarianceModel
+from mhngarch.model.variances.heston_nandi import HestonNandi
+from mhngarch.model.variances.ngarch import Ngarch
+
+VARIANCE_MODELS: dict[str, type[LinearVariance]] = {m.key: m for m in (HestonNandi, Ngarch)}
+_BY_POWER = {model.fixed_power: model for model in VARIANCE_MODELS.values()}
+
+
+def variance_of_power(power: float) -> type[VarianceModel]:
+    return _BY_POWER.get(power, VarianceModel)
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`restricted` ties a stock's lam_cross to the index's premium, as prices and weights need."""
+
+    variance: type[LinearVariance] = HestonNandi
+    shock: type[NIG] | type[Gaussian] = NIG
+    restricted: bool = True
+
+    @staticmethod
+    def of(name: "str | Specification") -> "Specification":
+        """From its name; a Specification is returned as it is."""
+        if isinstance(name, Specification):
+            return name
+        if not isinstance(name, str) or name not in _NAMED:
+            raise InputError(f"Unknown specification {name!r}. Choose from: {', '.join(_NAMED)}.")
+        return _NAMED[name]
+
+    @staticmethod
+    def of_variance(key: str) -> "Specification":
+        """The usual one for a value of `variance` or `forecast_variance`."""
+        return Specification(VARIANCE_MODELS[key])
+
+    @property
+    def name(self) -> str:
+        plain = replace(self, variance=VARIANCE_MODELS[self.variance.key])
+        return next(name for name, named in _NAMED.items() if named == plain)
+
+
+_NAMED = {
+    "free": Specification(restricted=False),
+    "affine": Specification(),
+    "gaussian": Specification(shock=Gaussian),
+    "ngarch": Specification(Ngarch),
+    "ngarch_gaussian": Specification(Ngarch, Gaussian),
+}
