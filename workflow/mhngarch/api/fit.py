@@ -278,6 +278,11 @@ class Fit(Model):
     def _observed(self) -> Observed:
         return dated_returns(self.prices, self.announcements)
 
+    @property
+    def _history(self) -> tuple[pd.DataFrame, np.ndarray]:
+        """The closes, and which of their returns (days - 1, assets) hold an earnings report."""
+        return self.prices, self._observed.earnings
+
     def _daily(self, values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values, self.returns.index, self.tickers)
 
