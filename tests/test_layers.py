@@ -11,7 +11,16 @@ from support import ROOT
 
 PACKAGE = ROOT / "workflow/mhngarch"
 FILES = {".".join(p.relative_to(PACKAGE).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
-NUMERICAL = ("model", "baseline", "pricing", "portfolio", "paper", "evaluation", "backtesting")
+NUMERICAL = (
+    "model",
+    "baseline",
+    "pricing",
+    "portfolio",
+    "paper",
+    "evaluation",
+    "backtesting",
+    "book",
+)
 # The folders that each may import, besides `output` and the modules at the package's top.
 MAY_IMPORT = {
     "output": "",
@@ -21,16 +30,18 @@ MAY_IMPORT = {
     "baseline": "model",
     "pricing": "model",
     "quotes": "sheets data pricing",
+    "positions": "sheets data quotes",
     "calibration": "data quotes model pricing",
     "portfolio": "data model baseline",
+    "book": "data quotes model pricing portfolio positions",
     "paper": "data model pricing portfolio",
     "evaluation": "model baseline portfolio paper",
     "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
-    "report": "model calibration paper evaluation backtesting",
-    "run": "sheets data quotes model baseline calibration portfolio",
-    "api": "sheets data quotes calibration figures report run " + " ".join(NUMERICAL),
-    "cli": "sheets data quotes calibration figures run api",
+    "report": "model calibration paper evaluation backtesting positions book",
+    "run": "sheets data quotes model baseline calibration portfolio positions book",
+    "api": "sheets data quotes positions calibration figures report run " + " ".join(NUMERICAL),
+    "cli": "sheets data quotes positions calibration figures report run api",
 }
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import pyarrow as pa
@@ -19,16 +19,25 @@ _SEPARATORS = ("\t", ";", "|", ",")
 _SNIFFED_CHARACTERS = 2_000
 # Each block adds a chunk to every column, so small blocks are slow on wide files.
 _BLOCK_BYTES = 1 << 26
+_LINES_ABOVE_HEADER = 5_000
+HeaderTest = Callable[[list[str]], bool]
 
 
-def delimited_sheet(data: bytes, source: str) -> Sheet:
-    """Cells of UTF-8 text, split at the separator that sets the dates apart."""
+def delimited_sheet(data: bytes, source: str, is_header: HeaderTest | None = None) -> Sheet:
+    """Split UTF-8 text at the separator that sets the dates apart.
+
+    For a table that need not have dates, `is_header` recognises its header among the split lines.
+    """
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = re.sub(rb'\A"?sep=.?"?(?=\n)', b"", data) if b"sep=" in data[:5] else data
     lines = [line.decode() for line in islice(io.BytesIO(data), HEAD_ROWS)]
-    separator = _separator(lines)
-    if separator is None and (rewritten := _single_column_as_table(data, lines)):
+    separator = None if is_header else _separator(lines)
+    if separator is None and (
+        rewritten := _by_header(data, is_header)
+        if is_header
+        else _single_column_as_table(data, lines)
+    ):
         data, separator = rewritten
         lines = [line.decode() for line in islice(io.BytesIO(data), HEAD_ROWS)]
     separator = separator or max(_SEPARATORS, key="".join(lines).count)
@@ -70,12 +79,32 @@ def _separator(lines: list[str]) -> str | None:
     return next((s for s in _SEPARATORS[:3] if all(s in line for line in filled[-20:])), None)
 
 
+def _by_header(data: bytes, is_header: HeaderTest) -> tuple[bytes, str] | None:
+    """The text and the separator under which some line is a header.
+
+    As in `_single_column_as_table`, each line may be one quoted cell, or be aligned with spaces.
+    """
+    for raw in islice(io.BytesIO(data), _LINES_ABOVE_HEADER):
+        line = raw.decode().strip(" \n")
+        for separator in (s for s in _SEPARATORS if s in line):
+            if is_header(_cells(line, separator)):
+                return data, separator
+            if is_header(_cells("".join(_cells(line, ",")[:1]), separator)):
+                return _unquoted_lines(data), separator
+        if "  " in line and is_header(re.split(" {2,}", line)):
+            return re.sub(rb" {2,}", b"\t", re.sub(rb"(?m)^ +| +$", b"", data)), "\t"
+    return None
+
+
+def _unquoted_lines(data: bytes) -> bytes:
+    return "\n".join("".join(_cells(line, "\0")) for line in data.decode().split("\n")).encode()
+
+
 def _single_column_as_table(data: bytes, lines: list[str]) -> tuple[bytes, str] | None:
     """Text aligned with spaces, or a CSV that a spreadsheet saved with each line in one cell."""
     unquoted = ["".join(_cells(line, ",")[:1]) for line in lines]
     if any(line.startswith('"') for line in lines) and (separator := _separator(unquoted)):
-        whole = ("".join(_cells(line, "\0")) for line in data.decode().split("\n"))
-        return "\n".join(whole).encode(), separator
+        return _unquoted_lines(data), separator
     # A header with as many separators as most rows makes it a CSV whose dates are inside its cells.
     for mark in _SEPARATORS:
         counts = [line.count(mark) for line in lines]

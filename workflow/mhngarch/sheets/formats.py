@@ -19,7 +19,7 @@ import pyarrow as pa
 
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
-from mhngarch.sheets.delimited import delimited_sheet
+from mhngarch.sheets.delimited import HeaderTest, delimited_sheet
 from mhngarch.sheets.encoding import to_utf8
 from mhngarch.sheets.limits import require_bytes, require_cells
 from mhngarch.sheets.sheet import HEAD_ROWS, EmptyFileError, Sheet, clean, gather_columns, head_of
@@ -34,12 +34,18 @@ _ZIP = b"PK\x03\x04"
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 
 
-def open_sheets(path: Path, source: str, encoding: str | None) -> tuple[list[Sheet], list[Note]]:
+def open_sheets(
+    path: Path, source: str, encoding: str | None, is_header: HeaderTest | None = None
+) -> tuple[list[Sheet], list[Note]]:
+    """The sheets of a text, xlsx or Parquet file, which may be compressed, and notes on reading it.
+
+    `source` names the file in messages. `is_header` is as in `delimited_sheet`.
+    """
     data = _unpacked(path, source)
     if (len(data) < 1000 and data.strip() in (b"", b"[]", b"{}")) or data.isspace():
         raise EmptyFileError(f"{source} is empty. Export or download it again.")
     if data.startswith(_ZIP):
-        return _workbook_sheets(data, source), []
+        return _workbook_sheets(data, source, is_header), []
     if data.startswith(b"PAR1"):
         return [_parquet_sheet(data, source)], []
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -53,7 +59,7 @@ def open_sheets(path: Path, source: str, encoding: str | None) -> tuple[list[She
             f"{source} is a web page or a document, not a table; a download may have failed. "
             "Supply CSV, TSV, xlsx or Parquet."
         )
-    return [delimited_sheet(text or b"\n", source)], notes
+    return [delimited_sheet(text or b"\n", source, is_header)], notes
 
 
 def _unpacked(path: Path, source: str) -> bytes:
@@ -96,6 +102,13 @@ def _unzipped(data: bytes, source: str) -> bytes:
     return archive.read(tables[0])
 
 
+def text_rows(sheet: Sheet) -> list[list[str]]:
+    """Every row of a sheet as clean text. For small tables: prices are read by column."""
+    columns = [column[len(sheet.head) :].to_pylist() for column in sheet.columns]
+    rest = ([clean(_cell_text(cell)) for cell in row] for row in zip(*columns, strict=True))
+    return [*sheet.head, *rest]
+
+
 def _cell_text(value: object) -> str:
     """A typed cell as text that reads the same under any date order and decimal mark."""
     if isinstance(value, float):
@@ -109,7 +122,7 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
+def _workbook_sheets(data: bytes, source: str, is_header: HeaderTest | None) -> list[Sheet]:
     import openpyxl
 
     sheets = []
@@ -130,18 +143,18 @@ def _workbook_sheets(data: bytes, source: str) -> list[Sheet]:
         ) from None
     if not sheets:
         raise EmptyFileError(f"{source} is empty. Export or download it again.")
-    sheets = [_split_pasted_csv(sheet) for sheet in sheets]
+    sheets = [_split_pasted_csv(sheet, is_header) for sheet in sheets]
     if len(sheets) > 1:
         sheets = [replace(sheet, source=f"{source}, sheet {sheet.title}") for sheet in sheets]
     return sheets
 
 
-def _split_pasted_csv(sheet: Sheet) -> Sheet:
+def _split_pasted_csv(sheet: Sheet, is_header: HeaderTest | None) -> Sheet:
     """A spreadsheet that expects semicolons puts each line of a CSV into one cell."""
     if len(sheet.columns) > 1:
         return sheet
     text = "\n".join(sheet.columns[0].to_pylist()) + "\n"
-    return replace(delimited_sheet(text.encode(), sheet.source), title=sheet.title)
+    return replace(delimited_sheet(text.encode(), sheet.source, is_header), title=sheet.title)
 
 
 def _parquet_sheet(data: bytes, source: str) -> Sheet:

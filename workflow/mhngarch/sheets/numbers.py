@@ -45,6 +45,7 @@ class NumberColumn:
     ticker: str
     cells: pa.ChunkedArray
     place: Callable[[int], str]
+    noun: str = "price"
 
 
 def is_number(cell: str) -> bool:
@@ -67,6 +68,8 @@ def bare_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
         (r"""^(?:'|=")([^"]*)"?$""", r"\1"),
         (r"^\((.*)\)$", r"-\1"),
         (r"^\x{2212}", "-"),
+        (r"^\+", ""),
+        (r"^([\d.,]*\d)-$", r"-\1"),
         (rf"^(-?){_CURRENCY}{_SPACES}*([-\d.])", r"\1\2"),
         (rf"(\d){_SPACES}*{_CURRENCY}$", r"\1"),
         (rf"{_SPACES}(\d{{3}})", r"\1"),
@@ -83,12 +86,16 @@ def holds_only_text(cells: pa.ChunkedArray) -> bool:
 
 
 def parse_numbers(
-    columns: list[NumberColumn], decimal: str, context: Iterable[pa.ChunkedArray], plain_csv: bool
+    columns: list[NumberColumn],
+    decimal: str,
+    context: Iterable[pa.ChunkedArray],
+    plain_csv: bool,
+    last_resort: str = "",
 ) -> list[np.ndarray]:
     """Read columns of one file as floats.
 
     A column whose own cells could have either decimal mark follows the other columns, then
-    `context`, the file's remaining cells.
+    `context`, the file's remaining cells, then `last_resort`, a mark. Failing those it is refused.
     """
     marks = [decimal if decimal != "auto" else _own_mark(column) for column in columns]
     doubts = [
@@ -104,6 +111,7 @@ def parse_numbers(
         # In an unquoted comma-separated file a point is decimal, unless 984 stands beside 1.002.
         if not evidence and plain_csv and not _any_match(doubts[0][0].cells, r"^\d{3}$"):
             evidence = {"."}
+        evidence = evidence or set(last_resort)
         if len(evidence) != 1:
             raise _ambiguity(*doubts[0])
         (shared,) = evidence
@@ -147,8 +155,9 @@ def _own_mark(column: NumberColumn) -> str:
     if len(proofs) == 2:
         first, second = sorted(proofs.values())
         raise InputError(
-            f"{column.place(second)}: {column.ticker} is {cells[second]}, but an earlier price is "
-            f"{cells[first]}. Use either decimal points or decimal commas, not both."
+            f"{column.place(second)}: {column.ticker} is {cells[second]}, but an earlier "
+            f"{column.noun} is {cells[first]}. Use either decimal points or decimal commas, "
+            "not both."
         )
     return next(iter(proofs), "")
 
@@ -187,8 +196,8 @@ def _floats(column: NumberColumn, mark: str, decimal: str) -> np.ndarray:
 
 def _unreadable(column: NumberColumn, row: int, mark: str, decimal: str) -> InputError:
     text = str(column.cells[row])
-    problem = "is not a number. Correct the cell, or empty it if the price is missing"
-    if text.endswith("%"):
+    problem = f"is not a number. Correct the cell, or empty it if the {column.noun} is missing"
+    if text.endswith("%") and column.noun == "price":
         problem = "looks like a return. Supply prices, not returns"
     elif decimal != "auto" and re.match(_valid(_other(mark)), text):
         problem = f"is not a number with a decimal {_MARK_NAMES[mark]}. Check {setting('decimal')}"

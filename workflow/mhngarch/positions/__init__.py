@@ -1,0 +1,1 @@
+"""Read a book's holdings from a plain table or a broker's export."""

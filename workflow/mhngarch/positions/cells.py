@@ -1,0 +1,173 @@
+"""Read the numbers, dates and currencies in a table of positions."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+import pyarrow as pa
+
+from mhngarch.errors import InputError
+from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
+from mhngarch.positions.record import Row
+from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
+from mhngarch.positions.tables import Table
+from mhngarch.sheets.dates import parse_dates
+from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse_numbers
+from mhngarch.sheets.options import ReadOptions
+
+_BLANK = {
+    "-",
+    "--",
+    "---",
+    "\N{EM DASH}",
+    "\N{EN DASH}",
+    "N/A",
+    "n/a",
+    "nan",
+    "None",
+    "<NA>",
+    "NaT",
+}
+_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "US$": "USD", "C$": "CAD"} | {
+    "CA$": "CAD",
+    "A$": "AUD",
+    "AU$": "AUD",
+    "HK$": "HKD",
+    "R$": "BRL",
+    "$": "$",
+}
+_CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|\b(?:{CURRENCIES.replace(' ', '|')})(?![A-Za-z])")
+_PENCE = re.compile(r"pence|\bGB[Xp]\b|\(p\)")
+
+
+def currency_in(text: str) -> str:
+    """The code of a currency that `text` has by code or sign, or "$" for an unnamed dollar."""
+    found = _CURRENCY.search(text)
+    return _SIGNS.get(found[0], found[0]) if found else ""
+
+
+def read_rows(table: Table, options: ReadOptions) -> list[Row]:
+    """The table's rows with their numbers. Titles and footnotes are left out."""
+    columns = _shifted(find_columns(table.header), table)
+    rows = list(_rows_with_data(table, columns))
+    if table.control_sum:
+        number, text = table.control_sum
+        rows.append(Row(table.sheet.place(number), {"value": text}, kind="total"))
+    _parse_numbers(rows, table, options)
+
+    header = {meaning: table.header[column] for meaning, column in columns.items()}
+    base = header_currency(header.get("base_value", ""))
+    headed = currency_in(header.get("price", "")) or currency_in(header.get("value", ""))
+    in_pence = bool(_PENCE.search(header.get("price", "")))
+    for row in rows:
+        stated = row.text("currency")
+        own = stated.upper() or currency_in(row.text("price")) or currency_in(row.text("value"))
+        row.currency = own or headed or base
+        if in_pence or stated in ("GBX", "GBp"):
+            row.currency, row.price, row.strike = "GBP", row.price / 100, row.strike / 100
+        if row.currency == base and not row.text("value"):
+            row.value = row.base_value
+        if "%" in row.text("implied_vol") + header.get("implied_vol", ""):
+            row.implied_vol /= 100
+    return rows
+
+
+def _shifted(columns: dict[str, int], table: Table) -> dict[str, int]:
+    """A value's header may stand over its currency, with the amount in an unheaded column."""
+    column = columns.get("value")
+    if column is None or table.header[column + 1 : column + 2] != [""]:
+        return columns
+    if any(row[column] in CURRENCIES.split() for row in table.rows.values()):
+        return columns | {"currency": column, "value": column + 1}
+    return columns
+
+
+def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
+    width = max(*columns.values(), *(i for i, cell in enumerate(table.header) if cell)) + 1
+    for number, line in table.rows.items():
+        cells = {m: line[i] for m, i in columns.items() if line[i] and line[i] not in _BLANK}
+        if "symbol" not in columns:
+            name = cells.get("name", "")
+            cells["symbol"] = cells.get("underlying") or (name if is_ticker(name) else "")
+        row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
+        symbol = row.text("symbol")
+        figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
+        labels = [symbol] if symbol else line
+        if any(map(is_total_label, labels)) and not (row.text("price") and row.text("quantity")):
+            row.kind = "total"
+            row.cells = {m: cells[m] for m in (*figures, "currency") if m in cells}
+        elif not figures and is_cash_label(symbol or row.text("name")):
+            # Some brokers put the amount of a line of cash a column too far left or right.
+            amounts = [c for c in line if is_number(c) and re.search(r"[$€£]|[.,]\d\d\)?$", c)]
+            row.cells = {m: text for m, text in cells.items() if m not in NUMBERS}
+            if len(amounts) > 1:
+                raise InputError(f"{row.place}: {row.label} has no value. Enter its amount.")
+            if not amounts:
+                continue
+            row.cells["value"] = amounts[0]
+        elif not figures and not _names_a_security(row, line):
+            continue
+        elif any(line[width:]) and not is_cash_label(symbol):
+            raise InputError(
+                f"{row.place}: {row.label} has more cells than the header. Put quotation marks "
+                "around numbers and names that contain the separator."
+            )
+        yield row
+
+
+def _names_a_security(row: Row, line: list[str]) -> bool:
+    """Whether a row with no quantity is a holding that lacks one, and not a title or a footnote."""
+    symbol = row.text("symbol")
+    if sum(map(bool, line)) == 1 and (is_section_name(symbol) or re.search(r"\d{5}$", symbol[:12])):
+        return False
+    if is_number(row.text("price")) or is_number(row.text("strike")):
+        return True
+    return is_ticker(symbol) or (bool(re.search(r"\d", symbol)) and symbol.isupper())
+
+
+def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
+    meanings = [meaning for meaning in NUMBERS if any(meaning in row.cells for row in rows)]
+    columns = []
+    for meaning in meanings:
+        texts = [row.text(meaning) for row in rows]
+        if meaning == "implied_vol":
+            texts = [text.rstrip(" %") for text in texts]
+        noun = meaning.replace("_", " ")
+        columns.append(NumberColumn(f"the {noun}", _bare(texts), lambda i: rows[i].place, noun))
+    for meaning, values in zip(meanings, read_numbers(columns, table, options), strict=True):
+        for row, value in zip(rows, values, strict=True):
+            setattr(row, meaning, value)
+
+
+def _bare(texts: list[str]) -> pa.ChunkedArray:
+    return bare_numbers(pa.chunked_array([texts], pa.string()))
+
+
+def read_numbers(
+    columns: list[NumberColumn], table: Table, options: ReadOptions
+) -> list[list[float]]:
+    """Shares come in thousandths, so "1.250" and "1,250" follow the file's separator at last."""
+    sheet = table.sheet
+    last_resort = "." if sheet.comma_separated else ""
+    parsed = parse_numbers(columns, options.decimal, sheet.columns, sheet.plain_csv, last_resort)
+    return [values.tolist() for values in parsed]
+
+
+def read_amount(text: str, place: str, table: Table, options: ReadOptions) -> float:
+    """One amount of money from outside the table of positions."""
+    column = NumberColumn("the cash", _bare([text]), lambda _: place, "amount")
+    return read_numbers([column], table, options)[0][0]
+
+
+def read_days(rows: list[Row], meaning: str, order: str) -> list[date]:
+    """The dates of one column, which every row must have."""
+    texts = pa.chunked_array([[row.text(meaning) for row in rows]], pa.string())
+    days = parse_dates(texts, order, lambda i: rows[i].place).days.tolist()
+    for row, day in zip(rows, days, strict=True):
+        if day is None:
+            raise InputError(
+                f"{row.place}: the {meaning} of {row.label} is {row.text(meaning)!r}, which is "
+                "not a date. Write it as YYYY-MM-DD."
+            )
+    # Prices' dates lie in the past, so the reader of dates takes '29 for 1929.
+    return [day.replace(year=day.year + 100) if day.year < 1970 else day for day in days]

@@ -1,0 +1,250 @@
+"""Decide what each row of a table of positions holds: its kind, ticker, sign and terms."""
+
+import math
+import re
+from math import isnan
+
+from mhngarch.errors import InputError
+from mhngarch.output.notes import Note
+from mhngarch.positions import securities
+from mhngarch.positions.cells import currency_in, read_days
+from mhngarch.positions.columns import CURRENCIES
+from mhngarch.positions.record import OPTION_KINDS, Row
+from mhngarch.positions.securities import Contract, type_named
+from mhngarch.quotes.columns import CHOICES
+from mhngarch.sheets.dates import is_date, is_serial
+
+NO_TICKER = "a security without a ticker"
+# Other codes, such as NOK, are tickers too.
+_PLAIN_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
+_SIDES = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
+_MOST_VOLATILITY = 10
+
+
+def classify(rows: list[Row], date_order: str) -> tuple[list[Row], list[Note]]:
+    """The holdings and totals among one table's rows, without the lots that repeat a holding."""
+    contracts = securities.read_contracts(
+        row.text(meaning) for row in rows for meaning in ("symbol", "contract", "name")
+    )
+    kept, notes = [], []
+    for row in _without_repeats(rows, contracts):
+        if row.kind != "total":
+            _identify(row, contracts)
+            if row.quantity == 0 and (isnan(row.value) or not row.value):
+                continue
+            if row.reason == NO_TICKER and _is_unpriced(row):
+                message = (
+                    f"{row.place}: {row.label} has no ticker, price or value, and is left out."
+                )
+                notes.append(Note("unpriced_position", "", message))
+                continue
+        kept.append(row)
+    undated = [row for row in kept if row.kind in OPTION_KINDS and not row.expiry]
+    if undated:
+        for row, day in zip(undated, read_days(undated, "expiry", date_order), strict=True):
+            row.expiry = day
+    return kept, notes
+
+
+def _is_unpriced(row: Row) -> bool:
+    """Whether the broker gives neither a price nor a value, where it has columns for them."""
+    return row.priced_table and all(map(isnan, (row.price, row.value, row.base_value)))
+
+
+def _without_repeats(rows: list[Row], contracts: dict[str, Contract]) -> list[Row]:
+    """Drop lots that are listed beside their sum, and headings that only name an underlying."""
+    summed = {row.text("symbol") for row in rows if row.text("detail").lower() == "summary"}
+    families: list[tuple[Row, list[Row]]] = []
+    for row in rows:
+        if row.text("detail").lower() == "lot" and row.text("symbol") in summed:
+            continue
+        if families and _belongs_to(row, families[-1][0], contracts):
+            families[-1][1].append(row)
+        else:
+            families.append((row, []))
+
+    kept = []
+    for parent, children in families:
+        lots = [row for row in children if row.text("symbol") not in contracts]
+        options = [row for row in children if row.text("symbol") in contracts]
+        for row in options:
+            row.cells["underlying"] = parent.text("symbol")
+        if children and isnan(parent.quantity):
+            for row in lots:
+                row.cells["symbol"] = parent.text("symbol")
+            kept += children
+            continue
+        total = sum(row.quantity for row in lots)
+        if lots and not math.isclose(total, parent.quantity, rel_tol=1e-6, abs_tol=2e-3):
+            raise InputError(
+                f"{lots[0].place} has no ticker, and is not a lot of {parent.label} above it: "
+                f"the lots add up to {total:,g}, not {parent.quantity:,g}. Give each row a ticker."
+            )
+        kept += [parent, *options]
+    return kept
+
+
+def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
+    """Whether a row names no security of its own, and so details the one above."""
+    symbol, above = row.text("symbol"), parent.text("symbol")
+    if "total" in (row.kind, parent.kind) or not above or isnan(row.quantity):
+        return False
+    if symbol in contracts:
+        return not contracts[symbol].root and not row.text("underlying")
+    if not symbol:
+        return not any(map(row.text, ("name", "identifier", "underlying", "contract", "kind")))
+    if " " not in symbol and not symbol[0].isdigit():
+        return False
+    same_price = row.price == parent.price
+    if is_date(symbol) or (is_serial(symbol) and same_price and not above.isdigit()):
+        return True
+    is_name = " " in symbol and not securities.is_cash_label(symbol)
+    repeats = same_price and row.quantity == parent.quantity
+    heading = isnan(parent.quantity) and not securities.is_cash_label(above)
+    return is_name and " " not in above and (repeats or (heading and not isnan(row.price)))
+
+
+def _identify(row: Row, contracts: dict[str, Contract]) -> None:
+    symbol, name = row.text("symbol"), row.text("name")
+    row.group = row.text("group")
+    stated = type_named(row.text("kind")) or type_named(row.text("type"))
+    if _is_cash(row):
+        _as_cash(row)
+        return
+    if stated == "cash":
+        stated = ""
+    _apply_side(row)
+
+    has_ticker = bool(symbol) and not securities.is_identifier(symbol)
+    found = [contracts[t] for t in (symbol, row.text("contract"), name) if t in contracts]
+    right = type_named(row.text("right")) or type_named(row.text("type"))
+    right = next((kind for kind in (stated, right) if kind in OPTION_KINDS), "")
+    if reason := _why_unvaluable(row, stated, has_ticker, bool(found)):
+        row.kind, row.ticker, row.reason = "other", row.label, row.text("reason") or reason
+    elif found or right or stated == "option" or row.strike > 0:
+        _as_option(row, found, right, has_ticker and symbol not in contracts)
+    elif has_ticker:
+        row.kind, row.ticker, row.strike = "stock", symbol, math.nan
+    else:
+        row.kind, row.ticker, row.reason = "other", row.label, NO_TICKER
+        if not (symbol or name or row.text("identifier")):
+            raise InputError(f"{row.place} has no ticker. Enter it, or delete the row.")
+        row.ticker = symbol or name or row.text("identifier")
+    if isnan(row.quantity) and (row.kind != "other" or isnan(row.value)):
+        raise InputError(f"{row.place}: {row.label} has no quantity. Enter it, or delete the row.")
+
+
+def _is_cash(row: Row) -> bool:
+    symbol, name = row.text("symbol"), row.text("name")
+    if type_named(row.text("kind")) == "cash" and symbol.upper() in CURRENCIES.split():
+        return True
+    if not isnan(row.price) and row.price != 1:
+        return False
+    if symbol.upper() in _PLAIN_CURRENCIES or type_named(row.text("kind")) == "cash":
+        return type_named(row.text("kind")) in ("", "cash")
+    if row.price == 1:
+        fund = not symbol or re.fullmatch(r"[A-Z]{3}XX", symbol) or securities.is_cash_label(name)
+        return bool(fund) or securities.is_cash_label(symbol)
+    by_name = securities.is_cash_label(name) or type_named(row.text("type")) == "cash"
+    return securities.is_cash_label(symbol) or (
+        by_name and isnan(row.quantity) and row.value != 0 and not isnan(row.value)
+    )
+
+
+def _as_cash(row: Row) -> None:
+    symbol = row.text("symbol")
+    named = currency_in(symbol.upper() if len(symbol) == 3 else symbol or row.text("name"))
+    is_amount = symbol.upper() == named and not isnan(row.quantity)
+    if is_amount or isnan(row.value):
+        row.value = row.quantity
+    if isnan(row.value):
+        raise InputError(f"{row.place}: {row.label} has no amount. Enter it, or delete the row.")
+    row.kind, row.quantity, row.price, row.multiplier = "cash", row.value, 1.0, 1.0
+    row.currency = named if is_amount else row.text("currency").upper() or named or row.currency
+
+
+def _apply_side(row: Row) -> None:
+    """Make a short position negative, however the file marks it."""
+    side = row.text("side").lower()
+    sign = _SIDES.get(side, -1 if row.text("type").lower() == "short" else 0)
+    if side and not sign and type_named(side) not in OPTION_KINDS:
+        raise InputError(f"{row.place}: the side of {row.label} is {side!r}. Use long or short.")
+    if not sign and side:
+        row.cells.setdefault("right", side)
+    if sign > 0 > row.quantity:
+        raise InputError(
+            f"{row.place}: {row.label} is marked long, but its quantity is negative. Correct one."
+        )
+    if sign < 0:
+        row.quantity = -abs(row.quantity)
+    if row.quantity < 0:
+        row.price = abs(row.price)
+
+
+def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) -> str:
+    symbol = row.text("symbol")
+    if symbol.startswith("./") or (symbol.startswith("/") and (is_option or row.strike > 0)):
+        return "an option on a future"
+    if symbol.startswith("/"):
+        return "a future"
+    # A fund of bonds may be classed as fixed income, but has a ticker and prices.
+    is_fund = stated == "a bond" and re.fullmatch("[A-Z]{2,5}", symbol) and row.text("name")
+    if stated.startswith(("a ", "an ")) and not is_fund:
+        return stated
+    if stated == "other":
+        return "not a stock, an option or cash"
+    if stated != "option" and (not has_ticker or " " in symbol):
+        per_hundred = row.quantity * row.price / 100
+        by_value = row.value != 0 and math.isclose(per_hundred, row.value, rel_tol=0.03)
+        if by_value or securities.describes_bond(f"{symbol} {row.text('name')}"):
+            return "a bond"
+    if not stated and row.text("kind"):
+        return f"of the unknown kind {row.text('kind')!r}"
+    return ""
+
+
+def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool) -> None:
+    """Take each term from the symbol or description if it is there, and else from its column."""
+    strikes = [k for k in (*(c.strike for c in found[:1]), row.strike) if not isnan(k)]
+    strikes = strikes or [c.strike for c in found if not isnan(c.strike)][:1]
+    kinds = {c.kind for c in found} | ({right} - {""})
+    if len(kinds) > 1 or (strikes and not math.isclose(strikes[0], strikes[-1], rel_tol=1e-3)):
+        raise InputError(
+            f"{row.place}: the symbol of {row.label} disagrees with its strike or its kind. "
+            "Correct one of them."
+        )
+    own = row.text("symbol") if symbol_is_root else ""
+    roots = [c.root for c in found if c.root]
+    root = row.text("underlying") or own or next(iter(roots), "")
+    lacks = {"underlying": not root, "kind (call or put)": not kinds, "strike": not strikes}
+    lacks["expiry"] = not found and not row.text("expiry")
+    if missing := [term for term, is_missing in lacks.items() if is_missing]:
+        raise InputError(
+            f"{row.place}: {row.label} is an option with no {' or '.join(missing)}. Give the "
+            "columns ticker, kind, strike and expiry, or a symbol such as KO230317P00057500."
+        )
+    row.ticker, row.kind, row.strike = securities.underlying_of(root), kinds.pop(), strikes[0]
+    if row.strike <= 0:
+        raise InputError(f"{row.place}: the strike of {row.label} must be positive. Correct it.")
+    if row.implied_vol <= 0 or row.implied_vol > _MOST_VOLATILITY:
+        raise InputError(
+            f"{row.place}: the implied volatility of {row.label} is {row.implied_vol:g}. "
+            "Give an annual decimal above zero, such as 0.25, or write 25%."
+        )
+    row.expiry = found[0].expiry if found else None
+    if isnan(row.multiplier):
+        row.multiplier = next((c.multiplier for c in found if c.multiplier > 0), math.nan)
+    row.exercise, row.settlement = _choice(row, "exercise"), _choice(row, "settlement")
+    if any(securities.underlying_of(own) != own for own in (root, *roots[:1])):
+        row.settlement = row.settlement or "close"
+
+
+def _choice(row: Row, meaning: str) -> str:
+    text, choices = row.text(meaning).lower(), CHOICES[meaning]
+    chosen = next((name for name, words in choices.items() if text in words.split()), "")
+    # A broker's column of settlement may say cash or physical instead.
+    if text and not chosen and meaning == "exercise":
+        raise InputError(
+            f"{row.place}: the {meaning} of {row.label} is {text!r}. Use {' or '.join(choices)}."
+        )
+    return chosen

@@ -1,0 +1,164 @@
+"""Read a file or a DataFrame of positions as one row a holding."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mhngarch.errors import InputError
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note, listing
+from mhngarch.positions import statement
+from mhngarch.positions.cells import read_rows
+from mhngarch.positions.classify import NO_TICKER, classify
+from mhngarch.positions.columns import is_positions_header
+from mhngarch.positions.currencies import to_one_currency
+from mhngarch.positions.reconcile import check_totals, check_value
+from mhngarch.positions.record import COLUMNS, Holdings, Row
+from mhngarch.positions.tables import Table, position_tables, split_tables
+from mhngarch.sheets.formats import frame_sheet, open_sheets
+from mhngarch.sheets.options import ReadOptions
+
+_KEY = ("ticker", "kind", "strike", "expiry", "multiplier", "exercise", "settlement", "group")
+_TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason")
+_AUTOMATIC = ReadOptions()
+
+
+def read_holdings(
+    source: PathLike | pd.DataFrame, *, converted: bool = False, options: ReadOptions = _AUTOMATIC
+) -> Holdings:
+    """Read positions, check them against the stated values and totals, and sum lots and accounts.
+
+    What cannot be valued has the kind "other" and a reason. Several currencies are refused unless
+    `converted` says that the model's prices are in one. No result or message has an account number.
+    """
+    if isinstance(source, pd.DataFrame):
+        name = source.attrs.get("source", "the book")
+        sheets, notes = [frame_sheet(source, name)], list[Note]()
+    else:
+        name = statement.without_numbers(Path(source).name)
+        sheets, notes = open_sheets(Path(source), name, options.encoding, is_positions_header)
+        sheets = [replace(s, source=statement.without_numbers(s.source)) for s in sheets]
+    tables = [table for sheet in sheets for table in split_tables(sheet)]
+    accounts = statement.account_numbers(tables)
+    try:
+        holdings = _holdings(tables, name, converted, options, accounts)
+    except InputError as error:
+        raise InputError(_hidden(str(error), accounts)) from None
+    notes += [replace(note, message=_hidden(note.message, accounts)) for note in holdings.notes]
+    stored = source.attrs if isinstance(source, pd.DataFrame) else {}
+    day = holdings.date or (pd.Timestamp(stored["date"]) if stored.get("date") else None)
+    return Holdings(
+        holdings.table, day, holdings.currency or stored.get("currency", ""), notes, name
+    )
+
+
+def _hidden(text: str, accounts: list[str]) -> str:
+    """Text with "account 1", "account 2" and so on in place of the accounts' numbers."""
+    for position, number in enumerate(accounts, 1):
+        if number in text:
+            text = re.sub(rf"(?<!\d){re.escape(number)}(?!\d)", f"account {position}", text)
+    return text
+
+
+def _holdings(
+    tables: list[Table], name: str, converted: bool, options: ReadOptions, accounts: list[str]
+) -> Holdings:
+    chosen = position_tables(tables, name)
+    lines = [read_rows(table, options) for table in chosen]
+    if not any(row.kind != "total" for rows in lines for row in rows):
+        raise InputError(f"{name} has a header but no positions. Export it again, or add rows.")
+    classified = [classify(rows, options.date_order) for rows in lines]
+    by_table = [rows for rows, _ in classified]
+    notes = [note for _, own in classified for note in own]
+    rows = [row for own in by_table for row in own if row.kind != "total"]
+    _require_tickers(rows, name)
+    notes += [note for row in rows for note in check_value(row)]
+    check_totals(by_table)
+    _refuse_repeated_tables(chosen, by_table)
+
+    base = statement.base_currency(tables)
+    if not any(row.kind == "cash" for row in rows):
+        others = [table for table in tables if not any(table is own for own in chosen)]
+        rows += statement.cash_balances(others, base, options)
+    currency, currency_notes = to_one_currency(rows, base, converted, name)
+    for row in rows:
+        row.group = _hidden(row.group, accounts)
+        if row.kind == "cash":
+            row.ticker = currency or "USD"
+        elif row.kind == "other":
+            row.ticker, row.reason = _hidden(row.ticker, accounts), _hidden(row.reason, accounts)
+    day = statement.statement_date(tables, rows, options.date_order)
+    return Holdings(_summed(rows), day, currency, notes + currency_notes)
+
+
+def _require_tickers(rows: list[Row], name: str) -> None:
+    nameless = [row for row in rows if row.reason == NO_TICKER and not row.text("reason")]
+    others = [row.kind for row in rows if row.kind != "cash" and row.reason != NO_TICKER]
+    # Options can be read from their descriptions, so only a stock shows that there are tickers.
+    if nameless and "stock" not in others and len(nameless) > len(others) / 4:
+        examples = listing([row.text("name") or row.ticker for row in nameless], 3)
+        raise InputError(
+            f"{name} has no tickers, only names or identifiers such as ISINs ({examples}), by "
+            "which no prices can be found. Add a column `ticker` with the names in your prices."
+        )
+
+
+def _key(row: Row) -> tuple[object, ...]:
+    values = (getattr(row, column) for column in _KEY)
+    return (*(None if value != value else value for value in values), row.reason)
+
+
+def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> None:
+    """Accounts share a header. The same holding under another header may be another view of it."""
+    if len({tuple(table.header) for table in tables}) == 1:
+        return
+    seen: dict[tuple[object, ...], tuple[list[str], Row]] = {}
+    for table, rows in zip(tables, by_table, strict=True):
+        for row in (row for row in rows if row.kind not in ("total", "cash")):
+            header, first = seen.setdefault(_key(row), (table.header, row))
+            if header != table.header and not table.section:
+                raise InputError(
+                    f"{row.place}: {row.label} is also in a table with other columns, at "
+                    f"{first.place}, and might be counted twice. Keep one table, or merge them."
+                )
+
+
+def _summed(rows: list[Row]) -> pd.DataFrame:
+    """One row for each holding that does not net to zero, in the order of the file."""
+    lots: dict[tuple[object, ...], list[Row]] = {}
+    for row in rows:
+        lots.setdefault(_key(row), []).append(row)
+    holdings = [holding for own in lots.values() if (holding := _sum(own))]
+    types = dict.fromkeys(_TEXT, object) | {"expiry": "datetime64[us]"}
+    columns = {
+        column: np.array([getattr(row, column) for row in holdings], types.get(column, float))
+        for column in COLUMNS
+    }
+    return pd.DataFrame(columns)
+
+
+def _sum(lots: list[Row]) -> Row | None:
+    holding = lots[0]
+    if len(lots) > 1:
+        holding = replace(holding, quantity=math.fsum(row.quantity for row in lots))
+        holding.value = sum(row.value for row in lots)
+        if abs(holding.quantity) <= 1e-12 * max(abs(row.quantity) for row in lots):
+            return None
+        for column in ("price", "implied_vol", "underlying_price"):
+            setattr(holding, column, _mean(lots, column))
+    if holding.kind != "other":
+        holding.value = holding.quantity * holding.price * holding.multiplier
+    return holding
+
+
+def _mean(lots: list[Row], column: str) -> float:
+    """The mean over the lots that give a number, weighted by their size."""
+    known = [(getattr(row, column), abs(row.quantity)) for row in lots]
+    known = [(number, size) for number, size in known if not math.isnan(number)]
+    if len({number for number, _ in known}) < 2:
+        return known[0][0] if known else math.nan
+    return sum(number * size for number, size in known) / sum(size for _, size in known)

@@ -1,0 +1,68 @@
+"""A book's holdings, and one row of a file on its way to them."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import date
+
+import pandas as pd
+
+from mhngarch.output.notes import Note
+
+OPTION_KINDS = ("call", "put")
+COLUMNS = (
+    *("ticker", "kind", "quantity", "strike", "expiry", "price", "multiplier", "value"),
+    *("implied_vol", "underlying_price", "exercise", "settlement", "group", "reason"),
+)
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """One row a holding, with the columns that `mhngarch.read_positions` describes.
+
+    `date` is the day of the file's prices and `currency` its currency, where it says. `source`
+    names the file without any account number.
+    """
+
+    table: pd.DataFrame
+    date: pd.Timestamp | None = None
+    currency: str = ""
+    notes: list[Note] = field(default_factory=list)
+    source: str = "the book"
+
+
+@dataclass(slots=True)
+class Row:
+    """One line of a table of positions. Missing text is empty, and a missing number is NaN.
+
+    `cells` has its text by the meanings in `columns.WORDS`. `kind` is a holding's, or "total", or
+    empty for a line that is neither. `rate` converts its `currency` to the account's.
+    """
+
+    place: str
+    cells: dict[str, str]
+    ticker: str = ""
+    kind: str = ""
+    quantity: float = math.nan
+    strike: float = math.nan
+    expiry: date | None = None
+    price: float = math.nan
+    multiplier: float = math.nan
+    value: float = math.nan
+    implied_vol: float = math.nan
+    underlying_price: float = math.nan
+    exercise: str = ""
+    settlement: str = ""
+    group: str = ""
+    reason: str = ""
+    currency: str = ""
+    rate: float = math.nan
+    base_value: float = math.nan
+    priced_table: bool = False
+
+    def text(self, meaning: str) -> str:
+        return self.cells.get(meaning, "")
+
+    @property
+    def label(self) -> str:
+        """What messages call the row."""
+        return self.text("symbol") or self.text("name") or self.ticker or "the holding"

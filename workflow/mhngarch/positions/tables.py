@@ -1,0 +1,101 @@
+"""Cut a statement into its tables, and choose those that list the positions."""
+
+import re
+from dataclasses import dataclass, field
+
+from mhngarch.errors import InputError
+from mhngarch.output.notes import listing
+from mhngarch.positions.columns import (
+    find_columns,
+    is_any_header,
+    is_positions_header,
+    lists_trades,
+)
+from mhngarch.sheets.formats import text_rows
+from mhngarch.sheets.sheet import Sheet
+from mhngarch.sheets.vocabulary import word_key
+
+MOST_ROWS = 200_000
+# In a file that opens with the first of these, they begin and end its accounts and sections.
+_MARKERS = ("BOF", "BOA", "BOS", "EOS", "EOA", "EOF")
+_POSITIONS_SECTION = re.compile(r"(long |short )?(open )?positions?\b|post$", re.IGNORECASE)
+
+
+@dataclass
+class Table:
+    """A header and the rows below it, by their number in the sheet.
+
+    Rows that no header precedes are in a table whose header is empty. `section` is the name that a
+    file of labelled sections gives it, and `control_sum` is the sum that ends such a section.
+    """
+
+    sheet: Sheet
+    header: list[str]
+    section: str = ""
+    rows: dict[int, list[str]] = field(default_factory=dict)
+    control_sum: tuple[int, str] | None = None
+
+
+def split_tables(sheet: Sheet) -> list[Table]:
+    """Every row of the sheet that is not blank is a header, or belongs to one table."""
+    if sheet.columns and len(sheet.columns[0]) > MOST_ROWS:
+        raise InputError(
+            f"{sheet.source} has more than {MOST_ROWS:,} rows, the limit for positions. "
+            "Sum the lots, or leave out the trades."
+        )
+    rows = {number: row for number, row in enumerate(text_rows(sheet)) if any(row)}
+    marked = any(row[0] == _MARKERS[0] for row in list(rows.values())[:5])
+    tables, section = [Table(sheet, [])], ""
+    for number, row in rows.items():
+        table, labels = tables[-1], [cell.lower() for cell in row[:2]]
+        if marked and row[0] in _MARKERS:
+            if row[0] == "EOS" and any(row[3:4]):
+                table.control_sum = number, row[3]
+            section = row[1] if row[0] == "BOS" else ""
+            tables.append(Table(sheet, [], rows={number: row}))
+        elif "header" in labels and len(labels) == 2:
+            tables.append(Table(sheet, row, row[1 - labels.index("header")]))
+        elif table.section and table.section in table.header[:2]:
+            # Each row repeats the name of its section.
+            if table.section not in row[:2]:
+                tables.append(Table(sheet, []))
+            tables[-1].rows[number] = row
+        elif is_positions_header(row) or is_any_header(row):
+            tables.append(Table(sheet, row, section))
+        else:
+            table.rows[number] = row
+    return tables
+
+
+def position_tables(tables: list[Table], source: str) -> list[Table]:
+    """Those with quantities of securities, but for tables of trades, dividends and the like."""
+    candidates = [table for table in tables if table.header and is_positions_header(table.header)]
+    if not candidates:
+        raise _no_header(tables, source)
+    if any(table.section for table in candidates):
+        chosen = [table for table in candidates if _POSITIONS_SECTION.match(table.section)]
+    else:
+        chosen = [table for table in candidates if not lists_trades(table.header, or_lots=True)]
+        chosen = chosen or [table for table in candidates if not lists_trades(table.header)]
+    if not chosen:
+        raise InputError(
+            f"{source} lists trades or other activity, not positions. "
+            "Export the open positions instead."
+        )
+    return chosen
+
+
+def _no_header(tables: list[Table], source: str) -> InputError:
+    rows = [row for table in tables for row in (table.header, *list(table.rows.values())[:20])]
+    best = max(filter(None, rows), key=lambda row: len(find_columns(row)), default=[])
+    found = find_columns(best)
+    missing = "quantities" if found.keys() & {"symbol", "name"} else "tickers"
+    if "quantity" not in found and missing == "tickers":
+        missing = "tickers and quantities"
+    # Only words are shown: a line that was mistaken for the header may hold an account number.
+    words = [cell for cell in best if word_key(cell).isalpha()] if found else []
+    return InputError(
+        f"{source} has no column of {missing}"
+        + (f"; its columns are {listing(words, 12)}" if words else "")
+        + ". Head two columns `ticker` and `quantity`, in shares or contracts."
+    )
