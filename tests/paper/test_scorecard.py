@@ -7,9 +7,9 @@ import yaml
 
 from mhngarch.model.estimate import fit_index
 from mhngarch.paper.data_set import FIRST_DATE, LAST_DATE, is_paper_data
-from mhngarch.paper.evidence import Evidence
+from mhngarch.paper.evidence import Evidence, printed_evidence
 from mhngarch.paper.printed_table import printed_mean, score_printed_table
-from mhngarch.paper.scorecard import scorecard
+from mhngarch.paper.scorecard import scorecard, table_one_comparison
 from support import RATE, ROOT, paper_returns, reference_market
 
 PAPER = pd.read_csv(ROOT / "resources/paper_table1.csv", index_col="ticker")
@@ -42,6 +42,25 @@ def test_a_numbers_verdict_follows_the_tolerance(ours, obstacle, expected):
 )
 def test_a_statements_verdict_follows_the_share_that_holds(holding, expected):
     assert verdict(np.arange(10) < holding, test="it holds") == expected
+
+
+def test_a_size_that_depends_on_an_unstated_setting_is_never_compared():
+    claim = {"paper": 10, "tolerance": {"relative": 0.1}, "unstated": "No horizon."}
+    assert verdict(10, **claim) == verdict(99, **claim) == "not comparable"
+
+
+@pytest.mark.parametrize(
+    ("ours", "printed", "expected"),
+    [(10, 20, ""), (20, 10, "estimates"), (20, 30, "calculation"), (20, np.nan, "")],
+)
+def test_two_verdicts_tell_the_estimates_from_the_calculation(ours, printed, expected):
+    claim = {"measure": "value", "paper": 10, "tolerance": {"absolute": 1}}
+    claims = [claim | {"artifact": "wel"}, claim | {"artifact": "table1"}]
+    card = scorecard(
+        claims, SimpleNamespace(value=lambda: ours), SimpleNamespace(value=lambda: printed)
+    )
+    assert card["difference"].tolist() == [expected, ""]
+    assert card["printed_verdict"][0] and not card["printed_verdict"][1]
 
 
 def test_every_printed_column_is_a_claim_and_no_verdict_is_typed():
@@ -99,7 +118,20 @@ def test_every_claim_is_graded_on_the_reference_fits(real_data):
     evidence = Evidence(
         reference_market(), returns, table1, PAPER, comparison, markowitz, CLAIMS["settings"]
     )
-    card = scorecard(CLAIMS["claims"], evidence).set_index("id")
+    printed = printed_evidence(PAPER, returns, RATE, CLAIMS["settings"])
+    card = scorecard(CLAIMS["claims"], evidence, printed).set_index("id")
+    assert ((card["printed_verdict"] != "") == (card["artifact"] != "table1")).all()
+    assert card.loc[["wealth", "drawdown"], ["replicated", "printed"]].to_numpy().tolist() == [
+        ["28 of 30", "0 of 30"],
+        ["1 of 30", "30 of 30"],
+    ]
+    assert "at a gross leverage of 195 against 22" in card.loc["wealth", "reason"]
+    sizes = card[card["claim"].str.startswith("Size of")]
+    assert sizes["verdict"].tolist() == ["not comparable"] * 6
+    assert card.loc["rho_cvx_stock", "difference"] == "estimates"
+    assert "stray" not in card.loc["rho_cvx_stock", "reason"]
+    cells = table_one_comparison(CLAIMS["claims"], evidence)
+    assert len(cells) == PAPER.count().sum() and cells["agrees"].all()
     assert (card.loc[card["section"] == "Table 1", "verdict"] == "reproduced").all()
     assert set(card.loc[["sharpe_mhn", "mean_mhn", "wel_sign", "wel_falls"], "verdict"]) == {
         "reproduced"

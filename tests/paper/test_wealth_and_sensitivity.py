@@ -7,7 +7,7 @@ import pytest
 from mhngarch.errors import InputError
 from mhngarch.paper import merton, sensitivity
 from mhngarch.paper.allocation import pair_allocation
-from mhngarch.paper.wealth import compound, in_sample_wealth, wealth_fan
+from mhngarch.paper.wealth import compound, in_sample_wealth, pair_wealth, wealth_fan
 from mhngarch.paper.wel import wel_table
 from mhngarch.portfolio.moments import sample_moments
 from support import (
@@ -122,3 +122,17 @@ def test_the_closed_forms_use_shrunk_premia_as_the_simulation_does():
         wel_table(m, None, [3], 20, paths=200) for m in (market.with_premia(np.ones(2)), same)
     )
     pd.testing.assert_frame_equal(found, expected)
+
+
+@pytest.mark.parametrize("stocks", [(), ("A", "B")])
+def test_a_pairs_wealth_is_that_of_a_market_with_no_other_stock(stocks):
+    market = toy_market(stocks)
+    returns = np.log(simulated_prices(market, 120, 1)).diff().iloc[1:]
+    returns.iloc[:20, 2:] = np.nan
+    pairs, columns = pair_wealth(market, returns, 3), ["wealth", "index_weight", "stock_weight"]
+    assert pairs["ticker"].unique().tolist() == list(stocks or ["IDX"])
+    for ticker, rows in pairs.groupby("ticker"):
+        alone, _ = in_sample_wealth(market.select([ticker]), returns, 3)
+        np.testing.assert_allclose(
+            rows[columns], alone.query("strategy != 'merton_model'")[columns]
+        )

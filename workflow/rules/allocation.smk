@@ -31,6 +31,7 @@ rule wealth:
         layout.table("wealth"),
         layout.table("wealth_weights"),
         layout.table("wealth_fan"),
+        layout.table("wealth_pairs"),
     log:
         layout.log("wealth"),
     params:
@@ -51,10 +52,12 @@ rule wel:
         prices=layout.prices(),
     output:
         layout.table("wel"),
+        latex=layout.path("tables", "wel.tex"),
     log:
         layout.log("wel"),
     params:
         settings=layout.settings("gammas", "horizon", "wel_paths", "seed"),
+        description=layout.description,
         code=layout.code("wel.py"),
     group:
         "tables"
@@ -73,6 +76,7 @@ rule sensitivity:
         layout.table("sensitivity"),
         layout.table("sensitivity_differences"),
         layout.table("sensitivity_rmss"),
+        latex=layout.path("tables", "sensitivity_rmss.tex"),
     log:
         layout.log("sensitivity"),
     params:
@@ -86,6 +90,7 @@ rule sensitivity:
             "step_rho",
             "step_gamma",
         ),
+        description=layout.description,
         code=layout.code("sensitivity.py"),
     group:
         "tables"
@@ -97,15 +102,13 @@ rule sensitivity:
 
 use rule figure_innovations as figure_wealth with:
     input:
-        layout.table("wealth"),
-        layout.table("wealth_weights"),
-        layout.table("portfolio_wealth"),
+        layout.table("wealth_pairs"),
     output:
         **figure("wealth", "Allocation"),
     log:
         layout.log("figures/wealth"),
     params:
-        plan=plan("wealth", "wealth.with_portfolio", events=config["events"], featured=layout.featured),
+        plan=plan("wealth", "wealth.by_pair", events=config["events"], featured=layout.featured),
 
 
 use rule figure_innovations as figure_wealth_fan with:

@@ -1,15 +1,18 @@
-"""The paper's claims against our results, on the paper's data only."""
+"""The paper's claims against our results on the paper's data, or against its printed table."""
 
 from mhngarch.paper.data_set import is_paper_data
 
 PAPER_TABLE = layout.resource("paper_table1.csv")
 PAPER_TICKERS = [row.split(",")[0] for row in Path(PAPER_TABLE).read_text().splitlines()[1:]]
+ON_PAPER_DATA = config["source"] != "printed" and is_paper_data(
+    layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS
+)
 
 
-if is_paper_data(layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS):
+if ON_PAPER_DATA:
 
     rule scorecard:
-        """A verdict on each claim, and the printed Table 1 on our likelihood."""
+        """The verdicts on each claim, and the printed Table 1 beside ours and on our likelihood."""
         input:
             fits=MHN_FITS,
             prices=layout.prices(),
@@ -20,10 +23,13 @@ if is_paper_data(layout.tickers, layout.manifest.first_date, layout.manifest.las
         output:
             report(layout.table("scorecard"), category="Scorecard"),
             layout.table("paper_comparison"),
+            layout.table("table1_comparison"),
+            latex=layout.path("tables", "scorecard.tex"),
         log:
             layout.log("scorecard"),
         params:
             settings=layout.settings(),
+            description=layout.description,
             code=layout.code("scorecard.py"),
         group:
             "tables"
@@ -31,16 +37,6 @@ if is_paper_data(layout.tickers, layout.manifest.first_date, layout.manifest.las
             ENVIRONMENT
         script:
             "../scripts/scorecard.py"
-
-    use rule figure_innovations as figure_verdicts with:
-        input:
-            layout.table("scorecard"),
-        output:
-            **figure("verdicts", "Scorecard"),
-        log:
-            layout.log("figures/verdicts"),
-        params:
-            plan=plan("verdicts", "verdicts.by_section"),
 
     use rule figure_innovations as figure_paper_loadings with:
         input:
@@ -51,6 +47,29 @@ if is_paper_data(layout.tickers, layout.manifest.first_date, layout.manifest.las
             layout.log("figures/paper_loadings"),
         params:
             plan=plan("paper_loadings", "diagnostics.loadings"),
+
+elif config["source"] == "printed":
+
+    rule scorecard:
+        """A verdict on each claim that follows from the printed Table 1."""
+        input:
+            paper_table=PAPER_TABLE,
+            claims=layout.resource("claims.yaml"),
+        output:
+            report(layout.table("scorecard"), category="Scorecard"),
+            latex=layout.path("tables", "scorecard.tex"),
+        log:
+            layout.log("scorecard"),
+        params:
+            settings=layout.settings("rate", "days_per_year"),
+            description=layout.description,
+            code=layout.code("printed_scorecard.py"),
+        group:
+            "tables"
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/printed_scorecard.py"
 
 else:
 
@@ -69,3 +88,16 @@ else:
             ENVIRONMENT
         script:
             "../scripts/no_scorecard.py"
+
+
+if ON_PAPER_DATA or config["source"] == "printed":
+
+    use rule figure_innovations as figure_verdicts with:
+        input:
+            layout.table("scorecard"),
+        output:
+            **figure("verdicts", "Scorecard"),
+        log:
+            layout.log("figures/verdicts"),
+        params:
+            plan=plan("verdicts", "verdicts.by_section"),

@@ -1,4 +1,4 @@
-"""Score the paper's Table 1 on our likelihood, and grade its claims."""
+"""Grade the paper's claims on our estimates and on its own, and compare the two Table 1s."""
 
 from pathlib import Path
 
@@ -6,9 +6,11 @@ import _startup  # noqa: F401
 import pandas as pd
 import yaml
 
-from mhngarch.paper.evidence import Evidence
+from mhngarch.output.files import write_text
+from mhngarch.paper.evidence import Evidence, printed_evidence
 from mhngarch.paper.printed_table import score_printed_table
-from mhngarch.paper.scorecard import scorecard
+from mhngarch.paper.scorecard import scorecard, table_one_comparison
+from mhngarch.report.latex import scorecard_latex
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fitted_market, read_all_fits
 from mhngarch.run.tables import read_returns, read_table, write_tables
@@ -20,9 +22,12 @@ with logged(snakemake.log[0]):
     paper = paper.rename(index={"DJI": market.index_ticker})
     fits = {result.ticker: result.fits["free"] for result in results if result.fits}
     comparison = score_printed_table(paper, fits, returns - market.rate)
-    claims = yaml.safe_load(Path(snakemake.input.claims).read_text(encoding="utf-8"))
+    listed = yaml.safe_load(Path(snakemake.input.claims).read_text(encoding="utf-8"))
+    claims, settings = listed["claims"], listed["settings"]
     table1 = read_table(snakemake.input.table1).set_index("ticker")
     markowitz = read_table(snakemake.input.markowitz)
-    evidence = Evidence(market, returns, table1, paper, comparison, markowitz, claims["settings"])
-    tables = [scorecard(claims["claims"], evidence), comparison]
-    write_tables(snakemake.output, tables, snakemake.params.settings["name"])
+    evidence = Evidence(market, returns, table1, paper, comparison, markowitz, settings)
+    card = scorecard(claims, evidence, printed_evidence(paper, returns, market.rate, settings))
+    tables = [card, comparison, table_one_comparison(claims, evidence)]
+    write_tables(snakemake.output[:-1], tables, snakemake.params.settings["name"])
+    write_text(snakemake.output.latex, scorecard_latex(card, snakemake.params.description))

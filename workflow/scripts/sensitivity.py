@@ -2,7 +2,9 @@
 
 import _startup  # noqa: F401
 
+from mhngarch.output.files import write_text
 from mhngarch.paper.sensitivity import central_differences, root_mean_square, sensitivity_curves
+from mhngarch.report.latex import rmss_latex
 from mhngarch.run.holdings import read_holdable
 from mhngarch.run.job import logged
 from mhngarch.run.tables import write_tables
@@ -15,4 +17,5 @@ with logged(snakemake.log[0]):
     grids["gamma"] = settings["gammas"]
     slopes = central_differences(market, {n: settings[f"step_{n}"] for n in grids}, gamma, days)
     tables = [sensitivity_curves(market, grids, gamma, days), slopes, root_mean_square(slopes)]
-    write_tables(snakemake.output, tables, settings["name"])
+    write_tables(snakemake.output[:-1], tables, settings["name"])
+    write_text(snakemake.output.latex, rmss_latex(tables[-1], gamma, snakemake.params.description))

@@ -3,7 +3,7 @@
 import _startup  # noqa: F401
 
 from mhngarch.arrays import random_stream
-from mhngarch.paper.wealth import in_sample_wealth, wealth_fan
+from mhngarch.paper.wealth import in_sample_wealth, pair_wealth, wealth_fan
 from mhngarch.portfolio.eligibility import halted, holdable
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import read_market
@@ -17,6 +17,5 @@ with logged(snakemake.log[0]):
     rng = random_stream(settings["seed"], "wealth")
     held = holdable(market, halted(read_closes(snakemake.input.prices)))
     fan = wealth_fan(held, returns[held.tickers].to_numpy(), gamma, days, paths, rng)
-    write_tables(
-        snakemake.output, [*in_sample_wealth(market, returns, gamma), fan], settings["name"]
-    )
+    tables = [*in_sample_wealth(market, returns, gamma), fan, pair_wealth(market, returns, gamma)]
+    write_tables(snakemake.output, tables, settings["name"])

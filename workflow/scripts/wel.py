@@ -2,7 +2,9 @@
 
 import _startup  # noqa: F401
 
+from mhngarch.output.files import write_text
 from mhngarch.paper.wel import wel_table
+from mhngarch.report.latex import wel_latex
 from mhngarch.run.holdings import read_holdable
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_panel
@@ -11,6 +13,10 @@ from mhngarch.run.tables import write_table
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     market = read_holdable(snakemake.input.fits, snakemake.input.prices)
-    returns = read_panel(snakemake.input.prices).select(market.tickers).returns
+    prices = snakemake.input.prices
+    returns = read_panel(prices).select(market.tickers).returns if prices else None
     arguments = (settings[key] for key in ("gammas", "horizon", "wel_paths", "seed"))
-    write_table(snakemake.output[0], wel_table(market, returns, *arguments), settings["name"])
+    table = wel_table(market, returns, *arguments)
+    write_table(snakemake.output[0], table, settings["name"])
+    latex = wel_latex(table, settings["horizon"], snakemake.params.description)
+    write_text(snakemake.output.latex, latex)

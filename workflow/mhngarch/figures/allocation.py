@@ -1,55 +1,95 @@
 """Wealth-equivalent losses and the weights' sensitivity."""
 
+import math
+
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mhngarch.figures.pages import NEEDS_STOCK, Panels, notice, sheet
 from mhngarch.figures.style import BLACK, BLUE, GAMMA, GREEN, ORANGE, plain_number
 from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
 
 _BENCHMARK_COLOURS = {"merton_sample": ORANGE, "merton_model": GREEN}
-_WEL_LABEL = "WEL (% of wealth)"
+# The scale is linear up to this percentage, so that it can show a loss of zero.
+_LINEAR_UP_TO = 0.01
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _in_percent(wel: pd.DataFrame) -> tuple[pd.DataFrame, str, bool]:
+    """The losses in the axis' unit, its label, and whether they are too small for plain percent."""
+    largest = 100 * wel["wel"].max()
+    power = math.floor(math.log10(largest)) if 0 < largest < _LINEAR_UP_TO else 0
+    scale = 100 / 10**power
+    rows = wel.assign(loss=scale * wel["wel"], band=2 * scale * wel["std_error"])
+    unit = f"10{str(power).translate(_SUPERSCRIPTS)} " if power else ""
+    return rows, f"WEL ({unit}% of wealth)", bool(power)
 
 
 def _losses(axes: Axes, rows: pd.DataFrame) -> None:
     for (benchmark, method), own in rows.groupby(["benchmark", "method"], sort=False):
-        colour, name, loss = _BENCHMARK_COLOURS[benchmark], LABELS[benchmark], 100 * own["wel"]
+        colour, name, loss = _BENCHMARK_COLOURS[benchmark], LABELS[benchmark], own["loss"]
         if method == "gaussian":
             axes.plot(own["gamma"], loss, color=colour, label=f"{name}, closed form")
         else:
-            band = 200 * own["std_error"]
-            axes.vlines(own["gamma"], loss - band, loss + band, color=colour, linewidth=0.8)
+            axes.vlines(own["gamma"], loss - own["band"], loss + own["band"], color=colour, lw=0.8)
             axes.plot(
                 own["gamma"], loss, "o", ms=3.5, mfc="white", color=colour, label=f"{name}, NIG"
             )
 
 
+def _highest(rows: pd.DataFrame) -> float:
+    heights = (rows["loss"] + rows["band"].fillna(0)).to_numpy(dtype=float)
+    return float(heights.max(initial=_LINEAR_UP_TO, where=np.isfinite(heights)))
+
+
+def _end_on_a_tick(axes: Axes, highest: float) -> None:
+    """A linear axis from zero, or below, to a tick that no loss exceeds."""
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, highest)
+    axes.set_yticks(ticks)
+    axes.set_ylim(min(axes.dataLim.y0, 0) - 0.03 * ticks[-1], 1.03 * ticks[-1])
+
+
 def pair_wel(wel: pd.DataFrame) -> Panels:
+    """Each pair's WEL against risk aversion. All the panels have one scale."""
+    pairs, label, is_tiny = _in_percent(wel[wel["ticker"] != WHOLE_PORTFOLIO])
+    highest = _highest(pairs)
+
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
-        axes.set_yscale("symlog", linthresh=0.01, linscale=0.6)
+        if is_tiny:
+            _losses(axes, rows)
+            _end_on_a_tick(axes, highest)
+            return
+        axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO, linscale=0.6)
         _losses(axes, rows)
+        axes.set_ylim(top=1.3 * 10 ** math.ceil(math.log10(highest)))
         axes.yaxis.set_major_formatter(FuncFormatter(plain_number))
 
-    return Panels("Wealth-equivalent loss from Merton's weights", wel, draw, GAMMA, _WEL_LABEL)
+    return Panels("Wealth-equivalent loss from Merton's weights", pairs, draw, GAMMA, label)
 
 
 def portfolio_wel(wel: pd.DataFrame) -> Figure:
+    """The WEL of holding all the assets at once, with a panel for each benchmark."""
     title = "Wealth-equivalent loss, whole portfolio"
     whole = wel[wel["ticker"] == WHOLE_PORTFOLIO].groupby("benchmark", sort=False)
     if not len(whole):
         return notice(title, NEEDS_STOCK)
     figure = sheet(title, 3.8)
-    for axes, (_, rows) in zip(figure.subplots(1, 2), whole, strict=True):
+    panels = figure.subplots(1, len(whole), squeeze=False)[0]
+    for axes, (_, losses) in zip(panels, whole, strict=True):
+        rows, label, _ = _in_percent(losses)
         _losses(axes, rows)
         axes.axhline(0, color=BLACK, linewidth=0.5)
-        axes.set(xlabel=GAMMA, ylabel=_WEL_LABEL)
+        _end_on_a_tick(axes, _highest(rows))
+        axes.set(xlabel=GAMMA, ylabel=label)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=8)
     return figure
 
 
 def sensitivity(table: pd.DataFrame, parameter: str) -> Panels:
+    """Each pair's first-day weights as `parameter` ("a", "rho" or "gamma") moves."""
     label = {"a": "Loading a", "rho": "Correlation \N{GREEK SMALL LETTER RHO}", "gamma": GAMMA}
 
     def draw(axes: Axes, rows: pd.DataFrame) -> None:

@@ -1,5 +1,7 @@
 """Efficient frontiers, one panel a model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -32,7 +34,7 @@ def _capital_market_line(axes: Axes, points: pd.DataFrame) -> None:
 
 
 def _name_assets(axes: Axes, assets: pd.DataFrame) -> None:
-    """The best asset, the index and the safest come first, then those farthest from the crowd."""
+    """Label the best asset, the index and the safest, and then the most isolated dots."""
     points = 100 * assets[["risk", "mean"]].to_numpy()
     on_page = axes.transData.transform(points)
     remoteness = np.linalg.norm(on_page - np.median(on_page, axis=0), axis=1)
@@ -41,9 +43,12 @@ def _name_assets(axes: Axes, assets: pd.DataFrame) -> None:
     name_points(axes, points[order], assets["ticker"].iloc[order].tolist(), _MOST_NAMES)
 
 
-def _frontiers(table: pd.DataFrame, title: str, risk_label: str) -> Figure:
+def _frontiers(
+    table: pd.DataFrame, title: str, risk_label: str, shown: Sequence[str] | None
+) -> Figure:
     figure = sheet(title, 5.2)
     models = dict(list(table.groupby("model", sort=False)))
+    models = {name: models[name] for name in shown or models if name in models}
     panels = figure.subplots(1, len(models), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (model, points) in zip(panels, models.items(), strict=True):
         frontier, assets = (points[points["kind"] == kind] for kind in ("frontier", "asset"))
@@ -54,7 +59,7 @@ def _frontiers(table: pd.DataFrame, title: str, risk_label: str) -> Figure:
             _capital_market_line(axes, points)
         axes.set(title=LABELS[model], xlabel=risk_label)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), fontsize=8)
-    panels[0].set_xlim(0, 115 * table["risk"].max())
+    panels[0].set_xlim(0, 115 * max(points["risk"].max() for points in models.values()))
     panels[0].set_ylabel("Expected return (% a day)")
     panels[0].margins(y=0.08)
     figure.draw_without_rendering()
@@ -64,11 +69,13 @@ def _frontiers(table: pd.DataFrame, title: str, risk_label: str) -> Figure:
     return figure
 
 
-def markowitz(table: pd.DataFrame) -> Figure:
+def markowitz(table: pd.DataFrame, models: Sequence[str] | None = None) -> Figure:
+    """A mean-variance frontier for each of `models`, left to right; by default, the table's."""
     title = "Markowitz frontiers, each under its own model's beliefs"
-    return _frontiers(table, title, "Standard deviation (% a day)")
+    return _frontiers(table, title, "Standard deviation (% a day)", models)
 
 
-def cvar(table: pd.DataFrame, level: int | str) -> Figure:
+def cvar(table: pd.DataFrame, level: int | str, models: Sequence[str] | None = None) -> Figure:
+    """A mean-CVaR frontier for each of `models`. `level` is in percent, such as 95."""
     title = f"CVaR {level} frontiers, each under its own model's beliefs"
-    return _frontiers(table, title, f"CVaR {level} (% lost in a day)")
+    return _frontiers(table, title, f"CVaR {level} (% lost in a day)", models)

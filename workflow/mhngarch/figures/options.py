@@ -18,6 +18,7 @@ _METHODS = {
     "ngarch": ("NGARCH", RED),
 }
 _SMILE_DAYS = (10, 63)
+_LABEL_INCHES = 0.3
 
 
 def _nearest(maturities: np.ndarray, targets: Iterable[float]) -> list[int]:
@@ -30,12 +31,26 @@ def _mesh(rows: pd.DataFrame, method: str, column: str) -> tuple[Floats, Floats,
     return moneyness, days, 100 * grid.to_numpy()
 
 
-def _surface(axes: Any, mesh: tuple[Floats, Floats, Floats], label: str, azimuth: float) -> None:
+def _whole_block(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An index to the largest block of `known` (maturities, strikes) that has no gap.
+
+    Short options far from the money have no implied volatility, and would tear a surface's edge.
+    """
+    usable = np.flatnonzero(known.any(axis=1))
+    choices = [(usable[i:], known[usable[i:]].all(axis=0)) for i in range(len(usable))]
+    empty = (usable, known.all(axis=0))
+    rows, columns = max(choices, key=lambda c: (len(c[0]) - 1) * (c[1].sum() - 1), default=empty)
+    return rows[:, None], np.flatnonzero(columns)
+
+
+def _surface(
+    axes: Any, mesh: tuple[Floats, Floats, Floats], label: str, view: tuple[int, int]
+) -> None:
     if np.isfinite(mesh[2]).any():
         axes.plot_surface(
             *mesh, cmap="viridis", rstride=1, cstride=1, linewidth=0.15, edgecolor="#FFFFFF80"
         )
-    axes.view_init(elev=22, azim=azimuth)
+    axes.view_init(*view)
     axes.set_box_aspect((1.15, 1.15, 0.8))
     labels = ("Strike / spot", "Maturity (days)", label)
     for axis, text in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
@@ -47,33 +62,45 @@ def _surface(axes: Any, mesh: tuple[Floats, Floats, Floats], label: str, azimuth
 
 
 def price_surface(options: pd.DataFrame, side: str) -> Panels:
+    """Each asset's closed-form prices of one `side`, "call" or "put", by strike and maturity."""
+
     def draw(axes: Any, rows: pd.DataFrame) -> None:
         mesh = _mesh(rows.assign(price=rows[side] / rows["spot"]), "gaussian", "price")
-        _surface(axes, mesh, "Price (% of spot)", -55 if side == "call" else -125)
+        _surface(axes, mesh, "Price (% of spot)", (22, -55 if side == "call" else -125))
+        if side == "put":
+            # From this side the price axis is on the left, so the page's margin moves there.
+            shift = _LABEL_INCHES / axes.figure.get_figwidth()
+            axes.set_position(axes.get_position(original=True).translated(shift, 0))
 
     return Panels(f"{side.capitalize()} prices, Gaussian closed form", options, draw, three_d=True)
 
 
 def vol_surface(options: pd.DataFrame, method: str) -> Panels:
-    maturities = options["days"].unique()
-    ticks = _nearest(maturities, np.geomspace(maturities.min(), maturities.max(), 4))
+    """Each asset's implied volatilities by `method`; "nig" has the Gaussian ones as a wireframe."""
 
     def draw(axes: Any, rows: pd.DataFrame) -> None:
+        strikes, days, vol = _mesh(rows, method, "implied_vol")
+        gaussian = _mesh(rows, "gaussian", "implied_vol")[2]
+        block = _whole_block(np.isfinite(vol) & np.isfinite(gaussian))
         # Smiles change fastest in the first weeks, which a logarithmic axis spreads out.
-        rows = rows.assign(days=np.log(rows["days"]))
+        floor = strikes[block], np.log(days[block])
         axes.computed_zorder = False
-        _surface(axes, _mesh(rows, method, "implied_vol"), "Volatility (% a year)", -55)
+        _surface(axes, (*floor, vol[block]), "Volatility (% a year)", (34, -55))
+        if not vol[block].size:
+            return
+        shown = days[block][:, 0]
+        ticks = _nearest(shown, np.geomspace(shown.min(), shown.max(), 3))
         axes.set_yticks(np.log(ticks), map(str, ticks))
         if method == "nig":
-            mesh = _mesh(rows, "gaussian", "implied_vol")
-            label = "Gaussian closed form"
-            axes.plot_wireframe(*mesh, color=BLACK, linewidth=0.35, rcount=6, ccount=6, label=label)
+            wire = {"color": BLACK, "linewidth": 0.35, "rcount": 6, "ccount": 6}
+            axes.plot_wireframe(*floor, gaussian[block], label="Gaussian closed form", **wire)
 
     name = "NIG shocks" if method == "nig" else "Gaussian closed form"
     return Panels(f"Implied volatility, {name}", options, draw, three_d=True)
 
 
 def smiles(options: pd.DataFrame, ngarch: pd.DataFrame | None = None) -> Panels:
+    """Each asset's implied volatility against strike by every method, at about 10 and 63 days."""
     options = pd.concat([options, ngarch])
     methods = {key: style for key, style in _METHODS.items() if key in set(options["method"])}
     shown = _nearest(options["days"].unique(), _SMILE_DAYS)

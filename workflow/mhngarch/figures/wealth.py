@@ -4,8 +4,10 @@ import textwrap
 from itertools import cycle
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from mhngarch.figures.pages import sheet
 from mhngarch.figures.style import (
@@ -14,7 +16,6 @@ from mhngarch.figures.style import (
     GREEN,
     GREY,
     ORANGE,
-    PALETTE,
     PURPLE,
     RED,
     SKY,
@@ -24,7 +25,8 @@ from mhngarch.figures.style import (
 from mhngarch.output.labels import LABELS
 
 STRATEGY_COLOURS = {"optimal": BLUE, "merton_sample": ORANGE, "merton_model": GREEN}
-_UNLEVERED_COLOURS = {"shrunk_long_only": RED, "equal_weights": BLACK, "index": GREY}
+UNLEVERED_COLOURS = {"shrunk_long_only": RED, "equal_weights": BLACK, "index": GREY}
+_LEG_DASHES = {"stock": "-", "index": "--"}
 _COMPACT = {"fontsize": 8, "handlelength": 1, "handletextpad": 0.4, "columnspacing": 0.8}
 
 
@@ -43,82 +45,95 @@ def side_legend(axes: Axes) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0))
 
 
-def _shade_events(panels: list[Axes], events: list[dict[str, str]], dates: pd.Series) -> None:
-    """The first panel's legend names the events, where no line can run through the text."""
-    first, last = dates.min(), dates.max()
+def shade_events(
+    panels: list[Axes], events: list[dict[str, str]], dates: pd.Series
+) -> list[Artist]:
+    """Shade the events that overlap `dates`, and return a legend entry for each."""
+    first, last, named = dates.min(), dates.max(), list[Artist]()
     for event, colour in zip(events, cycle((PURPLE, SKY, GREY, RED)), strict=False):
         start, end = max(pd.Timestamp(event["start"]), first), min(pd.Timestamp(event["end"]), last)
         if start <= end:
             spans = [axes.axvspan(start, end, color=colour, alpha=0.3, lw=0.5) for axes in panels]
-            spans[0].set_label(f"{textwrap.fill(event['name'], 24)}\nfrom {event['start']}")
+            spans[0].set_label(textwrap.fill(event["name"], 24))
+            named.append(spans[0])
+    return named
 
 
-def _unlevered(top: Axes, middle: Axes, own: Axes, portfolio: pd.DataFrame) -> None:
-    """The portfolio is flat on the levered rules' scale, so it also has a panel of its own."""
+def _pair(above: Axes, below: Axes, rows: pd.DataFrame) -> None:
+    """One pair's wealth, and the weights that earned it."""
+    for strategy, own in rows.groupby("strategy", sort=False):
+        is_optimal = strategy == "optimal"
+        # The optimal rule is drawn on top, where Merton's line cannot hide it.
+        style = {"color": STRATEGY_COLOURS[strategy], "lw": 0.9, "zorder": 2 + is_optimal}
+        wealth_line(above, own, LABELS[strategy], **style)
+        for leg, dashes in _LEG_DASHES.items():
+            line = style | {"ls": dashes, "lw": 0.9 if is_optimal else 1.8}
+            below.plot(own["date"], 100 * own[f"{leg}_weight"], **line)  # type: ignore[arg-type]
+    if rows["wealth"].gt(0).any():
+        log_axis(above)
+    if not rows["wealth"].gt(0).all():
+        above.legend(loc="upper left", fontsize=7)
+    below.axhline(0, color=BLACK, linewidth=0.5)
+    below.margins(y=0.15)
+    below.locator_params("y", nbins=5)
+    above.tick_params(labelbottom=False)
+    date_axis(below)
+
+
+def by_pair(pairs: pd.DataFrame, events: list[dict[str, str]], featured: list[str]) -> Figure:
+    """Wealth and weights of the optimal and Merton rules, for each featured stock with the index.
+
+    `pairs` comes from `pair_wealth`. Each of `events` has a name, a start and an end to shade.
+    """
+    rows_of = dict(list(pairs.groupby("ticker", sort=False)))
+    shown = [ticker for ticker in featured if ticker in rows_of] or list(rows_of)[:1]
+    columns = 2 if len(shown) == 4 else min(3, len(shown))
+    rows = -(-len(shown) // columns)
+    title = f"Wealth and weights by pair, in sample (risk aversion {pairs['gamma'].iloc[0]:g})"
+    figure = sheet(title, 1.3 + 3.1 * rows)
+    grid = figure.add_gridspec(1 + 2 * rows, columns, height_ratios=[0.22, *[1.8, 1.1] * rows])
+    panels = []
+    for number, ticker in enumerate(shown):
+        row, column = divmod(number, columns)
+        above = figure.add_subplot(grid[1 + 2 * row, column])
+        below = figure.add_subplot(grid[2 + 2 * row, column], sharex=above)
+        _pair(above, below, rows_of[ticker])
+        above.set_title(ticker if len(ticker) < 28 else f"{ticker[:26]}…", weight="bold")
+        if not column:
+            above.set_ylabel("Wealth (log scale)")
+            below.set_ylabel("Weight (%)")
+        panels += [above, below]
+    keys: list[Artist] = [
+        Line2D([], [], color=STRATEGY_COLOURS[name], label=LABELS[name])
+        for name in pairs["strategy"].unique()
+    ]
+    keys += [
+        Line2D([], [], color=BLACK, lw=0.9, ls=dashes, label=f"{leg.capitalize()} weight")
+        for leg, dashes in _LEG_DASHES.items()
+    ]
+    keys += shade_events(panels, events, pairs["date"])
+    strip = figure.add_subplot(grid[0, :])
+    strip.set_axis_off()
+    strip.legend(handles=keys, loc="center left", ncols=min(len(keys), 6), borderaxespad=0)
+    return figure
+
+
+def unlevered(portfolio: pd.DataFrame) -> Figure:
+    """The wealth of the default portfolio, of equal weights and of the index on the fitted days."""
+    figure = sheet("The default portfolio on the fitted days", 3.8)
+    axes = figure.subplots()
     for strategy, rows in portfolio.groupby("strategy", sort=False):
-        style = {"color": _UNLEVERED_COLOURS[strategy], "linewidth": 1.1}
-        wealth_line(own, rows, LABELS[strategy], **style)
-        if strategy == "shrunk_long_only":
-            wealth_line(top, rows, LABELS[strategy], **style)
-            middle.plot(rows["date"], rows["gross_leverage"], label=LABELS[strategy], **style)  # type: ignore[arg-type]
-    own.set_ylabel("Unlevered wealth (start = 1)")
-    if portfolio["wealth"].max() > 10:
-        log_axis(own)
-        own.set_ylabel("Unlevered wealth (log scale)")
-
-
-def with_portfolio(
-    wealth: pd.DataFrame,
-    weights: pd.DataFrame,
-    portfolio: pd.DataFrame,
-    events: list[dict[str, str]],
-    featured: list[str],
-) -> Figure:
-    """`in_sample`, with the tables first as the workflow passes them."""
-    return in_sample(wealth, weights, events, featured, portfolio)
-
-
-def in_sample(
-    wealth: pd.DataFrame,
-    weights: pd.DataFrame,
-    events: list[dict[str, str]],
-    featured: list[str],
-    portfolio: pd.DataFrame | None = None,
-) -> Figure:
-    gamma = wealth["gamma"].iloc[0]
-    heights = (3, 1.8, 2) if portfolio is None else (3, 2.2, 1.8, 2)
-    figure = sheet(
-        f"Wealth and allocation, in sample (risk aversion {gamma:g})", 1.2 + sum(heights)
-    )
-    panels = figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    top, middle, bottom = panels[0], panels[-2], panels[-1]
-    for strategy, rows in wealth.groupby("strategy", sort=False):
-        dashes = "--" if strategy == "merton_model" else "-"
-        style = {"color": STRATEGY_COLOURS[strategy], "linestyle": dashes, "linewidth": 1.1}
-        wealth_line(top, rows, LABELS[strategy], **style)
-        middle.plot(rows["date"], rows["gross_leverage"], label=LABELS[strategy], **style)
-    if portfolio is not None:
-        _unlevered(top, middle, panels[1], portfolio)
-    top.set_ylabel("Wealth (start = 1, log scale)")
-    log_axis(top)
-    middle.set_ylabel("Gross leverage (× wealth)")
-    middle.set_ylim(0, 1.15 * middle.get_ylim()[1])
-    index = weights["ticker"].iloc[0]
-    shown = [ticker for ticker in [index, *featured] if (weights["ticker"] == ticker).any()]
-    lines = []
-    for ticker, colour in zip(shown, (BLACK, *PALETTE), strict=False):
-        rows = weights[weights["ticker"] == ticker]
-        lines += bottom.plot(rows["date"], 100 * rows["weight"], color=colour)
-    bottom.set_ylabel("Optimal weight (% of wealth)")
-    bottom.legend(lines, shown, loc="upper left", bbox_to_anchor=(1.0, 1.0))
-    _shade_events(list(panels), events, wealth["date"])
-    for axes in panels[:-1]:
-        side_legend(axes)
-    date_axis(bottom, 10)
+        label = "Default portfolio" if strategy == "shrunk_long_only" else LABELS[strategy]
+        wealth_line(axes, rows, label, color=UNLEVERED_COLOURS[strategy], linewidth=1.1)
+    axes.set_ylabel("Wealth (start = 1, log scale)")
+    log_axis(axes)
+    date_axis(axes, 10)
+    side_legend(axes)
     return figure
 
 
 def fan(table: pd.DataFrame) -> Figure:
+    """Quantiles of each strategy's simulated wealth, from `wealth_fan`."""
     gamma = table["gamma"].iloc[0]
     figure = sheet(f"Simulated wealth under the fitted model (risk aversion {gamma:g})", 4)
     panels = figure.subplots(1, 3, sharey=True)

@@ -8,15 +8,19 @@ INDEX_NAMES = ("DJI", "^DJI", ".DJI", "DJIA", "INDU")
 OPTIONAL_STOCKS = frozenset({"WBA"})
 SCORECARD_COLUMNS = [
     *("claim", "paper", "replicated", "verdict", "reason"),
-    *("id", "section", "tolerance"),
+    *("id", "section", "tolerance", "artifact"),
+    *("printed", "printed_verdict", "printed_reason", "difference"),
+    *("reading", "verdict_without_reading"),
 ]
 DOES_NOT_APPLY = "does_not_apply"
+# The artifact of the claims about the data and the estimates. All others follow from the estimates.
+TABLE_ONE = "table1"
 
 
 def is_paper_data(
     tickers: list[str], first_date: str, last_date: str, paper_tickers: Collection[str]
 ) -> bool:
-    """`tickers` lists the index first."""
+    """Whether a run has the paper's series and window. `tickers` lists the index first."""
     stocks = set(paper_tickers) - set(INDEX_NAMES)
     return (
         tickers[0] in INDEX_NAMES
@@ -26,7 +30,7 @@ def is_paper_data(
 
 
 def inapplicable_row() -> dict[str, str]:
-    """The whole scorecard of any other data set."""
+    """The scorecard's only row on data other than the paper's, which says so."""
     return dict.fromkeys(SCORECARD_COLUMNS, "") | {
         "claim": "All of the paper's claims",
         "verdict": "not comparable",

@@ -1,4 +1,4 @@
-"""Our value for each of the paper's claims.
+"""The value that a model gives for each of the paper's claims.
 
 Each public method is a `measure` that a claim can name. Measures use the claim's own settings,
 not the run's grids, so the scorecard asks the same questions of every run.
@@ -14,25 +14,44 @@ import pandas as pd
 from mhngarch.arrays import Floats
 from mhngarch.model.market import Market
 from mhngarch.paper import sensitivity
+from mhngarch.paper.printed_model import printed_market
 from mhngarch.paper.printed_table import printed_mean
-from mhngarch.paper.wealth import in_sample_wealth
+from mhngarch.paper.wealth import in_sample_wealth, pair_wealth
 from mhngarch.paper.wel import wel_table
+from mhngarch.portfolio.beliefs import Beliefs, mhn_moments
+from mhngarch.portfolio.frontiers import markowitz_tables
 from mhngarch.pricing.surface import option_surface
 
 _MONEYNESS = (0.95, 1.0, 1.05)
+_FRONTIER_POINTS = 25
+
+
+class NoValueError(Exception):
+    """A measure lacks an input. The message becomes the reason for "not comparable"."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`table1` and `paper_table1` are indexed by ticker; `settings` come with the claims."""
+    """A model and the tables made from it.
+
+    `returns` are daily log returns, or None in a run without prices. Our `table1` and the printed
+    `paper_table1` are indexed by ticker, `comparison` comes from `score_printed_table`, and
+    `settings` come with the claims.
+    """
 
     market: Market
-    returns: pd.DataFrame
+    returns: pd.DataFrame | None
     table1: pd.DataFrame
     paper_table1: pd.DataFrame
     comparison: pd.DataFrame
     markowitz: pd.DataFrame
     settings: dict[str, Any]
+
+    @property
+    def _returns(self) -> pd.DataFrame:
+        if self.returns is None:
+            raise NoValueError("The claim needs prices, and this run has none.")
+        return self.returns
 
     # Whether two numbers mean the same thing: each returns why not, or nothing.
 
@@ -67,7 +86,7 @@ class Evidence:
         return self.table1[column]
 
     def trading_days(self) -> float:
-        return len(self.returns) + 1
+        return len(self._returns) + 1
 
     def hessians_definite(self) -> pd.Series:
         return self.table1["mhn_curvature"].iloc[1:] > 0
@@ -82,7 +101,13 @@ class Evidence:
     # Frontiers
 
     def _points(self, model: str, kind: str) -> pd.DataFrame:
-        return self.markowitz[(self.markowitz["model"] == model) & (self.markowitz["kind"] == kind)]
+        rows = self.markowitz[self.markowitz["model"] == model]
+        if rows.empty:
+            raise NoValueError(
+                "Table 1 gives no ARFIMA-FIGARCH frontier, since it prints neither that model's "
+                "correlations nor its last variances."
+            )
+        return rows[rows["kind"] == kind]
 
     def sharpe(self, model: str) -> float:
         return self._points(model, "tangency")["sharpe"].max()
@@ -101,7 +126,7 @@ class Evidence:
     @cached_property
     def _wel(self) -> pd.DataFrame:
         market = self.market.select(self.settings["featured"])
-        returns = self.returns[market.tickers].to_numpy()
+        returns = self._returns[market.tickers].to_numpy()
         table = wel_table(market, returns, range(1, 7), self.settings["horizon"])
         table = table[table["benchmark"] == "merton_sample"]
         return (
@@ -119,23 +144,36 @@ class Evidence:
         return (sign * self._wel.diff(axis=1).iloc[:, 1:] > 0).all(axis=1)
 
     @cached_property
-    def _wealth(self) -> pd.DataFrame:
-        table, _ = in_sample_wealth(self.market, self.returns, self.settings["gamma"])
-        return table.pivot(index="date", columns="strategy")
+    def _pairs(self) -> pd.DataFrame:
+        """Dates down; a column for each quantity, strategy and stock."""
+        table = pair_wealth(self.market, self._returns, self.settings["gamma"])
+        table["gross"] = table["index_weight"].abs() + table["stock_weight"].abs()
+        return table.pivot(index="date", columns=["strategy", "ticker"], values=["wealth", "gross"])
 
-    def leverage_falls(self, start: Any, end: Any, by: float) -> bool:
-        gross = self._wealth["gross_leverage", "optimal"]
+    def leverage_falls(self, start: Any, end: Any, by: float) -> pd.Series:
+        gross = self._pairs["gross"]["optimal"]
         before = gross[gross.index < pd.Timestamp(start)].tail(21).mean()
         return gross[pd.Timestamp(start) : pd.Timestamp(end)].min() < (1 - by) * before
 
-    def ends_richer(self) -> bool:
-        final = self._wealth["wealth"].iloc[-1]
+    def ends_richer(self) -> pd.Series:
+        final = self._pairs["wealth"].iloc[-1]
         return final["optimal"] > final["merton_sample"]
 
-    def smaller_drawdown(self) -> bool:
-        wealth = self._wealth["wealth"]
+    def smaller_drawdown(self) -> pd.Series:
+        wealth = self._pairs["wealth"]
         drawdown = (1 - wealth / wealth.cummax().clip(lower=1)).max()
         return drawdown["optimal"] < drawdown["merton_sample"]
+
+    def whole_portfolio(self) -> str:
+        """A sentence on who ends richer when all the assets are held at once."""
+        table, _ = in_sample_wealth(self.market, self._returns, self.settings["gamma"])
+        strategies = table.groupby("strategy")
+        final, gross = strategies["wealth"].last(), strategies["gross_leverage"].mean()
+        outcome = "richer" if final["merton_sample"] > final["optimal"] else "poorer"
+        return (
+            f"On all {len(self.market.tickers)} assets at once Merton ends {outcome}, at a gross "
+            f"leverage of {gross['merton_sample']:.0f} against {gross['optimal']:.0f}."
+        )
 
     # Sensitivity
 
@@ -143,6 +181,8 @@ class Evidence:
         """Percent weights, shape (index or stock, tickers, values)."""
         market = self.market.select(tickers)
         gamma, days = self.settings["gamma"], self.settings["horizon"]
+        if parameter == "gamma" and "gamma_axis" in self.settings:
+            values = [self.settings["gamma_axis"][label] for label in values]
         weights = [sensitivity.weights_at(market, parameter, x, gamma, days) for x in values]
         return 100 * np.stack(weights, axis=-1)
 
@@ -187,3 +227,20 @@ class Evidence:
 
     def more_convex(self, curved: str, flat: str, days: int) -> bool:
         return self._bend(curved, days) > self._bend(flat, days)
+
+
+def printed_evidence(
+    paper_table1: pd.DataFrame, returns: pd.DataFrame | None, rate: float, settings: dict[str, Any]
+) -> Evidence:
+    """The same measures on the printed Table 1, at a daily `rate`.
+
+    With `returns`, only their tickers are used. The claims about the estimates do not apply.
+    """
+    market = printed_market(paper_table1, rate)
+    if returns is not None:
+        market = market.select(returns.columns)
+    gross, covariance = mhn_moments(market, market.forecast(1)[0])
+    beliefs = Beliefs(market.tickers, gross - 1, covariance, np.empty((0, len(gross))))
+    frontier = markowitz_tables(beliefs, rate, _FRONTIER_POINTS)[0].assign(model="mhn")
+    none = pd.DataFrame()
+    return Evidence(market, returns, none, paper_table1, none, frontier, settings)

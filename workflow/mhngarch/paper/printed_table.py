@@ -8,15 +8,14 @@ from mhngarch.arrays import Floats
 from mhngarch.model.filter import filter_vector, loglik_and_gradient, stack_data
 from mhngarch.model.parameters import FactorFit
 from mhngarch.model.shocks import ETA_RANGE, NIG, SKEW_RANGE
+from mhngarch.paper.printed_model import ROUNDING
 
 _PRINTED = ("omega", "alpha", "beta", "theta", "lambda", "a", "lambda12")
-# The table has six decimals, so an alpha printed as 0.000003 may be anywhere within this of it.
-_ROUNDING = 5e-7
 _SHAPE_BOUNDS = [np.log(ETA_RANGE), SKEW_RANGE]
 
 
 def printed_mean(printed: pd.Series) -> pd.Series:
-    """The mu column mixes units: 8.66 means 8.66e-5, and 0.00013 means itself."""
+    """Table 1's mu as a daily decimal. It mixes units: 8.66 means 8.66e-5, and 0.00013 itself."""
     return printed.where(printed.abs() < 0.01, printed * 1e-5)
 
 
@@ -54,9 +53,10 @@ def _unstandardised(printed: Floats, data: Floats) -> tuple[float, float]:
 def score_printed_table(
     paper: pd.DataFrame, fits: dict[str, FactorFit], excess: pd.DataFrame
 ) -> pd.DataFrame:
-    """One row a ticker. `fits` are `free`, the index's first; `paper` is indexed by ticker.
+    """The log-likelihood of each printed row on our `excess` log returns, beside our maximum.
 
-    A stock's row is scored given our index path, so that its gap is its own.
+    `fits` are of the `free` specification, the index's first; `paper` is indexed by ticker. A
+    stock's row is scored given our filtered index, so the printed index row does not affect it.
     """
     index_ticker = next(iter(fits))
     index = filter_vector(fits[index_ticker].vector, stack_data(excess[index_ticker].to_numpy()))
@@ -74,7 +74,7 @@ def score_printed_table(
                 "a_se": fit.std_errors["a"],
                 "loglik": fit.loglik,
                 "paper_loglik": _best_loglik(printed, data, 0.0),
-                "paper_loglik_rounding": _best_loglik(printed, data, _ROUNDING),
+                "paper_loglik_rounding": _best_loglik(printed, data, ROUNDING),
                 "paper_loglik_rescaled": rescaled,
                 "paper_shock_deviation": deviation,
             }

@@ -59,6 +59,36 @@ def in_sample_wealth(
     return pd.concat(frames, ignore_index=True), pd.DataFrame(daily_weights)
 
 
+def pair_wealth(market: Market, returns: pd.DataFrame, gamma: float) -> pd.DataFrame:
+    """Daily wealth and weights when each stock is held alone with the index and cash.
+
+    This is the paper's design. The strategies are `optimal` and `merton_sample`, traded as in
+    `in_sample_wealth`. A market without stocks has rows for the index alone.
+    """
+    values = returns[market.tickers].to_numpy()
+    excess = np.nan_to_num(np.exp(values) - np.exp(market.rate))
+    optimal, frames = crra.solve(market.factors, gamma, len(values)).exposures, []
+    for pair in [[0, stock] for stock in range(1, len(market.tickers))] or [[0]]:
+        loadings, priced = market.loadings[pair], ~np.isnan(values[:, pair])
+        sample = crra.to_exposures(merton.sample_weights(values[:, pair], market.rate), loadings)
+        for strategy, exposures in (
+            ("optimal", optimal[:, pair]),
+            ("merton_sample", sample / gamma),
+        ):
+            weights = crra.to_weights(exposures * priced, loadings)
+            columns = {
+                "date": returns.index,
+                "ticker": market.tickers[pair[-1]],
+                "strategy": strategy,
+                "gamma": float(gamma),
+                "wealth": compound((weights * excess[:, pair]).sum(axis=1), market.rate),
+                "index_weight": weights[:, 0],
+                "stock_weight": weights[:, 1:].sum(axis=1),
+            }
+            frames.append(pd.DataFrame(columns))
+    return pd.concat(frames, ignore_index=True)
+
+
 def wealth_fan(
     market: Market, returns: Floats, gamma: float, days: int, paths: int, rng: np.random.Generator
 ) -> pd.DataFrame:

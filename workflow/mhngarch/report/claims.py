@@ -1,4 +1,4 @@
-"""The scorecard's claims by section of the paper, with each shared reason given once."""
+"""The scorecard for a reader: its verdict in words, its claims in groups, and Table 1."""
 
 import re
 from collections import Counter
@@ -7,11 +7,38 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mhngarch.output.labels import PAPER_SECTIONS, VERDICTS
+from mhngarch.paper.data_set import SCORECARD_COLUMNS, TABLE_ONE
+
+_HEADINGS = {
+    "claim": "Claim",
+    "paper": "Paper",
+    "replicated": "Ours",
+    "verdict": "Verdict",
+    "printed": "From Table 1",
+    "printed_verdict": "Its verdict",
+}
+VERDICT_COLUMNS = (_HEADINGS["verdict"], _HEADINGS["printed_verdict"])
+_POST_HOC = "Chosen after seeing the numbers"
+# Each parameter's heading, the power of ten that it is multiplied by, and its decimals.
+_SHARED = {"mu": ("mu × 10⁴", 4, 2), "omega": ("omega × 10⁶", 6, 2)}
+_TABLE_ONE = {
+    "mhn": _SHARED
+    | {"alpha": ("alpha × 10⁶", 6, 2), "beta": ("beta", 0, 3), "theta": ("theta", 0, 2)}
+    | {"lam": ("lambda", 0, 2), "a": ("a", 0, 3), "lam_cross": ("lambda12", 0, 2)},
+    "baseline": {"mu": _SHARED["mu"], "ar": ("AR(1)", 0, 3), "ma": ("MA(1)", 0, 3)}
+    | {"d_mean": ("d(m)", 0, 3), "omega": _SHARED["omega"], "alpha": ("alpha", 0, 3)}
+    | {"beta": ("beta", 0, 3), "d_vol": ("d(v)", 0, 3)},
+}
+_MODEL_NAMES = {"mhn": "MHN-GARCH", "baseline": "ARFIMA-FIGARCH"}
 
 
 @dataclass(frozen=True)
 class ClaimSection:
-    """`notes` holds, by number, the shared reasons that this section is the first to cite."""
+    """A group of claims, as text.
+
+    `tally` counts its verdicts. A sentence that several claims share is cited in `rows` as a
+    numbered note, and `notes` holds those that this group is the first to cite.
+    """
 
     title: str
     tally: str
@@ -19,31 +46,147 @@ class ClaimSection:
     notes: dict[int, str]
 
 
-def _sentences(reason: str) -> list[str]:
-    return re.split(r"(?<=\.) (?=[A-Z0-9])", reason)
+def _complete(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """Every column, as text. A scorecard from an earlier release has fewer."""
+    return scorecard.reindex(columns=SCORECARD_COLUMNS).astype(object).fillna("").astype(str)
+
+
+def _is_printed_only(card: pd.DataFrame) -> bool:
+    """Whether the run had no estimates of its own, and so no claims about them."""
+    return bool((card["printed_verdict"] != "").all() and (card["artifact"] != TABLE_ONE).all())
+
+
+def _sentences(claim: dict) -> list[str]:
+    reading = claim["reading"] and f"{_POST_HOC}: {claim['reading']}"
+    text = " ".join(filter(None, (claim["reason"], reading, claim["printed_reason"])))
+    return list(dict.fromkeys(re.split(r"(?<=\.) (?=[A-Z0-9])", text)))
+
+
+def _tally(verdicts: pd.Series) -> str:
+    counts = verdicts.value_counts()
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if verdict in counts)
+
+
+def _groups(scorecard: pd.DataFrame, key: str) -> dict[str, ClaimSection]:
+    card, numbers, groups = _complete(scorecard), dict[str, int](), {}
+    sentences = dict(zip(card.index, map(_sentences, card.to_dict("records")), strict=True))
+    uses = Counter(text for own in sentences.values() for text in own)
+    headings = dict(_HEADINGS)
+    if printed_only := _is_printed_only(card):
+        headings["replicated"] = _HEADINGS["printed"]
+
+    def cited(text: str) -> str:
+        return f"Note {numbers.setdefault(text, len(numbers) + 1)}." if uses[text] > 1 else text
+
+    for name, rows in card.groupby(key, sort=False):
+        twice = not printed_only and (rows["printed_verdict"] != "").any()
+        known, tally = len(numbers), _tally(rows["verdict"])
+        if twice:
+            tally += f". From Table 1: {_tally(rows['printed_verdict'])}"
+        shown = rows[list(headings)[: None if twice else 4]].rename(columns=headings)
+        groups[str(name)] = ClaimSection(
+            PAPER_SECTIONS.get(str(name), str(name)),
+            tally,
+            shown.assign(Reason=[" ".join(map(cited, sentences[row])) for row in rows.index]),
+            {number: text for text, number in numbers.items() if number > known},
+        )
+    return groups
 
 
 def claim_sections(scorecard: pd.DataFrame) -> list[ClaimSection]:
-    uses = Counter(sentence for reason in scorecard["reason"] for sentence in _sentences(reason))
-    numbers: dict[str, int] = {}
+    """The claims, grouped by the paper's section."""
+    return list(_groups(scorecard, "section").values())
 
-    def shortened(reason: str) -> str:
-        return " ".join(
-            f"Note {numbers.setdefault(text, len(numbers) + 1)}." if uses[text] > 1 else text
-            for text in _sentences(reason)
-        )
 
-    sections = []
-    for section, rows in scorecard.groupby("section", sort=False):
-        known, counts = len(numbers), rows["verdict"].value_counts()
-        shown = rows[["claim", "paper", "replicated", "verdict"]]
-        shown = shown.assign(reason=[shortened(reason) for reason in rows["reason"]])
-        sections.append(
-            ClaimSection(
-                PAPER_SECTIONS.get(str(section), str(section)),
-                ", ".join(f"{counts[v]} {v}" for v in VERDICTS if v in counts),
-                shown.rename(columns=str.capitalize).rename(columns={"Replicated": "Ours"}),
-                {number: text for text, number in numbers.items() if number > known},
-            )
+def claims_by_artifact(scorecard: pd.DataFrame) -> dict[str, ClaimSection]:
+    """The claims, grouped by the name of the figure or table that they are about."""
+    return _groups(scorecard, "artifact")
+
+
+def _counts(verdicts: pd.Series) -> str:
+    counts = verdicts.value_counts().reindex(VERDICTS, fill_value=0)
+    return "{} are reproduced, {} partly and {} not; {} are not comparable.".format(*counts)
+
+
+def headline(scorecard: pd.DataFrame) -> list[str]:
+    """The verdict on the paper, in a few sentences."""
+    card = _complete(scorecard)
+    twice = card[card["printed_verdict"] != ""]
+    ours, printed, plain = (
+        (twice[column] == "reproduced").sum()
+        for column in ("verdict", "printed_verdict", "verdict_without_reading")
+    )
+    readings = "the readings of gamma that we chose after seeing its numbers"
+    if _is_printed_only(card):
+        return [
+            f"Of the paper's {len(card)} claims that follow from its estimates, from its printed "
+            f"Table 1 and no prices, {_counts(card['verdict'])}",
+            f"Without {readings}, {plain} are reproduced.",
+        ]
+    first = f"Of the paper's {len(card)} checkable claims, {_counts(card['verdict'])}"
+    if twice.empty:
+        return [first]
+    causes = Counter(twice["difference"])
+    return [
+        first,
+        f"Of the {len(twice)} that follow from the estimates, ours reproduce {ours}, and the "
+        f"paper's printed Table 1 reproduces {printed} ({plain} without {readings}).",
+        f"So {causes['estimates']} claims miss only because the estimates differ, while "
+        f"{causes['calculation']} do not follow in full from the printed ones either.",
+    ]
+
+
+def preamble(scorecard: pd.DataFrame) -> list[str]:
+    """What a reader must know before the verdicts: whose data, and which choices are ours."""
+    card = _complete(scorecard)
+    source = [
+        "Everything here follows from the paper's printed Table 1. No price was read, and "
+        "nothing was estimated."
+    ]
+    if not _is_printed_only(card):
+        source = [
+            "Our prices are not the authors'. They used Bloomberg's unadjusted closes, which they "
+            "did not publish; we use other closes of the same series and days. We had neither "
+            "their code nor their figures, only the text and Table 1.",
+            "A claim that follows from the estimates has two verdicts: from ours, and from the "
+            "printed Table 1 through the same code. If only the second is reproduced, the "
+            "estimates differ. If neither is, the calculation differs, or a setting that the "
+            "paper does not state.",
+        ]
+    readings = [f"{_POST_HOC}: {text}" for text in card["reading"].unique() if text]
+    return [
+        *source,
+        "Table 1 prints no NIG shape and no filtered variance, so its model has Gaussian shocks "
+        "and starts at long-run variances. An alpha printed as 0 is taken to be a rounded 2.5e-7.",
+        *readings,
+    ]
+
+
+def _cell(value: float, power: int, decimals: int, form: str = "{}") -> str:
+    text = f"{value * 10**power:z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    return "" if pd.isna(value) else form.format(text)
+
+
+def table_one_beside(comparison: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Table 1 as text, by title: for each ticker, the printed row and then ours."""
+    panels = {}
+    for model, columns in _TABLE_ONE.items():
+        rows = []
+        for ticker, cells in comparison[comparison["model"] == model].groupby("ticker", sort=False):
+            printed, ours = {"Ticker": ticker, "Row": "Printed"}, {"Ticker": ticker, "Row": "Ours"}
+            for cell in cells.to_dict("records"):
+                heading, *scale = columns[cell["parameter"]]
+                printed[heading] = _cell(cell["printed"], *scale)
+                ours[heading] = (
+                    _cell(cell["ours"], *scale)
+                    + _cell(cell["std_error"], *scale, " ({})")
+                    + " *" * cell["agrees"]
+                )
+            rows += [printed, ours]
+        title = (
+            f"{_MODEL_NAMES[model]}, printed and ours (standard errors in parentheses; "
+            "* agrees within the tolerance)"
         )
-    return sections
+        headings = ["Ticker", "Row", *(heading for heading, *_ in columns.values())]
+        panels[title] = pd.DataFrame(rows, columns=headings, dtype=object).fillna("")
+    return panels

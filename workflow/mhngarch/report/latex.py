@@ -1,8 +1,12 @@
-"""Table 1 in LaTeX, for the booktabs and longtable packages."""
+"""The paper's tables in LaTeX, for the booktabs and longtable packages. Each has a label."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
+
+from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
+from mhngarch.report.claims import claim_sections, preamble
 
 _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -14,6 +18,7 @@ _ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "[": "{[}",
     "*": "{*}",
     "\n": " ",
+    "\N{MINUS SIGN}": "$-$",
 }
 # Each column's heading, the power of ten that it is multiplied by, and its decimals.
 _SHAPE = {"eta": (r"\eta", 0, 2), "skew": (r"\mathrm{skew}", 0, 2)}
@@ -41,9 +46,11 @@ _NOTE = (
     r"Daily decimal units; sandwich standard errors in parentheses. $\dagger$: a bound is active, "
     r"and a parameter on it has no standard error. $\ddagger$: the fit failed or did not converge."
 )
+_MOST_GAMMAS = 7
 
 
 def escape(text: str) -> str:
+    """Text that LaTeX prints as it stands."""
     return "".join(_ESCAPES.get(character, character) for character in text)
 
 
@@ -51,18 +58,38 @@ def _cell(value: float, power: int, decimals: int, form: str) -> str:
     return "" if math.isnan(value) else form.format(f"{value * 10**power:.{decimals}f}")
 
 
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _longtable(
+    label: str, caption: str, alignment: str, headings: Iterable[str], lines: Iterable[str]
+) -> str:
+    header = rf"\toprule {_line(headings)} \midrule"
+    return "\n".join(
+        [
+            rf"\begin{{longtable}}{{{alignment}}}",
+            rf"\caption{{{caption}}} \label{{tab:{label}}} \\",
+            rf"{header} \endfirsthead",
+            rf"{header} \endhead",
+            r"\bottomrule \endfoot",
+            *lines,
+            r"\end{longtable}",
+        ]
+    )
+
+
+def _fragment(*parts: str, size: str = "small", gap: int = 4) -> str:
+    """A file to `\\input`, whose font size and column gap (in points) end with it."""
+    start = rf"\begingroup \{size} \setlength{{\tabcolsep}}{{{gap}pt}}"
+    return "\n".join([r"% Needs \usepackage{booktabs,longtable}.", start, *parts, "\\endgroup\n"])
+
+
 def _panel(table: pd.DataFrame, prefix: str, columns: dict[str, tuple], caption: str) -> str:
     headings = [
         f"$10^{power}{symbol}$" if power else f"${symbol}$" for symbol, power, _ in columns.values()
     ]
-    header = " & ".join(["Asset", *headings, r"$\log L$"]) + r" \\ \midrule"
-    lines = [
-        rf"\begin{{longtable}}{{l{'r' * (len(columns) + 1)}}}",
-        rf"\caption{{{caption} {_NOTE}}} \\",
-        rf"\toprule {header} \endfirsthead",
-        rf"\toprule {header} \endhead",
-        r"\bottomrule \endfoot",
-    ]
+    lines = []
     for row in table.to_dict("records"):
         marks = r"$^\dagger$" * bool(row[f"{prefix}bounds"])
         marks += r"$^\ddagger$" * (not row[f"{prefix}converged"])
@@ -76,22 +103,93 @@ def _panel(table: pd.DataFrame, prefix: str, columns: dict[str, tuple], caption:
         loglik = _cell(row[f"{prefix}loglik"], 0, 1, "${}$")
         lines.append(" & ".join([escape(row["ticker"]) + marks, *estimates, loglik]) + r" \\*")
         lines.append(" & ".join(["", *errors, ""]) + r" \\ \addlinespace[2pt]")
-    return "\n".join([*lines, r"\end{longtable}"])
+    label, alignment = f"table1-{prefix.rstrip('_')}", "l" + "r" * (len(columns) + 1)
+    headings = ["Asset", *headings, r"$\log L$"]
+    return _longtable(label, f"{caption} {_NOTE}", alignment, headings, lines)
 
 
 def table_one_latex(table: pd.DataFrame, description: str) -> str:
+    """Our Table 1, as one table a model. `description` names the data set."""
     data = escape(description)
     mhn = (
         rf"MHN-GARCH(1,1) with NIG shocks and $\lambda_{{12}}$ free. {data} A stock's likelihood "
         "is conditional on the index's return, and is not comparable with a univariate one."
     )
     baseline = f"ARFIMA(1,$d_m$,1)-FIGARCH(1,$d_v$,1) with NIG shocks. {data}"
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs,longtable}.",
-            r"\begingroup \scriptsize \setlength{\tabcolsep}{2pt}",
-            _panel(table, "mhn_", _MHN, mhn),
-            _panel(table, "baseline_", _BASELINE, baseline),
-            "\\endgroup\n",
-        ]
+    panels = _panel(table, "mhn_", _MHN, mhn), _panel(table, "baseline_", _BASELINE, baseline)
+    return _fragment(*panels, size="scriptsize", gap=2)
+
+
+def _figures(value: float) -> str:
+    """Three significant figures, with a power of ten if the number is very small or large."""
+    if not math.isfinite(value):
+        return "--"
+    digits, _, power = (f"{value:#.3g}" if value else "0").partition("e")
+    return rf"${digits}{{\times}}10^{{{int(power)}}}$" if power else f"${digits.rstrip('.')}$"
+
+
+def _few(gammas: Sequence[float]) -> list[float]:
+    """No more columns than fit a page: the whole numbers, then an even selection."""
+    whole = [gamma for gamma in gammas if gamma % 1 == 0]
+    shown = list(gammas) if len(gammas) <= _MOST_GAMMAS or len(whole) < 2 else whole
+    return shown[:: math.ceil(len(shown) / _MOST_GAMMAS)]
+
+
+def wel_latex(wel: pd.DataFrame, horizon: int, description: str) -> str:
+    """The closed-form WEL by pair and risk aversion, as one table a benchmark."""
+    closed_form, tables = wel[wel["method"] == "gaussian"], []
+    gammas = _few(sorted(closed_form["gamma"].unique()))
+    headings = ["Stock", *(rf"$\gamma = {gamma:g}$" for gamma in gammas)]
+    for benchmark, rows in closed_form.groupby("benchmark", sort=False):
+        lines = []
+        for ticker, own in rows.groupby("ticker", sort=False):
+            losses = dict(zip(own["gamma"], 100 * own["wel"], strict=True))
+            name = r"\midrule All assets" if ticker == WHOLE_PORTFOLIO else escape(str(ticker))
+            lines.append(_line([name, *(_figures(losses[gamma]) for gamma in gammas)]))
+        caption = (
+            rf"Wealth-equivalent loss from {LABELS[str(benchmark)]} weights over {horizon} days, "
+            r"in \% of wealth, when each stock is held with the index. Gaussian closed form; "
+            f"-- marks no value. {escape(description)}"
+        )
+        label = f"wel-{str(benchmark).replace('_', '-')}"
+        tables.append(_longtable(label, caption, "l" + "r" * len(gammas), headings, lines))
+    return _fragment(*tables, size="scriptsize", gap=2)
+
+
+def rmss_latex(rmss: pd.DataFrame, gamma: float, description: str) -> str:
+    """The root-mean-square sensitivities, at the risk aversion `gamma`."""
+    symbols = {"a": "Loading $a$", "rho": r"Correlation $\rho$", "gamma": r"Risk aversion $\gamma$"}
+    lines = [
+        _line([symbols[parameter], *map(_figures, values)])
+        for parameter, *values in rmss[["parameter", "index_rmss", "stock_rmss", "rmss"]].to_numpy()
+    ]
+    caption = (
+        "Root-mean-square sensitivity (RMSS) of first-day weights over the pairs, in fractions of "
+        rf"wealth for each unit of the parameter, at $\gamma = {gamma:g}$. {escape(description)}"
     )
+    headings = ["Parameter", "Index weight", "Stock weight", "Both"]
+    return _fragment(_longtable("rmss", caption, "lrrr", headings, lines))
+
+
+def scorecard_latex(scorecard: pd.DataFrame, description: str) -> str:
+    """Each claim's values and verdicts by section. A dagger marks one that rests on a reading."""
+    sections, lines = claim_sections(scorecard), []
+    columns = max((section.rows.columns.drop("Reason") for section in sections), key=len)
+    has_reading = scorecard["reading"].fillna("") != ""
+    for section in sections:
+        title = rf"\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{escape(section.title)}}}}}"
+        lines.append(rf"\addlinespace {title} \\*")
+        for row, claim in section.rows.reindex(columns=columns, fill_value="").iterrows():
+            cells = [escape(cell) for cell in claim]
+            cells[0] += r"$^\dagger$" * bool(has_reading.loc[row])
+            # \raggedright redefines \\, so it is confined to a box.
+            lines.append(_line(rf"\parbox[t]{{\hsize}}{{\raggedright {c}\strut}}" for c in cells))
+    share = 0.64 / (len(columns) - 1)
+    alignment = r"p{0.28\linewidth}" + rf"p{{{share:.3f}\linewidth}}" * (len(columns) - 1)
+    caption = (
+        r"The paper's claims and our verdicts. $\dagger$: rests on a reading that was chosen after "
+        f"seeing the numbers, as listed below. {escape(description)}"
+    )
+    table = _longtable("scorecard", caption, alignment, columns, lines)
+    notes = [rf"\noindent {escape(text)}\par" for text in preamble(scorecard)]
+    return _fragment(table, *notes, size="scriptsize", gap=2)
