@@ -55,18 +55,44 @@ def _chosen(specification: str, variance: str | None) -> Specification:
 
 
 class MHNGarch:
-    """MHN-GARCH of daily closes, with one column a ticker. One series alone needs no `index`.
+    """An estimator of the paper's MHN-GARCH, or of a variant of it. Call `fit` to estimate it.
 
-    `rate` is annual. `specification` is "affine" (NIG shocks), "free" (lam_cross too) or
-    "gaussian". `max_persistence` is "auto", which is 1 - 10 / returns, or a number; 1 gives the
-    plain maximum of the likelihood. `n_jobs` threads fit the stocks; -1 is one for each core.
-    `correlation` is "none", the paper's independent shocks, or "dynamic". `variance` is "hn", the
-    paper's, or "ngarch". Forecasts use `premia` that are "fitted" or "shrunk"; by default they are
-    shrunk with NGARCH. `earnings` is a calendar, as a file or a DataFrame.
+    Parameters
+    ----------
+    prices : DataFrame, Series, path or list of paths
+        Daily closes, with one row a date and one column a ticker, or files that hold them.
+    index : str, optional
+        The ticker of the market index. One series alone needs none.
+    tickers : list of str, optional
+        The stocks to fit; by default every other column.
+    rate : float
+        The annual risk-free rate, as a decimal.
+    specification : {"affine", "free", "gaussian", "ngarch", "ngarch_gaussian"}
+        "affine" has NIG shocks, "free" also estimates each stock's lam_cross, and "gaussian" has
+        normal shocks. The last two are "affine" and "gaussian" with `variance="ngarch"`.
+    start, end : str, optional
+        The first and last date of the prices to use.
+    max_persistence : "auto" or float
+        The cap on persistence. "auto" is 1 - 10 / returns; 1 gives the plain maximum likelihood.
+    days_per_year : float
+        Trading days in a year, for the rate and for every annual figure.
+    n_jobs : int
+        The threads that fit the stocks; -1 is one for each core.
+    correlation : {"none", "dynamic"}
+        Independent shocks, as in the paper, or a dynamic correlation with a Student copula.
+    variance : {"hn", "ngarch"}, optional
+        Heston and Nandi's recursion, which is the paper's and the default, or NGARCH.
+    premia : {"fitted", "shrunk"}, optional
+        Whether forecasts use the risk premia as estimated, or drawn toward a prior to allow for
+        their noise. By default they are shrunk with NGARCH alone.
+    earnings : DataFrame or path, optional
+        A calendar of announcements: ticker, date and, if known, timing.
+    robust : bool
+        For NGARCH: bound one day's news, and estimate the posterior mode under fixed priors.
     """
 
     # For estimators that were pickled before they had these.
-    premia = "fitted"
+    premia, robust = "fitted", False
     earnings: pd.DataFrame | None = None
     _raw: pd.DataFrame | None = None
     _announcements: Mapping[str, Announcements] = {}
@@ -88,9 +114,15 @@ class MHNGarch:
         variance: str | None = None,
         premia: str | None = None,
         earnings: PathLike | pd.DataFrame | None = None,
+        robust: bool = False,
     ) -> None:
         self.correlation = arguments.choice("correlation", correlation, CORRELATIONS)
         model = _chosen(specification, variance)
+        if not isinstance(robust, bool | np.bool_):
+            raise arguments.refusal("robust", "True or False", robust)
+        if robust and not Specification.of(model, robust).robust:
+            raise InputError("Only NGARCH has a robust fit. Use variance='ngarch' or robust=False.")
+        self.robust = bool(robust)
         default = "shrunk" if model.variance.shrinks_premia else "fitted"
         self.premia = default if premia is None else premia
         require_premia(self.premia, model)
@@ -110,13 +142,26 @@ class MHNGarch:
         self._notes, self._announcements = announced.notes, announced.announcements
 
     def fit(self, n_jobs: int | None = None, progress: bool = True) -> Fit:
-        """Fit the index, then each stock, exactly as the workflow does."""
+        """Fit the index, then each stock, exactly as the workflow does.
+
+        Parameters
+        ----------
+        n_jobs : int, optional
+            The threads that fit the stocks, if not the estimator's own.
+        progress : bool
+            Whether to show a bar once the work has taken two seconds.
+
+        Returns
+        -------
+        Fit
+            The estimates with their prices. A stock that cannot be fitted is in its `failed`.
+        """
         excess = dated_returns(self.prices, self._announcements) - self._daily_rate
         threads = self.n_jobs if n_jobs is None else n_jobs
         with announcing_compilation() if progress else nullcontext():
             fits, failed = fit_market(
                 excess.by_name(self.prices),
-                self.specification,
+                Specification.of(self.specification, self.robust),
                 self.max_persistence,
                 jump_days={ticker: own.days_ahead for ticker, own in self._announcements.items()},
                 for_each=partial(
@@ -148,20 +193,48 @@ def fit(
     progress: bool = True,
     **options: Any,
 ) -> Fit:
-    """Fit the recommended model: NGARCH, with correlated NIG shocks and shrunk premia.
+    """Fit the recommended model: robust NGARCH, with correlated NIG shocks and shrunk premia.
 
-    `options` are those of `MHNGarch`, such as `earnings`, `rate`, `start`, `end` and `n_jobs`.
+    Parameters
+    ----------
+    prices : DataFrame, Series, path or list of paths
+        Daily closes, with one row a date and one column a ticker, or files that hold them.
+    index : str, optional
+        The ticker of the market index. One series alone needs none.
+    tickers : list of str, optional
+        The stocks to fit; by default every other column.
+    progress : bool
+        Whether to show a bar once the work has taken two seconds.
+    **options
+        Those of `MHNGarch`, such as `earnings`, `rate`, `start`, `end` and `n_jobs`.
+        `robust=False` gives NGARCH's plain maximum likelihood, with no priors and no bound.
+
+    Returns
+    -------
+    Fit
+        The estimates with their prices, which give forecasts, risk, weights and option prices.
     """
     known = list(MHNGarch.__init__.__kwdefaults__ or ())
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"Unknown argument `{unknown[0]}`. Use: {', '.join(known)}.")
     recommended: dict[str, Any] = {"variance": "ngarch", "correlation": "dynamic"}
-    recommended["premia"] = "shrunk"
+    recommended |= {"premia": "shrunk", "robust": options.get("variance", "ngarch") == "ngarch"}
     return MHNGarch(prices, index, tickers, **recommended | options).fit(progress=progress)
 
 
 def fit_baseline(prices: pd.Series) -> BaselineFit:
-    """Fit ARFIMA(1,d,1)-FIGARCH(1,d,1)-NIG to one series of daily closes."""
+    """Fit the paper's baseline, ARFIMA(1,d,1)-FIGARCH(1,d,1) with NIG shocks.
+
+    Parameters
+    ----------
+    prices : Series
+        One asset's daily closes, indexed by date.
+
+    Returns
+    -------
+    BaselineFit
+        Its estimates, standard errors, and the next day's mean and variance of the log return.
+    """
     returns = np.diff(np.log(checked_series(prices)))
     # Importing arch takes seconds, and most users of this module never need it.
     from mhngarch.baseline import estimate

@@ -169,6 +169,7 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
             content["correlation"] = correlation_to_json(self.dcc, self.tickers)
         plain = self.market.is_affine and not self.market.is_shrunk
         version = 1 if plain and "portfolio_premia" not in content else 3
+        version = 4 if any(factor.news_bound for factor in self.market.factors) else version
         write_document(arguments.path("path", path), "model", content, version)
 
 

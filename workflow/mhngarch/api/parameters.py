@@ -30,6 +30,8 @@ def parameter_table(market: Market) -> pd.DataFrame:
     names += ["shrunk_lam"] if market.is_shrunk else []
     for name in [*names, "next_variance"]:
         table[name] = np.array([getattr(factor, name) for factor in market.factors], dtype=float)
+    if any(bounds := [factor.news_bound for factor in market.factors]):
+        table["news_bound"] = [bound.size if bound else 0.0 for bound in bounds]
     return table
 
 
@@ -48,7 +50,7 @@ def market_from_parameters(
         raise InputError(f"Unknown parameters {unknown}. Use: {', '.join(known)}.")
     if parameters.empty or parameters.index.has_duplicates:
         raise InputError("Give exactly one row for each ticker, the index first.")
-    table = parameters.reindex(columns=known).fillna({"skew": 0.0, "jump": 0.0, "power": 0.0})
+    table = parameters.reindex(columns=known).fillna(dict.fromkeys(("skew", *ALL_NAMES[9:]), 0.0))
     if (powers := set(table["power"])) not in ({0}, {1}):
         raise InputError(
             "`power` must be 0 (Heston-Nandi) for every ticker, or 1 (NGARCH) for every ticker; "

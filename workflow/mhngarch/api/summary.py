@@ -7,6 +7,11 @@ from mhngarch.model.dcc import Correlation
 from mhngarch.model.parameters import NAMES, FactorFit
 from mhngarch.output.notes import Note, merged
 
+_POSTERIOR = (
+    "Robust: news is bounded, and the estimates are posterior modes. Their errors include the "
+    "prior, and the log-likelihood does not."
+)
+
 
 class Summary(str):
     """Text that shows as itself at the prompt."""
@@ -21,7 +26,6 @@ def estimates_summary(
     rows = []
     for ticker, fit in fits.items():
         estimates = {k: f"{v:.4g}" for k, v in fit.estimates.items() if not np.isnan(v)}
-        estimates.pop("power", None)
         if not fit.factor.jump:
             estimates.pop("jump", None)
         if fit.factor.shrunk_lam is not None:
@@ -36,6 +40,7 @@ def estimates_summary(
         f"Index {next(iter(fits))}, {span}",
         table[order].fillna("").to_string(),
         "Daily decimal units; sandwich standard errors in parentheses.",
+        *([_POSTERIOR] if fit.model.robust else []),
         "A stock's log-likelihood is conditional on the index's return.",
         *([f"Correlated shocks: {dcc}."] if dcc else []),
         *(f"{note.severity.capitalize()}: {note.message}" for note in merged(notes)),

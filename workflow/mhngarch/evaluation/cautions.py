@@ -56,6 +56,12 @@ def _estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
             f"{'higher' if ratio > 1 else 'lower'}. A few more days could flip the fit, so "
             "distrust its long-dated results, or use a longer window."
         )
+    if fit.unexpected:
+        found["unexpected"] = (
+            f"{ticker} is far from what the robust model's priors expect of daily prices, in its "
+            f"{' and '.join(fit.unexpected)}, and they pull its estimates toward the usual. Check "
+            "its prices, and compare its results with those of robust=False."
+        )
     if fit.curvature <= 0:
         found["curvature"] = (
             f"The fit of {ticker} has no definite Hessian; distrust its standard errors."

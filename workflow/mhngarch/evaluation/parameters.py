@@ -23,8 +23,7 @@ def mhn_row(fit: FactorFit) -> dict[str, Any]:
     implied = {"persistence": factor.persistence, "long_run_variance": factor.long_run_variance}
     row = fit.estimates | {"next_variance": factor.next_variance}
     row |= _estimate_columns(fit, fit.free_parameters) | implied | {"curvature": fit.curvature}
-    row.pop("power_se", None)
-    return row
+    return {name: value for name, value in row.items() if name not in ("power_se", "news_bound_se")}
 
 
 def baseline_row(fit: BaselineFit) -> dict[str, Any]:

@@ -33,6 +33,7 @@ from mhngarch.model.variances.general import (
     SKEW,
     A,
     BoundMeanings,
+    Priors,
 )
 
 # Four years hold only 16 earnings days, so slot 9 has a normal prior with this mean and deviation.
@@ -59,6 +60,16 @@ _BOUND_MEANINGS: BoundMeanings = {
     SKEW: (("skew at its limit", ("skew",)),) * 2,
     JUMP: (("jump at its limit", ("jump",)),) * 2,
 }
+# What each prior is about, and how many of its deviations put an estimate far outside it.
+_PRIOR_SUBJECTS = {
+    LEVEL: "long-run variance",
+    GAP: "persistence",
+    SHARE: "response to news",
+    LEVERAGE: "leverage effect",
+    ETA: "tails",
+    SKEW: "skew",
+}
+_FAR_OUTSIDE = 4.0
 # A variance model's own map is compiled when it is first needed.
 _compiled_once = cache(compiled)
 
@@ -102,6 +113,31 @@ def _shared_parameters(
                 vector[slot] = scale * math.exp(value / 2)
                 slope[slot, j] = vector[slot] / 2
     return vectors, jacobians
+
+
+@compiled
+def _prior_distances(values: Floats, slots: NDArray[np.intp], prior: Floats) -> Floats:
+    """How many deviations each value lies from its prior's mean, and the slope of that."""
+    found = np.empty((2, *values.shape))
+    for row in range(len(values)):
+        for j in range(len(slots)):
+            value, slope = values[row, j], 1.0
+            if slots[j] == SKEW:
+                value, slope = math.atanh(value), 1 / (1 - value * value)
+            mean, deviation = prior[slots[j], 0], prior[slots[j], 1]
+            found[0, row, j], found[1, row, j] = (value - mean) / deviation, slope / deviation
+    return found
+
+
+@compiled
+def _add_log_prior(
+    values: Floats, slots: NDArray[np.intp], prior: Floats, heights: Floats, slopes: Floats
+) -> None:
+    found = _prior_distances(values, slots, prior)
+    for row in range(len(values)):
+        for j in range(len(slots)):
+            heights[row] -= found[0, row, j] ** 2 / 2
+            slopes[row, j] -= found[0, row, j] * found[1, row, j]
 
 
 @dataclass(frozen=True)
@@ -149,20 +185,34 @@ class Coordinates:
     @property
     def fixed(self) -> list[str]:
         """The entries of the parameter vector that are no estimates, and so have no error."""
-        names = ["power"] if self.has_jump else ["power", "jump"]
+        names = ["power", "news_bound", *["jump"] * (not self.has_jump)]
         if self.index_lam is None:
             return [*names, "a", "lam_cross"]
         return names if self.model.variance.has_lam_cross else [*names, "lam_cross"]
 
+    @cached_property
+    def _priors(self) -> Priors:
+        variance = self.model.variance
+        own = variance.index_priors if self.index_lam is None else variance.own_priors
+        return {**own, JUMP: JUMP_PRIOR} if self.has_jump else own
+
+    @cached_property
+    def _prior_table(self) -> Floats:
+        return np.array([self._priors.get(slot, (0.0, math.inf)) for slot in range(JUMP + 1)])
+
     def starts(self, loading: float) -> list[Floats]:
-        """The variance model's starts, with no premium, heavy tails and the given loading."""
-        rest = [0.0, loading, 0.0, 0.0, 0.0, *JUMP_PRIOR[: self.has_jump]]
-        return [np.array([*start, *rest]) for start in self.model.variance.starts]
+        """The variance model's starts at this loading, with each prior's slot at its mean."""
+        points = np.zeros((len(self.model.variance.starts), len(self.lower)))
+        points[:, :LAM], points[:, A] = self.model.variance.starts, loading
+        for slot, (mean, _) in self._priors.items():
+            points[:, slot] = math.tanh(mean) if slot == SKEW else mean
+        return list(points)
 
     @cached_property
     def _settings(self) -> tuple[Floats, float, float]:
         variance = self.model.variance
         beyond = [] if variance.is_affine and not self.has_jump else [0.0, variance.fixed_power]
+        beyond += [variance.news_bound] if variance.news_bound else []
         blank = np.array([*[0.0] * ETA, math.nan, math.nan, *beyond])
         return blank, float(self.scale), float(variance.variance_slope(1.0, self.index_lam or 0.0))
 
@@ -181,12 +231,19 @@ class Coordinates:
         return vectors[0], jacobian
 
     def with_prior(self, values: Floats, logliks: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-        """Add the jump's log prior to the heights and gradients at rows of estimated slots."""
-        if self.has_jump:
-            distance = (values[:, -1] - JUMP_PRIOR[0]) / JUMP_PRIOR[1]
-            logliks -= distance**2 / 2
-            slopes[:, -1] -= distance / JUMP_PRIOR[1]
+        """Add the log prior to the heights and gradients at rows of estimated slots."""
+        if self._priors:
+            _add_log_prior(values, self.estimated, self._prior_table, logliks, slopes)
         return logliks, slopes
+
+    def prior_distances(self, point: Floats) -> Floats:
+        """By slot, the point's distance from the prior's mean in deviations, and its slope."""
+        return _prior_distances(point[None], np.arange(len(point)), self._prior_table)[:, 0]
+
+    def unexpected(self, point: Floats) -> tuple[str, ...]:
+        """In which respects a point lies far outside the priors."""
+        far = np.abs(self.prior_distances(point)[0]) > _FAR_OUTSIDE
+        return tuple(about for slot, about in _PRIOR_SUBJECTS.items() if far[slot])
 
     def from_vector(self, vector: Floats) -> Floats:
         omega, alpha, beta, theta, lam, a, lam_cross, eta, skew, *beyond = vector

@@ -126,5 +126,6 @@ def fit_factor(
         std_errors=errors,
         curvature=curvature,
         max_persistence=cap,
+        unexpected=coordinates.unexpected(peak.point),
         **_second_peak(peaks, coordinates, data, index),
     )

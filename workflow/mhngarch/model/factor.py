@@ -15,6 +15,7 @@ from mhngarch.errors import InputError
 from mhngarch.model.shocks import Gaussian, Shock
 from mhngarch.model.specification import variance_of_power
 from mhngarch.model.variances.general import VarianceModel
+from mhngarch.model.variances.robust_ngarch import NewsBound, RobustNgarch
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Factor:
     `next_variance` defaults to the long-run variance. `jump` is the deviation that an earnings day
     adds, and `jump_days` are those to come, with 1 for tomorrow. `shrunk_lam`, if there is one,
     replaces `lam` in expected returns; the filter and option prices need the fitted theta + lam.
+    With a `news_bound`, NGARCH is the robust one.
     """
 
     omega: float
@@ -37,6 +39,7 @@ class Factor:
     jump: float = 0.0
     jump_days: tuple[int, ...] = ()
     shrunk_lam: float | None = None
+    news_bound: NewsBound | None = None
 
     def __post_init__(self) -> None:
         values = (self.omega, self.alpha, self.beta, self.theta, self.lam)
@@ -49,6 +52,8 @@ class Factor:
             raise InputError(
                 f"`power` must be from 0 (Heston-Nandi) to 1 (NGARCH); got {self.power:g}."
             )
+        if self.news_bound and self.power != RobustNgarch.fixed_power:
+            raise InputError("Only NGARCH has a `news_bound`. Leave it out, or set `power` to 1.")
         if not 0 <= self.jump < math.inf:
             raise InputError(f"`jump` is a deviation, such as 0.05; got {self.jump:g}.")
         if math.isnan(self.next_variance):
@@ -59,8 +64,10 @@ class Factor:
     @property
     def recursion(self) -> VarianceModel:
         """The variance model with these parameters. Call it with h and z to get the next h."""
-        model = variance_of_power(self.power)
-        return model(self.omega, self.alpha, self.beta, self.theta, self.power)
+        dynamics = self.omega, self.alpha, self.beta, self.theta, self.power
+        if bound := self.news_bound:
+            return RobustNgarch(*dynamics, bound.size * bound.scale, bound.mean, self.shock)
+        return variance_of_power(self.power)(*dynamics)
 
     @property
     def family(self) -> str:

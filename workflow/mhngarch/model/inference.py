@@ -2,6 +2,7 @@
 
 With s the daily scores of both steps and A the Jacobian of their sum, the covariance is
 inverse(A) (s's) inverse(A)'. A is block triangular, because the index is fitted alone.
+A prior adds its curvature to A and its precision to s's, as one more observation would.
 Coordinates on a bound are held there.
 """
 
@@ -12,23 +13,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
-from mhngarch.model.coordinates import JUMP_PRIOR, Coordinates
+from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.filter import Filtered, filter_vector, stack_data
 from mhngarch.model.likelihood import Likelihood
 from mhngarch.model.observed import Returns
 from mhngarch.model.parameters import NAMES, by_name
-from mhngarch.model.variances.general import JUMP
 
 _LAM = NAMES.index("lam")
 
 
 @dataclass(frozen=True)
 class _Nudged:
-    """One step's path and scores, and the step moved up, then down, in each of its `slots`."""
+    """One step's path and scores, and the step moved up, then down, in each of its `slots`.
+
+    `prior` is the root of each slot's prior precision.
+    """
 
     slots: NDArray[np.intp]
     path: Filtered
     scores: Floats
+    prior: Floats
     widths: Floats
     vectors: Floats
     gradients: Floats
@@ -60,9 +64,8 @@ def _nudge(step: Step, data: Floats) -> _Nudged:
     vector, jacobian = coordinates.to_vector(step.point)
     path = filter_vector(vector, data)
     scores = path.scores @ jacobian[:, slots]
-    # The jump's prior counts as one more observation.
-    scores = np.vstack([scores, (slots == JUMP) / JUMP_PRIOR[1]])
-    widths = 1e-4 / np.sqrt(np.square(scores).sum(axis=0) + 1)
+    prior = coordinates.prior_distances(step.point)[1, slots]
+    widths = 1e-4 / np.sqrt(np.square(scores).sum(axis=0) + prior**2 + 1)
     moves, box = (
         np.eye(len(step.point))[slots] * widths[:, None],
         (coordinates.lower, coordinates.upper),
@@ -72,7 +75,7 @@ def _nudge(step: Step, data: Floats) -> _Nudged:
     vectors, jacobians = coordinates.to_vectors(points)
     _, gradients = coordinates.with_prior(points, *Likelihood(data)(vectors, jacobians))
     gradients = gradients[:, np.isin(coordinates.estimated, slots)]
-    return _Nudged(slots, path, scores, (up - down).sum(axis=1), vectors, gradients)
+    return _Nudged(slots, path, scores, prior, (up - down).sum(axis=1), vectors, gradients)
 
 
 def _through_index(
@@ -100,15 +103,15 @@ def standard_errors(steps: list[Step]) -> tuple[dict[str, float], float]:
     last, (index, paths) = steps[-1], steps[0]._as_index
     own = index if len(steps) == 1 else _nudge(last, stack_data(last.excess, index.path))
     slope, to_parameters = own.derivative(own.gradients), own.derivative(own.vectors)
-    scores, curvature = own.scores, _smallest_scaled_eigenvalue(-slope)
+    scores, prior, curvature = own.scores, own.prior, _smallest_scaled_eigenvalue(-slope)
     if own is not index:
         cross, inherited = _through_index(last, own.slots, index, paths)
         first = index.derivative(index.gradients)
         slope = np.block([[first, np.zeros_like(cross.T)], [cross, slope]])
-        scores = np.hstack([index.scores, scores])
+        scores, prior = np.hstack([index.scores, scores]), np.append(index.prior, prior)
         to_parameters = np.hstack([inherited, to_parameters])
     try:
-        influence = to_parameters @ np.linalg.inv(slope) @ scores.T
+        influence = to_parameters @ np.linalg.inv(slope) @ np.vstack([scores, np.diag(prior)]).T
     except np.linalg.LinAlgError:
         return by_name(np.full(len(to_parameters), np.nan)), curvature
     errors = by_name(np.linalg.norm(influence, axis=1))

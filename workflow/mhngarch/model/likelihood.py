@@ -21,7 +21,9 @@ from scipy import special
 
 from mhngarch.arrays import Floats
 from mhngarch.model.jit import compiled
+from mhngarch.model.shocks import TAIL
 from mhngarch.model.variances.general import CEILING
+from mhngarch.model.variances.robust_ngarch import NODES
 
 # With x the Bessel function's argument, log(k1e(x) / x) is a cubic Hermite spline in q = x^2.
 # Its knots are the floats with seven bits of mantissa, so q's leading bits name its interval.
@@ -32,13 +34,16 @@ _FIRST_KNOT, _LAST_KNOT = (
 # So many variances can be multiplied before a logarithm is needed.
 _BLOCK = 8
 _ORDINARY_DEVIATIONS = 2.0
-_SIZE, _ETA, _SKEW, _JUMP, _POWER = 11, 7, 8, 9, 10
+_SIZE, _ETA, _SKEW, _JUMP, _POWER, _BOUND = 12, 7, 8, 9, 10, 11
 # The rows of the data. A day is counted in the likelihood, moved if it has a price, and plain if
 # it is counted and has no earnings.
 _EXCESS, _INDEX_VARIANCE, _COMMON, _SPAN, _EARNINGS, _ROOT_SPAN, _COUNTED, _MOVED, _PLAIN = range(9)
 # The rows of the work space.
 _H, _OWN, _INVERSE, _Z, _Q, _BESSEL, _BESSEL_SLOPE, _DENSITY, _SLOPE, _IN_ETA, _IN_SKEW = range(11)
 _ROOT, _NEWS, _THROUGH_Z, _DZ_DV, _CARRY = range(11, 16)
+# With a bound on news: h psi (1 + theta^2) / E[psi], the derivative of h' in theta, and a row that
+# holds 1 / E[psi] and then its log's derivatives in theta, eta and skew.
+_BOUNDED, _STEP_IN_THETA, _WEIGHT = range(16, 19)
 
 
 def _bessel_spline() -> Floats:
@@ -75,6 +80,8 @@ def _variances(vector: Floats, data: Floats, work: Floats) -> None:
     for day in range(days):
         own[day] = excess[day] - lam_cross * index_variance[day] - a * common[day]
     ceiling = CEILING if power else math.inf
+    bounded, weight = vector[_BOUND] > 0, work[_WEIGHT, 0]
+    per_limit = 1 / (vector[_BOUND] * (1 + theta * theta))
     h = (omega + alpha * (1 - power)) / (1 - beta - alpha * (theta * theta + power))
     for day in range(days + 1):
         if h > ceiling:
@@ -94,6 +101,8 @@ def _variances(vector: Floats, data: Floats, work: Floats) -> None:
             square = (z * (math.sqrt(h) if power else 1.0) - theta * math.sqrt(h)) ** 2
         else:
             square = (h if power else 1.0) + theta * theta * h
+        if bounded and data[_MOVED, day]:
+            square *= weight * h / (h + square * per_limit)
         h = omega + beta * h + alpha * square
 
 
@@ -130,6 +139,67 @@ def _nig_density(eta: float, skew: float, work: Floats, days: int, spline: Float
 
 
 @compiled
+def _density(vector: Floats, work: Floats, days: int, spline: Floats) -> None:
+    if math.isnan(vector[_ETA]):
+        z = work[_Z]
+        for day in range(days):
+            work[_DENSITY, day] = -0.5 * (z[day] * z[day] + math.log(2 * math.pi))
+            work[_SLOPE, day], work[_IN_ETA, day], work[_IN_SKEW, day] = -z[day], 0.0, 0.0
+    else:
+        _nig_density(vector[_ETA], vector[_SKEW], work, days, spline)
+
+
+@compiled
+def _news_weight(vector: Floats, work: Floats, spline: Floats) -> None:
+    """Fill the row `_WEIGHT`, by the trapezoid rule on the shock law's `nodes`."""
+    theta, eta, skew, z, spacing = vector[3], vector[_ETA], vector[_SKEW], work[_Z], work[_ROOT]
+    reach = math.sqrt(2 * TAIL) if math.isnan(eta) else math.acosh(1 + TAIL / eta)
+    step, width = 2 * reach / (NODES - 1), math.sqrt(eta * (1 - skew * skew))
+    ratio, growth = math.exp(step), math.exp(math.atanh(skew) - reach)
+    for k in range(NODES):
+        if math.isnan(eta):
+            z[k], spacing[k] = k * step - reach, step
+        else:
+            z[k] = width * (growth - 1 / growth) / 2 - skew * math.sqrt(eta)
+            spacing[k], growth = width * (growth + 1 / growth) / 2 * step, growth * ratio
+    _density(vector, work, NODES, spline)
+    mean = in_theta = in_eta = in_skew = 0.0
+    per_scale = 1 / (1 + theta * theta)
+    for k in range(NODES):
+        chance, n = math.exp(work[_DENSITY, k]) * spacing[k], (z[k] - theta) ** 2 * per_scale
+        damping = 1 / (1 + n / vector[_BOUND])
+        part = chance * n * damping
+        mean += part
+        in_theta -= 2 * chance * damping * damping * (z[k] - theta + theta * n) * per_scale
+        in_eta, in_skew = in_eta + part * work[_IN_ETA, k], in_skew + part * work[_IN_SKEW, k]
+    for i, total in enumerate((1.0, -in_theta, -in_eta, -in_skew)):
+        work[_WEIGHT, i] = total / mean
+
+
+@compiled
+def _bound_the_links(vector: Floats, data: Floats, work: Floats) -> None:
+    """Correct the derivatives that link the days for the bound on news."""
+    alpha, beta, theta = vector[1], vector[2], vector[3]
+    weight, weight_in_theta = work[_WEIGHT, 0], work[_WEIGHT, 1]
+    per_limit, scale_in_theta = 1 / (vector[_BOUND] * (1 + theta**2)), 2 * theta / (1 + theta**2)
+    h, root, news, moved, span = work[_H], work[_ROOT], work[_NEWS], data[_MOVED], data[_SPAN]
+    bounded, in_theta, through_z = work[_BOUNDED], work[_STEP_IN_THETA], work[_THROUGH_Z]
+    carry, dz_dv = work[_CARRY], work[_DZ_DV]
+    for day in range(data.shape[1]):
+        square = news[day] * news[day]
+        damping = h[day] / (h[day] + moved[day] * square * per_limit)
+        once = damping * (moved[day] * weight + (1 - moved[day]))
+        bounded[day] = square * once
+        through_z[day] *= once * damping
+        in_theta[day] = alpha * (
+            bounded[day] * (moved[day] * weight_in_theta + (1 - damping) * scale_in_theta)
+            - 2 * news[day] * root[day] * once * damping
+        )
+        lasting = beta + alpha * (1 - moved[day] + bounded[day] / h[day])
+        carry[day] = lasting + through_z[day] * dz_dv[day] * span[day]
+
+
+@compiled
 def _forwards(vector: Floats, data: Floats, work: Floats, spline: Floats) -> None:
     """Fill the work space with each day's h and z, and the derivatives that link the days."""
     alpha, beta, theta, lam = vector[1], vector[2], vector[3], vector[4]
@@ -137,6 +207,8 @@ def _forwards(vector: Floats, data: Floats, work: Floats, spline: Floats) -> Non
     h, own, inverse, z, root = work[_H], work[_OWN], work[_INVERSE], work[_Z], work[_ROOT]
     news, through_z, dz_dv, carry = work[_NEWS], work[_THROUGH_Z], work[_DZ_DV], work[_CARRY]
     span, root_span, moved, earnings = data[_SPAN], data[_ROOT_SPAN], data[_MOVED], data[_EARNINGS]
+    if vector[_BOUND]:
+        _news_weight(vector, work, spline)
     _variances(vector, data, work)
     for day in range(days):
         v = span[day] * h[day] + earnings[day] * jump2
@@ -160,19 +232,16 @@ def _forwards(vector: Floats, data: Floats, work: Floats, spline: Floats) -> Non
             + alpha * (power * (1 - moved[day]) + gap * (power * shock - theta) / root[day])
             + step * dz_dv[day] * span[day]
         )
-    if math.isnan(vector[_ETA]):
-        for day in range(days):
-            work[_DENSITY, day] = -0.5 * (z[day] * z[day] + math.log(2 * math.pi))
-            work[_SLOPE, day], work[_IN_ETA, day], work[_IN_SKEW, day] = -z[day], 0.0, 0.0
-    else:
-        _nig_density(vector[_ETA], vector[_SKEW], work, days, spline)
+    if vector[_BOUND]:
+        _bound_the_links(vector, data, work)
+    _density(vector, work, days, spline)
 
 
 @compiled(inline=True)
 def _slopes(
     vector: Floats, data: Floats, work: Floats, day: int, now: float, later: float
 ) -> tuple[float, ...]:
-    """The derivatives of `now` l + `later` h' in each parameter but the power, and then in h."""
+    """The derivatives of `now` l + `later` h' in each estimated parameter, and then in h."""
     power, inverse, h, news = vector[_POWER], work[_INVERSE, day], work[_H, day], work[_NEWS, day]
     now *= data[_COUNTED, day]
     if power and work[_H, day + 1] >= CEILING:
@@ -181,16 +250,20 @@ def _slopes(
     in_v = now * (work[_SLOPE, day] * work[_DZ_DV, day] - 0.5 * inverse * inverse)
     v = data[_SPAN, day] * h + data[_EARNINGS, day] * vector[_JUMP] ** 2
     in_jump = 2 * vector[_JUMP] * data[_EARNINGS, day]
+    square, in_theta, weighted = news * news, -2 * vector[1] * news * work[_ROOT, day], 0.0
+    if vector[_BOUND]:
+        square, in_theta = work[_BOUNDED, day], work[_STEP_IN_THETA, day]
+        weighted = later * vector[1] * square * data[_MOVED, day]
     return (
         later,
-        later * (news * news + (1 - data[_MOVED, day]) * (h if power else 1.0)),
+        later * (square + (1 - data[_MOVED, day]) * (h if power else 1.0)),
         later * h,
-        later * -2 * vector[1] * news * work[_ROOT, day],
+        later * in_theta,
         -in_z * (data[_ROOT_SPAN, day] if power else v * inverse),
         -in_z * inverse * data[_COMMON, day],
         -in_z * inverse * data[_INDEX_VARIANCE, day],
-        now * work[_IN_ETA, day],
-        now * work[_IN_SKEW, day],
+        now * work[_IN_ETA, day] + weighted * work[_WEIGHT, 2],
+        now * work[_IN_SKEW, day] + weighted * work[_WEIGHT, 3],
         in_jump * (in_v + later * work[_THROUGH_Z, day] * work[_DZ_DV, day]),
         in_v * data[_SPAN, day] + later * work[_CARRY, day],
     )
@@ -277,7 +350,8 @@ class Likelihood:
 
     def __init__(self, data: Floats) -> None:
         self._data = np.empty((9, len(data)))
-        self._work = np.empty((16, len(data) + 1))
+        self._work = np.empty((19, max(len(data) + 1, NODES)))
+        self._work[_WEIGHT, :4] = 0
         _fill_rows(np.ascontiguousarray(data, dtype=float), self._data)
 
     def __call__(self, vectors: Floats, jacobians: Floats) -> tuple[Floats, Floats]:
@@ -286,10 +360,11 @@ class Likelihood:
 
     def path(self, vector: Floats) -> tuple[Floats, Floats, float, Floats]:
         """h with the day after, z where it counts, the log-likelihood and the daily scores."""
-        whole, scores = np.zeros(_SIZE), np.zeros((self._data.shape[1], _SIZE))
+        days = self._data.shape[1]
+        whole, scores = np.zeros(_SIZE), np.zeros((days, _SIZE))
         whole[: len(vector)] = vector
         _forwards(whole, self._data, self._work, _SPLINE)
         _scores(whole, self._data, self._work, scores)
         loglik = _backwards(whole, self._data, self._work, np.empty(_SIZE))
-        z = np.where(self._data[_COUNTED], self._work[_Z, :-1], np.nan)
-        return self._work[_H].copy(), z, loglik, scores[:, : len(vector)]
+        z = np.where(self._data[_COUNTED], self._work[_Z, :days], np.nan)
+        return self._work[_H, : days + 1].copy(), z, loglik, scores[:, : len(vector)]

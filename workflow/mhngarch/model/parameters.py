@@ -9,12 +9,13 @@ import numpy as np
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
-from mhngarch.model.shocks import NIG, Gaussian, having
+from mhngarch.model.shocks import NIG, Gaussian, Shock, having
 from mhngarch.model.specification import Specification
+from mhngarch.model.variances.robust_ngarch import NewsBound
 
 NAMES = ("omega", "alpha", "beta", "theta", "lam", "a", "lam_cross", "eta", "skew")
-# The vector of a factor that is not the paper's has these two more.
-ALL_NAMES = (*NAMES, "jump", "power")
+# The vector of a factor that is not the paper's has two more, and a robust one all three.
+ALL_NAMES = (*NAMES, "jump", "power", "news_bound")
 # The names, in files and tables, of the paper's specifications and of the recommended one.
 SPECIFICATIONS, NGARCH = ("free", "affine", "gaussian"), "ngarch"
 HIGH_PERSISTENCE = 0.995
@@ -24,14 +25,18 @@ def to_vector(factor: Factor, a: float = 0.0, lam_cross: float = 0.0) -> Floats:
     """The parameters in the order of `ALL_NAMES`; eta and skew are NaN for Gaussian shocks."""
     tails = having(factor.shock, "tails").tails
     dynamics = (factor.omega, factor.alpha, factor.beta, factor.theta, factor.lam)
-    beyond = () if factor.is_affine else (factor.jump, factor.power)
+    beyond = [] if factor.is_affine else [factor.jump, factor.power]
+    beyond += [factor.news_bound.size] if factor.news_bound else []
     return np.array([*dynamics, a, lam_cross, *tails, *beyond], dtype=float)
 
 
 def to_factor(vector: Floats, next_variance: float = math.nan) -> Factor:
     omega, alpha, beta, theta, lam, _, _, eta, skew, *beyond = map(float, vector)
-    shock, (jump, power) = Gaussian() if math.isnan(eta) else NIG(eta, skew), beyond or (0.0, 0.0)
-    return Factor(omega, alpha, beta, theta, lam, shock, float(next_variance), power, jump)
+    shock: Shock = Gaussian() if math.isnan(eta) else NIG(eta, skew)
+    jump, power, size = (*beyond, 0.0, 0.0, 0.0)[:3]
+    bound = NewsBound.fitted(size, theta, shock) if size else None
+    dynamics = omega, alpha, beta, theta, lam
+    return Factor(*dynamics, shock, float(next_variance), power, jump, news_bound=bound)
 
 
 def by_name(vector: Floats) -> dict[str, float]:
@@ -51,6 +56,7 @@ class FactorFit:
     negative Hessian, scaled to a unit diagonal: positive at a strict maximum. `max_persistence` is
     the cap that applied. If another peak is nearly as high, `second_peak_gap` is its shortfall in
     log-likelihood, and `second_peak_volatility` its one-year volatility over this fit's.
+    `unexpected` names the estimates that lie far outside their priors.
     """
 
     specification: str
@@ -67,11 +73,12 @@ class FactorFit:
     max_persistence: float = 1.0
     second_peak_gap: float = math.nan
     second_peak_volatility: float = math.nan
+    unexpected: tuple[str, ...] = ()
 
     @property
     def model(self) -> Specification:
         """What the name in `specification` stands for."""
-        return Specification.of(self.specification)
+        return Specification.of(self.specification, robust=bool(self.factor.news_bound))
 
     @property
     def vector(self) -> Floats:

@@ -48,6 +48,8 @@ def climb_all(
     values = np.ascontiguousarray(points[:, slots])
     # Steps of about one standard error are a good first guess.
     curvatures = information(*coordinates.to_vectors(values), data) + 4.0
+    if coordinates.model.robust:
+        curvatures += coordinates.prior_distances(points[0])[1, slots] ** 2
     points[:, slots], logliks, converged = ascend(
         lambda trials: coordinates.with_prior(trials, *likelihood(*coordinates.to_vectors(trials))),
         values,
@@ -76,9 +78,13 @@ def _is_same(one: Peak, other: Peak) -> bool:
 
 def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats]) -> list[Peak]:
     """Climb roughly from every start, then finish the best few. The best peak comes first."""
-    rough = climb_all(coordinates, data, starts, tolerance=1e-4, iterations=100)
+    # A posterior has one peak, so a single climb to its top is enough.
+    direct = len(starts) == 1 and coordinates.model.robust
+    rough = climb_all(coordinates, data, starts, 1e-9 if direct else 1e-4, iterations=100)
     if not math.isfinite(rough[0].loglik):
         raise FitError("no start gave a finite likelihood")
+    if direct and rough[0].converged:
+        return rough
     leaders = rough[:3]
     if coordinates.model.variance.starts_agree:
         leaders = [rough[0], *(peak for peak in rough[1:3] if not _is_same(peak, rough[0]))]

@@ -10,6 +10,7 @@ from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.model.variances.general import LinearVariance, VarianceModel
 from mhngarch.model.variances.heston_nandi import HestonNandi
 from mhngarch.model.variances.ngarch import Ngarch
+from mhngarch.model.variances.robust_ngarch import RobustNgarch
 
 VARIANCE_MODELS: dict[str, type[LinearVariance]] = {m.key: m for m in (HestonNandi, Ngarch)}
 _BY_POWER = {model.fixed_power: model for model in VARIANCE_MODELS.values()}
@@ -28,13 +29,14 @@ class Specification:
     restricted: bool = True
 
     @staticmethod
-    def of(name: "str | Specification") -> "Specification":
-        """From its name; a Specification is returned as it is."""
-        if isinstance(name, Specification):
-            return name
-        if not isinstance(name, str) or name not in _NAMED:
+    def of(name: "str | Specification", robust: bool = False) -> "Specification":
+        """From its name, or from itself. `robust` has an effect on NGARCH alone."""
+        named = _NAMED.get(name) if isinstance(name, str) else name
+        if not isinstance(named, Specification):
             raise InputError(f"Unknown specification {name!r}. Choose from: {', '.join(_NAMED)}.")
-        return _NAMED[name]
+        if robust and named.variance is Ngarch:
+            return replace(named, variance=RobustNgarch)
+        return named
 
     @staticmethod
     def of_variance(key: str) -> "Specification":
@@ -42,7 +44,12 @@ class Specification:
         return Specification(VARIANCE_MODELS[key])
 
     @property
+    def robust(self) -> bool:
+        return self.variance is RobustNgarch
+
+    @property
     def name(self) -> str:
+        """The same for the robust NGARCH and the plain one, which a fit's bound tells apart."""
         plain = replace(self, variance=VARIANCE_MODELS[self.variance.key])
         return next(name for name, named in _NAMED.items() if named == plain)
 

@@ -10,6 +10,7 @@ from mhngarch.calibration.record import ChainFit, Measure
 from mhngarch.errors import InputError
 from mhngarch.model.factor import Factor
 from mhngarch.model.parameters import by_name, from_names, to_factor, to_vector
+from mhngarch.model.variances.robust_ngarch import NewsBound
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
 from mhngarch.quotes.forwards import Curve
@@ -22,6 +23,8 @@ _DATES = ["date", "expiry"]
 
 def _factor_to_json(factor: Factor, loading: float) -> dict[str, Any]:
     stored = by_name(to_vector(factor, loading)) | {"next_variance": factor.next_variance}
+    if bound := factor.news_bound:
+        stored["bound_constants"] = [bound.scale, bound.mean]
     return stored | ({"jump_days": factor.jump_days} if factor.jump else {})
 
 
@@ -30,7 +33,8 @@ def _factor_from_json(stored: dict[str, Any]) -> Factor:
     days = tuple(stored.get("jump_days", ()))
     if not all(isinstance(day, int) and day > 0 for day in days):
         raise ValueError(f"jump_days are {days}")
-    return replace(factor, jump_days=days)
+    bound = factor.news_bound and NewsBound(factor.news_bound.size, *stored["bound_constants"])
+    return replace(factor, jump_days=days, news_bound=bound)
 
 
 def _measure_to_json(measure: Measure) -> dict[str, Any]:
@@ -84,7 +88,9 @@ def write_calibrations(path: PathLike, result: Calibrations) -> None:
         for method, measure in fit.measures.items()
         for factor, _ in measure.exposures
     )
-    write_document(path, KIND, content, 3 if is_new else 1)
+    measures = [measure for fit in result.fits for measure in fit.measures.values()]
+    bounded = any(factor.news_bound for measure in measures for factor, _ in measure.exposures)
+    write_document(path, KIND, content, 4 if bounded else 3 if is_new else 1)
 
 
 def read_calibrations(path: PathLike) -> Calibrations:

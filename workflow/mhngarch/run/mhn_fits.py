@@ -61,7 +61,7 @@ def fit_from_json(stored: dict[str, Any]) -> FactorFit:
         shrunk_lam=stored.get("shrunk_lam"),
     )
     plain = {name: stored[name] for name in _PLAIN_FIELDS if name in stored}
-    plain["bounds"] = tuple(plain["bounds"])
+    plain |= {"bounds": tuple(plain["bounds"]), "unexpected": tuple(plain.get("unexpected", ()))}
     return FactorFit(factor=factor, a=estimates["a"], lam_cross=estimates["lam_cross"], **plain)
 
 
@@ -74,7 +74,7 @@ def write_fits(path: PathLike, result: TickerFits, dataset: str) -> None:
     content |= {"ngarch": fit_to_json(result.ngarch)} if result.ngarch else {}
     content |= {"ngarch_error": result.ngarch_error} if result.ngarch_error else {}
     content |= {"announcements": asdict(result.announcements)} if result.announcements else {}
-    write_document(path, "mhn", content)
+    write_document(path, "mhn", content, 4 if result.ngarch and result.ngarch.model.robust else 1)
 
 
 def announcements_from_json(stored: dict[str, Any]) -> Announcements:

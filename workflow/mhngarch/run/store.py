@@ -9,9 +9,9 @@ from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike, write_text
 
 # The newest that can be read. A file has the lowest version whose releases read it rightly, so an
-# earlier one refuses it rather than misreading it. Version 2 adds the keys below, and version 3 a
-# power, a jump or shrunk premia.
-FORMAT_VERSION = 3
+# earlier one refuses it rather than misreading it. Version 2 adds the keys below, version 3 a
+# power, a jump or shrunk premia, and version 4 a bound on news.
+FORMAT_VERSION = 4
 _VERSION_2_KEYS = {"days_per_year", "correlation"}
 
 

@@ -6,9 +6,10 @@
 Powers between 0 and 1 come only from option quotes, and so describe only the pricing measure.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
@@ -23,6 +24,8 @@ Numbers = Floats | float
 LEVEL, GAP, SHARE, LEVERAGE, LAM, A, LAM_CROSS, ETA, SKEW, JUMP = range(10)
 # What a slot's lower and upper bound mean, each with the parameters that it pins.
 BoundMeanings = Mapping[int, tuple[tuple[str, tuple[str, ...]], ...]]
+# The mean and deviation of the normal prior of each slot that has one.
+Priors = Mapping[int, tuple[float, float]]
 
 
 def price_of_risk(premium: Numbers, power: Numbers, volatility: Floats) -> Floats:
@@ -35,6 +38,7 @@ class VarianceModel:
     """A variance recursion with its parameters. Calling it steps from h to h'.
 
     The parameters are one factor's numbers, or arrays with one entry a factor (see `stacked`).
+    `news_limit` and `news_mean` describe the bound of `robust_ngarch`; by default there is none.
     """
 
     omega: Any
@@ -42,6 +46,8 @@ class VarianceModel:
     beta: Any
     theta: Any
     power: Any
+    news_limit: Any = math.inf
+    news_mean: Any = 1.0
 
     # Its name in text, and in the `model` column of tables.
     family: ClassVar[str] = "NGARCH"
@@ -61,12 +67,14 @@ class VarianceModel:
         """One object that steps all the factors at once, along the last axis."""
         kinds = {type(model) for model in models}
         kind = kinds.pop() if len(kinds) == 1 else VarianceModel
-        return kind(*np.array([astuple(model) for model in models]).T)
+        names = [field.name for field in fields(VarianceModel)]
+        return kind(*(np.array([getattr(m, name) for m in models], dtype=float) for name in names))
 
     def __call__(self, variance: Floats, z: Floats) -> Floats:
         volatility = np.sqrt(variance)
         news = z * volatility**self.power - self.theta * volatility
-        following = self.omega + self.beta * variance + self.alpha * news * news
+        weight = self.alpha / self.news_mean / (1 + (z - self.theta) ** 2 / self.news_limit)
+        following = self.omega + self.beta * variance + weight * news * news
         return np.minimum(following, np.where(self.power, CEILING, np.inf))
 
     @property
@@ -118,6 +126,10 @@ class LinearVariance(VarianceModel, ABC):
     # The search's starts in the slots LEVEL to LEVERAGE, and whether most reach the same peak.
     starts: ClassVar[Sequence[tuple[float, ...]]]
     starts_agree: ClassVar[bool]
+    # The size of its bound on news, if any, and the priors of a stock's and of an index's slots.
+    news_bound: ClassVar[float] = 0.0
+    own_priors: ClassVar[Priors] = {}
+    index_priors: ClassVar[Priors] = {}
 
     @property
     def intercept(self) -> float:
