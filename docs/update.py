@@ -21,7 +21,7 @@ from mhngarch.report.findings import backtest_findings, findings_by_section
 from mhngarch.run.tables import read_table
 
 DOCS = Path(__file__).resolve().parent
-FIGURES = ("verdicts", "paper_loadings", "smiles", "wealth", "shock_correlation")
+FIGURES = ("verdicts", "paper_loadings", "wealth")
 WITH_DATES = "Dow, with dates"
 LONG_RUNS = ("Dow", "Sample", WITH_DATES)
 HARD_DAY_MODELS = ("ngarch", "gjr_skewt", "arfima_figarch", "ewma", "mhn_nig")
@@ -142,7 +142,7 @@ def blocks(paper: Tables, sample: Tables) -> dict[str, str]:
     options = [line for line in found["Options"] if "NGARCH" not in line]
     return {
         "headline": bullets([*found["Scorecard"], *options]),
-        "verdicts": textwrap.fill(found["Scorecard"][0], 100),
+        "verdicts": textwrap.fill(" ".join(found["Scorecard"]), 100),
         "findings": bullets([*found["Diagnostics"], *options, *found["Allocation"]]),
         "scorecard": folded_claims(paper["scorecard"]),
         "backtest_findings": bullets(f"{n}: {next(backtest_findings(t))}" for n, t in runs.items()),

@@ -245,7 +245,7 @@ claims:
     measure: ends_richer
     test: for each pair, final in-sample wealth is higher
     remark: whole_portfolio
-    if_printed_differs: &less_risk Table 1's lambdas give the optimal rule less leverage than Merton's, and so both less wealth and smaller drawdowns, while ours give it more of each.
+    if_printed_differs: &less_risk Table 1's lambdas give the optimal rule less leverage than Merton's, and so both less wealth and smaller drawdowns, while ours give most pairs more of each.
     reading: &by_pair
       text: Wealth is compared by pair, as the paper estimates its model, rather than on all assets at once.
   - id: drawdown

@@ -37,6 +37,16 @@ def test_no_loss_lies_above_the_last_tick(largest, ticker):
         assert highest == pytest.approx(4) and "10⁻¹⁰ %" in axes.get_ylabel()
 
 
+@pytest.mark.parametrize("weights", [[4.3, -1.93], [-0.044, -0.044], [np.nan, np.nan]])
+def test_the_weights_lie_between_two_ticks(weights):
+    table = pd.DataFrame({"value": [1, 2], "index_weight": weights, "stock_weight": weights})
+    table = table.assign(ticker="A", parameter="a")
+    (axes,) = figure_of(allocation.sensitivity, table, parameter="a", gamma=6).axes
+    low, high = axes.get_ylim()
+    ticks, drawn = axes.get_yticks(), np.nan_to_num(axes.lines[-1].get_ydata())
+    assert low < ticks[0] <= drawn.min() and drawn.max() <= ticks[-1] < high
+
+
 @given(arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=6)))
 def test_a_surface_is_drawn_on_a_block_without_gaps(known):
     block = known[options._whole_block(known)]

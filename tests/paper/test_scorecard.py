@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -132,6 +133,13 @@ def test_every_claim_is_graded_on_the_reference_fits(real_data):
     assert "stray" not in card.loc["rho_cvx_stock", "reason"]
     cells = table_one_comparison(CLAIMS["claims"], evidence)
     assert len(cells) == PAPER.count().sum() and cells["agrees"].all()
+    assert cells["ticker"].unique().tolist() == list(PAPER.index)
+    # A reading must not be the whole cause of a miss that is put down to the estimates.
+    for claim in CLAIMS["claims"]:
+        changes = claim.get("reading", {}).get("settings")
+        if changes and card.loc[claim["id"], "difference"] == "estimates":
+            read = replace(evidence, settings=evidence.settings | changes)
+            assert scorecard([claim], read)["verdict"][0] != "reproduced", claim["id"]
     assert (card.loc[card["section"] == "Table 1", "verdict"] == "reproduced").all()
     assert set(card.loc[["sharpe_mhn", "mean_mhn", "wel_sign", "wel_falls"], "verdict"]) == {
         "reproduced"

@@ -152,7 +152,7 @@ use rule figure_innovations as figure_sensitivity_a with:
     log:
         layout.log("figures/sensitivity_a"),
     params:
-        plan=plan("sensitivity_a", "allocation.sensitivity", parameter="a"),
+        plan=plan("sensitivity_a", "allocation.sensitivity", parameter="a", gamma=config["gamma"]),
 
 
 use rule figure_innovations as figure_sensitivity_rho with:
@@ -163,7 +163,7 @@ use rule figure_innovations as figure_sensitivity_rho with:
     log:
         layout.log("figures/sensitivity_rho"),
     params:
-        plan=plan("sensitivity_rho", "allocation.sensitivity", parameter="rho"),
+        plan=plan("sensitivity_rho", "allocation.sensitivity", parameter="rho", gamma=config["gamma"]),
 
 
 use rule figure_innovations as figure_sensitivity_gamma with:

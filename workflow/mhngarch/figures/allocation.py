@@ -45,11 +45,12 @@ def _highest(rows: pd.DataFrame) -> float:
     return float(heights.max(initial=_LINEAR_UP_TO, where=np.isfinite(heights)))
 
 
-def _end_on_a_tick(axes: Axes, highest: float) -> None:
-    """A linear axis from zero, or below, to a tick that no loss exceeds."""
-    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, highest)
+def _end_on_ticks(axes: Axes, lowest: float, highest: float) -> None:
+    """Give the y axis round ticks that enclose this range, and show all that is drawn."""
+    ticks = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(lowest, highest)
+    margin = 0.03 * (ticks[-1] - ticks[0])
     axes.set_yticks(ticks)
-    axes.set_ylim(min(axes.dataLim.y0, 0) - 0.03 * ticks[-1], 1.03 * ticks[-1])
+    axes.set_ylim(min(axes.dataLim.y0, ticks[0]) - margin, ticks[-1] + margin)
 
 
 def pair_wel(wel: pd.DataFrame) -> Panels:
@@ -60,7 +61,7 @@ def pair_wel(wel: pd.DataFrame) -> Panels:
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         if is_tiny:
             _losses(axes, rows)
-            _end_on_a_tick(axes, highest)
+            _end_on_ticks(axes, 0, highest)
             return
         axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO, linscale=0.6)
         _losses(axes, rows)
@@ -82,14 +83,17 @@ def portfolio_wel(wel: pd.DataFrame) -> Figure:
         rows, label, _ = _in_percent(losses)
         _losses(axes, rows)
         axes.axhline(0, color=BLACK, linewidth=0.5)
-        _end_on_a_tick(axes, _highest(rows))
+        _end_on_ticks(axes, 0, _highest(rows))
         axes.set(xlabel=GAMMA, ylabel=label)
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=8)
     return figure
 
 
-def sensitivity(table: pd.DataFrame, parameter: str) -> Panels:
-    """Each pair's first-day weights as `parameter` ("a", "rho" or "gamma") moves."""
+def sensitivity(table: pd.DataFrame, parameter: str, gamma: float | None = None) -> Panels:
+    """Each pair's first-day weights as `parameter` ("a", "rho" or "gamma") moves.
+
+    `gamma`, for the title, is the risk aversion at which the weights were computed.
+    """
     label = {"a": "Loading a", "rho": "Correlation \N{GREEK SMALL LETTER RHO}", "gamma": GAMMA}
 
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
@@ -97,7 +101,9 @@ def sensitivity(table: pd.DataFrame, parameter: str) -> Panels:
         for leg, dashes, colour in (("index", "s--", ORANGE), ("stock", "o-", BLUE)):
             weight = 100 * rows[f"{leg}_weight"]
             axes.plot(rows["value"], weight, dashes, ms=2.5, color=colour, label=leg.capitalize())
+        _end_on_ticks(axes, axes.dataLim.y0, max(axes.dataLim.y1, 1))
 
     title = f"First-day weights against {label[parameter][0].lower()}{label[parameter][1:]}"
+    title += "" if gamma is None else f" (risk aversion {gamma:g})"
     rows = table[table["parameter"] == parameter]
     return Panels(title, rows, draw, label[parameter], "Weight (% of wealth)")

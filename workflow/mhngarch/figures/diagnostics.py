@@ -1,4 +1,4 @@
-"""Plots whose points should lie on the diagonal."""
+"""Checks of the fit: quantile plots of the shocks, and our loadings against the paper's."""
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,6 +9,8 @@ from mhngarch.figures.style import BLACK, BLUE, ORANGE
 
 
 def quantiles(qq: pd.DataFrame) -> Panels:
+    """Each asset's shocks against the quantiles of the normal and of the fitted NIG."""
+
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         axes.axline((0, 0), slope=1, color=BLACK, linewidth=0.6)
         axes.plot(rows["normal"], rows["observed"], "^", ms=2.5, color=ORANGE, label="Normal")
@@ -18,6 +20,7 @@ def quantiles(qq: pd.DataFrame) -> Panels:
 
 
 def loadings(comparison: pd.DataFrame) -> Figure:
+    """Our estimate of each stock's loading a, with its 95% interval, against the printed one."""
     stocks, title = (
         comparison.dropna(subset=["paper_a", "a"]),
         "The loading a: ours against the paper's",

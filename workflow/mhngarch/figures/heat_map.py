@@ -13,6 +13,7 @@ _MOST_LABELS = 60
 
 
 def shock_correlation(table: pd.DataFrame) -> Figure:
+    """The matrix of correlations, ordered so that stocks that move together are neighbours."""
     matrix = table.pivot(index="ticker", columns="other", values="correlation")
     count, title = len(matrix), "Correlation between stocks' own shocks (the paper assumes zero)"
     if count < 2:

@@ -13,7 +13,7 @@ _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
 
 
 def name_points(axes: Axes, points: Floats, names: Sequence[str], most: int) -> None:
-    """Name up to `most`, in the order given, clear of every line, marker and other name.
+    """Label up to `most` of the `points`, in order, clear of every line, marker and other label.
 
     Call this once the layout and the limits are final.
     """

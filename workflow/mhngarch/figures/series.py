@@ -16,16 +16,21 @@ def _line(column: str, width: float, title: str, label: str, filtered: pd.DataFr
 
 
 def innovations(filtered: pd.DataFrame) -> Panels:
+    """Each asset's standardised shocks z through time."""
     return _line("z", 0.4, "Standardised innovations", "z (standard deviations)", filtered)
 
 
 def correlation(filtered: pd.DataFrame) -> Panels:
+    """Each stock's conditional correlation with the index through time."""
     title = "Conditional correlation with the index"
     return _line("correlation", 0.7, title, "Correlation", filtered)
 
 
 def volatility(table: pd.DataFrame, scale: str, rival: str = "baseline") -> Panels:
-    """The paper's model beside the "baseline" or "ngarch"."""
+    """Each asset's volatility: historical, by the paper's model, and by a `rival`.
+
+    `rival` is "baseline" or "ngarch". `scale` is "annual", or "normalised" to z-scores.
+    """
     series = {
         "historical": ("Historical (rolling)", GREY),
         "baseline": ("ARFIMA-FIGARCH", ORANGE),

@@ -31,7 +31,7 @@ _COMPACT = {"fontsize": 8, "handlelength": 1, "handletextpad": 0.4, "columnspaci
 
 
 def wealth_line(axes: Axes, rows: pd.DataFrame, label: str, **style: object) -> None:
-    """A strategy's wealth, ending in a cross and a note in the legend if it was ruined."""
+    """Plot a strategy's wealth. If it was ruined, end in a cross and date that in the label."""
     alive, ruin = rows[rows["wealth"] > 0], rows.loc[rows["wealth"] == 0, "date"]
     if len(ruin):
         label = f"{label}: ruined {ruin.iloc[0]:%Y-%m-%d}"
@@ -42,6 +42,7 @@ def wealth_line(axes: Axes, rows: pd.DataFrame, label: str, **style: object) -> 
 
 
 def side_legend(axes: Axes) -> None:
+    """Put the legend to the right of the axes, where it covers no line."""
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0))
 
 

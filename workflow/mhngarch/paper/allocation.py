@@ -15,7 +15,10 @@ _HIGH_LEVERAGE, _EXTREME_LEVERAGE = 10, 50
 
 
 def pair_allocation(market: Market, gammas: Sequence[float], days: int) -> pd.DataFrame:
-    """Each stock held alone with the index and cash, beside the paper's printed formula."""
+    """First-day optimal weights of each stock held alone with the index and cash, by gamma.
+
+    `days` is the horizon. The `as_printed` columns use the formula in the paper's appendix.
+    """
     frames = []
     for gamma in gammas:
         first_day = crra.solve(market.factors, gamma, days).exposures[0]
@@ -35,7 +38,7 @@ def pair_allocation(market: Market, gammas: Sequence[float], days: int) -> pd.Da
 
 
 def leverage_notes(market: Market, weights: Floats, gamma: float) -> list[Note]:
-    """For one day's optimal `weights` in the market's assets."""
+    """A warning that names the largest positions, if one day's `weights` are heavily levered."""
     gross = np.abs(weights).sum()
     if not gross > _HIGH_LEVERAGE:
         return []

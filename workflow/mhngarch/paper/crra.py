@@ -36,6 +36,7 @@ class Strategy:
 
 
 def require_affine(factors: Sequence[Factor]) -> None:
+    """Refuse a model in which the paper's closed forms do not hold."""
     if not all(factor.is_affine for factor in factors):
         others = [f"is {f.family}" for f in factors if not f.recursion.is_affine]
         cause = others[0] if others else "has earnings jumps"
@@ -49,7 +50,10 @@ def require_affine(factors: Sequence[Factor]) -> None:
 def solve(
     factors: Sequence[Factor], gamma: float, days: int, given: Floats | None = None
 ) -> Strategy:
-    """The optimal strategy, or the value of `given` exposures, (factors,) or (days, factors)."""
+    """The optimal strategy at risk aversion `gamma` over a horizon of `days`.
+
+    With `given` exposures, of shape (factors,) or (days, factors), it values those instead.
+    """
     require_affine(factors)
     if not 0 < gamma < math.inf:
         raise InputError(f"Risk aversion gamma must be positive; got {gamma}.")
@@ -81,13 +85,17 @@ def solve(
 
 
 def to_weights(exposures: Floats, loadings: Floats) -> Floats:
-    """Asset weights, shape (..., assets). The index offsets the stocks' own index exposure."""
+    """Asset weights that give these factor exposures, shape (..., assets).
+
+    Stocks carry index risk, so the index's weight is its exposure less what they bring.
+    """
     weights = exposures.copy()
     weights[..., 0] -= exposures[..., 1:] @ loadings[1:]
     return weights
 
 
 def to_exposures(weights: Floats, loadings: Floats) -> Floats:
+    """Factor exposures of asset weights, shape (..., assets): the inverse of `to_weights`."""
     exposures = weights.copy()
     exposures[..., 0] = weights @ loadings
     return exposures

@@ -56,6 +56,7 @@ class Evidence:
     # Whether two numbers mean the same thing: each returns why not, or nothing.
 
     def standardised_shocks(self) -> str:
+        """Whether the printed MHN-GARCH rows give shocks of unit variance on our prices."""
         deviation = self.comparison["paper_shock_deviation"].median()
         gap = (self.comparison["loglik"] - self.comparison["paper_loglik_rounding"]).median()
         if abs(deviation - 1) < 0.1:
@@ -67,6 +68,7 @@ class Evidence:
         )
 
     def figarch_constraints(self) -> str:
+        """Whether the printed FIGARCH rows lie in the region that our fit searches."""
         phi, d, beta = (self.paper_table1[f"fig_{name}"] for name in ("alpha", "d_vol", "beta"))
         broken = (phi > (1 - d) / 2) | (beta > d + phi)
         if broken.mean() < 0.5:
@@ -125,6 +127,7 @@ class Evidence:
 
     @cached_property
     def _wel(self) -> pd.DataFrame:
+        """Percent lost to the sample Merton weights: featured stocks down, gamma 1 to 6 across."""
         market = self.market.select(self.settings["featured"])
         returns = self._returns[market.tickers].to_numpy()
         table = wel_table(market, returns, range(1, 7), self.settings["horizon"])
@@ -210,10 +213,12 @@ class Evidence:
         return option_surface(self.market, ticker, 1.0, _MONEYNESS, [days])["implied_vol"]
 
     def _slope(self, ticker: str, days: int) -> float:
+        """The fall in implied volatility from the low strike to the high one."""
         low, _, high = self._smile(ticker, days)
         return low - high
 
     def _bend(self, ticker: str, days: int) -> float:
+        """The size of the smile's second difference."""
         return abs(np.diff(self._smile(ticker, days), 2)[0])
 
     def skew_slopes_down(self, days: int) -> list[bool]:

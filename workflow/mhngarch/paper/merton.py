@@ -22,5 +22,5 @@ def sample_weights(returns: Floats, rate: float) -> Floats:
 
 
 def model_exposures(market: Market) -> Floats:
-    """lam + 1/2 for each factor; divide by gamma. This is the optimum without hedging demand."""
+    """The optimal factor exposures without hedging demand, lam + 1/2; divide them by gamma."""
     return market.premia.copy()

@@ -1,4 +1,4 @@
-"""Score the paper's printed Table 1 on our likelihood."""
+"""The log-likelihood that the paper's printed Table 1 reaches on our prices."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ def printed_mean(printed: pd.Series) -> pd.Series:
 
 
 def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
-    """Maximise over the NIG's shape, which is not printed, and within `slack` of each number."""
+    """A printed row's best log-likelihood over the NIG's shape, each number free by `slack`."""
     lowest = np.full(7, -1.0)
     lowest[:2] = np.where(printed[:2] > 0, -1, 0)
 
@@ -36,7 +36,7 @@ def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
 
 
 def _unstandardised(printed: Floats, data: Floats) -> tuple[float, float]:
-    """The likelihood with the NIG's location and scale freed too, and the deviation of z."""
+    """A row's best log-likelihood if shocks need not be standardised, and their deviation."""
     path = filter_vector(np.append(printed, [1.0, 0.0]), data)
     present = ~np.isnan(path.z)
     z, volatility = path.z[present], np.sqrt(path.variance[:-1][present])

@@ -186,4 +186,4 @@ def table_one_comparison(claims: list[Claim], evidence: Evidence) -> pd.DataFram
         cells["std_error"] = ours.get(f"{column}_se", np.nan)
         cells["agrees"] = (ours[column] - printed).abs() <= _allowed_gap(claim, printed)
         frames.append(pd.DataFrame(cells).dropna(subset="printed"))
-    return pd.concat(frames).rename_axis("ticker").reset_index()
+    return pd.concat(frames).loc[ours.index].rename_axis("ticker").reset_index()

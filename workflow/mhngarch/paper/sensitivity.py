@@ -15,7 +15,7 @@ _VALID_RANGE = {"a": (-math.inf, math.inf), "rho": (0.01, 0.99), "gamma": (0.5, 
 
 
 def long_run_correlation(market: Market) -> Floats:
-    """rho for each stock, from the factors' long-run variances."""
+    """Each stock's correlation with the index (the paper's rho), at long-run variances."""
     long_run = np.array([factor.long_run_variance for factor in market.factors])
     return (market.loadings * np.sqrt(long_run[0] / market.total_variance(long_run)))[1:]
 
@@ -31,7 +31,7 @@ def with_correlation(stock: Stock, index_variance: float, rho: float) -> Stock:
 def weights_at(
     market: Market, parameter: str, value: float | Floats, gamma: float, days: int
 ) -> Floats:
-    """Index and stock weights, shape (2, stocks), with one input moved.
+    """Index and stock weights, shape (2, stocks), with `parameter` set to `value`.
 
     Moving a re-imposes the affine restriction, so both factors' exposures stay as they are.
     """
@@ -53,6 +53,7 @@ def weights_at(
 def sensitivity_curves(
     market: Market, grids: Mapping[str, Sequence[float]], gamma: float, days: int
 ) -> pd.DataFrame:
+    """Each pair's first-day weights along a grid of values for each of "a", "rho" and "gamma"."""
     frames = []
     for parameter, grid in grids.items():
         for value in grid:
@@ -86,7 +87,7 @@ def central_differences(
 
 
 def root_mean_square(differences: pd.DataFrame) -> pd.DataFrame:
-    """RMSS over the pairs, for the index's weight, the stock's, and both together."""
+    """The slopes' root mean square (RMSS) over the pairs: the index's, the stock's and both."""
     squares = differences.set_index("parameter")[["index_slope", "stock_slope"]] ** 2
     mean = squares.groupby("parameter", sort=False).mean(skipna=False)
     mean.columns = ["index_rmss", "stock_rmss"]

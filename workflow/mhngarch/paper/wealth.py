@@ -11,7 +11,10 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 def compound(excess: Floats, rate: float) -> Floats:
-    """Wealth from 1 along the first axis, given simple excess returns. Ruin is final."""
+    """Wealth that starts at 1 and earns the daily `rate` plus simple `excess` returns.
+
+    Days run along the first axis. Wealth that reaches zero stays there.
+    """
     return np.maximum(np.exp(rate) + excess, 0).cumprod(axis=0)
 
 

@@ -131,8 +131,9 @@ def headline(scorecard: pd.DataFrame) -> list[str]:
         first,
         f"Of the {len(twice)} that follow from the estimates, ours reproduce {ours}, and the "
         f"paper's printed Table 1 reproduces {printed} ({plain} without {readings}).",
-        f"So {causes['estimates']} claims miss only because the estimates differ, while "
-        f"{causes['calculation']} do not follow in full from the printed ones either.",
+        f"Of those that ours miss, {causes['estimates']} follow from Table 1, with or without a "
+        f"reading: there only the estimates differ. Another {causes['calculation']} do not follow "
+        "in full from Table 1 either.",
     ]
 
 
@@ -145,8 +146,8 @@ def preamble(scorecard: pd.DataFrame) -> list[str]:
     ]
     if not _is_printed_only(card):
         source = [
-            "Our prices are not the authors'. They used Bloomberg's unadjusted closes, which they "
-            "did not publish; we use other closes of the same series and days. We had neither "
+            "Our prices are not the authors'. They used Bloomberg's unadjusted closes, which we "
+            "do not have; we use other closes of the same series and days. We had neither "
             "their code nor their figures, only the text and Table 1.",
             "A claim that follows from the estimates has two verdicts: from ours, and from the "
             "printed Table 1 through the same code. If only the second is reproduced, the "

@@ -153,7 +153,7 @@ def wel_latex(wel: pd.DataFrame, horizon: int, description: str) -> str:
         )
         label = f"wel-{str(benchmark).replace('_', '-')}"
         tables.append(_longtable(label, caption, "l" + "r" * len(gammas), headings, lines))
-    return _fragment(*tables, size="scriptsize", gap=2)
+    return _fragment(*tables, size="scriptsize")
 
 
 def rmss_latex(rmss: pd.DataFrame, gamma: float, description: str) -> str:
@@ -171,6 +171,11 @@ def rmss_latex(rmss: pd.DataFrame, gamma: float, description: str) -> str:
     return _fragment(_longtable("rmss", caption, "lrrr", headings, lines))
 
 
+def _ragged(cell: str) -> str:
+    # \raggedright redefines the end of a row, so it is confined to a box.
+    return rf"\parbox[t]{{\hsize}}{{\raggedright {cell}\strut}}"
+
+
 def scorecard_latex(scorecard: pd.DataFrame, description: str) -> str:
     """Each claim's values and verdicts by section. A dagger marks one that rests on a reading."""
     sections, lines = claim_sections(scorecard), []
@@ -182,14 +187,13 @@ def scorecard_latex(scorecard: pd.DataFrame, description: str) -> str:
         for row, claim in section.rows.reindex(columns=columns, fill_value="").iterrows():
             cells = [escape(cell) for cell in claim]
             cells[0] += r"$^\dagger$" * bool(has_reading.loc[row])
-            # \raggedright redefines \\, so it is confined to a box.
-            lines.append(_line(rf"\parbox[t]{{\hsize}}{{\raggedright {c}\strut}}" for c in cells))
+            lines.append(_line(map(_ragged, cells)) + r" \addlinespace[2pt]")
     share = 0.64 / (len(columns) - 1)
     alignment = r"p{0.28\linewidth}" + rf"p{{{share:.3f}\linewidth}}" * (len(columns) - 1)
     caption = (
         r"The paper's claims and our verdicts. $\dagger$: rests on a reading that was chosen after "
         f"seeing the numbers, as listed below. {escape(description)}"
     )
-    table = _longtable("scorecard", caption, alignment, columns, lines)
+    table = _longtable("scorecard", caption, alignment, map(_ragged, columns), lines)
     notes = [rf"\noindent {escape(text)}\par" for text in preamble(scorecard)]
     return _fragment(table, *notes, size="scriptsize", gap=2)
