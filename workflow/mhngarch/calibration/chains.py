@@ -40,7 +40,8 @@ class Calibrations:
 
 
 def _chains(quotes: pd.DataFrame, result: Calibrations) -> list[pd.DataFrame]:
-    chains = [chain for _, chain in with_lent_rates(quotes).groupby(["ticker", "date"])]
+    quotes = with_lent_rates(quotes, result.conventions.exchange)
+    chains = [chain for _, chain in quotes.groupby(["ticker", "date"])]
     return sorted(chains, key=lambda chain: not result.is_index(chain["ticker"].iloc[0]))
 
 

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,15 @@ class Dividends:
     table: pd.DataFrame
     notes: tuple[Note, ...] = ()
 
+    def require_owners(self, tickers: Iterable[str]) -> None:
+        """Refuse dividends without a ticker if they could belong to several of `tickers`."""
+        names = sorted(set(tickers))
+        if len(names) > 1 and (self.table["ticker"] == "").any():
+            raise InputError(
+                f"The dividends do not say which of {listing(names)} pays them. Add a column "
+                "`ticker`, or give them by ticker."
+            )
+
 
 def read_dividends(source: Any, options: ReadOptions | None = None) -> Dividends:
     """Read a path, a DataFrame, amounts by ex-date or trading day ahead, or those by ticker.
@@ -115,7 +124,8 @@ def _sheets(
     if isinstance(source, pd.DataFrame):
         if isinstance(source.index, pd.DatetimeIndex) and not source.index.name:
             source = source.rename_axis("date")
-        return [(frame_sheet(source, label), ticker)] if len(source) else []
+        sheet = replace(frame_sheet(source, label), plain_csv=True)
+        return [(sheet, ticker)] if len(source) else []
     pairs = _pairs(source, label)
     if pairs and all(isinstance(key, str) and not _is_amount(own) for key, own in pairs):
         if isinstance(source, Mapping) and first_of(_AMOUNT, dict(enumerate(source))) is not None:
@@ -181,7 +191,8 @@ def _sheet_table(
     is_remark = ((cells != "").sum(axis=1) < 2) & ~cells[0].str.match(r"[-+$\d]")
     is_remark |= cells[0].str.match(r"(?i)#|total\b")
     _note_skipped(sheet, cells[is_remark & (cells != "").any(axis=1)], first_row, "text", notes)
-    cells = cells[~is_header & ~is_remark]
+    if (cells := cells[~is_header & ~is_remark]).empty:
+        raise NoTableError(f"{sheet.source} has a header but no dividends. Export it again.")
     if (kind := first_of(_TYPE, headers)) is not None:
         other = cells[kind].str.contains(_NOT_CASH) & ~cells[kind].str.contains("cash", case=False)
         _note_skipped(sheet, cells[other], first_row, "no cash dividend", notes)
@@ -198,10 +209,10 @@ def _sheet_table(
     notes += [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
     days = pd.to_numeric(pd.Series(column(_DAYS_AHEAD).to_pylist()), errors="coerce").to_numpy()
     days = np.where(np.isnat(dates.days) & (days % 1 == 0), days, np.nan)
-    names = [from_csv_text(clean(name)) for name in column(words.TICKER).to_pylist()]
+    names = [from_csv_text(clean(name)).rstrip(".") for name in column(words.TICKER).to_pylist()]
     columns = [NumberColumn(headers[at], bare_numbers(_arrow(cells[at])), place) for at in amounts]
     context = (sheet.text(at, first_row) for at in headers)
-    values = parse_numbers(columns, options.decimal, context, sheet.plain_csv or not sheet.title)
+    values = parse_numbers(columns, options.decimal, context, sheet.plain_csv)
     # In a table of prices or of many tickers, a blank says that nothing was paid that day.
     may_be_blank = len(amounts) > 1 or first_of(words.CLOSE, headers) is not None
     tables = []

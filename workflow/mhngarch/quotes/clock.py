@@ -6,46 +6,24 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE, is_session, trading_days
-from mhngarch.data.tickers import index_symbol, spelling_key
+from mhngarch.data.tickers import spelling_key
 from mhngarch.output.notes import Note, listing
+from mhngarch.quotes.roots import root_of
 from mhngarch.sheets.options import setting
 
-# Each calendar's indexes, and Yahoo's endings for its stocks. India's two exchanges close alike.
-_MARKETS = {
-    "XNYS": "^GSPC ^DJI ^NDX ^RUT ^IXIC XSP DJX XEO OEX XND MRUT",
-    "XEUR": "^STOXX50E ^GDAXI ESTX50 OESX ODAX SX7E SXXP MDAX .DE .F",
-    "XLON": "^FTSE .L",
-    "XPAR": "^FCHI .PA",
-    "XMAD": "^IBEX .MC",
-    "XAMS": "AEX .AS",
-    "XMIL": "FTSEMIB FTSEMIB-MI .MI",
-    "XSWX": "SSMI OSMI .SW",
-    "XSTO": "OMXS30 OMX .ST",
-    "XTKS": "^N225 NK225 TOPIX .T",
-    "XHKG": "^HSI HSCEI HSCE HSTECH .HK",
-    "XBOM": "^NSEI BANKNIFTY NSEBANK FINNIFTY MIDCPNIFTY SENSEX BSESN BANKEX .NS .BO",
-    "XKRX": "KOSPI200 KOSPI2 KS200 .KS",
-    "XTAI": "TAIEX TXO TWII .TW",
-    "XSHG": "CSI300 SSE50 .SS .SZ",
-    "XASX": "XJO AXJO AS51 .AX",
-    "XTSE": "TSX60 SPTSX60 .TO",
-    "BVMF": "^BVSP .SA",
-}
-_CALENDARS = {name: code for code, names in _MARKETS.items() for name in names.split()}
 _COIN = re.compile(r"(?:BTC|XBT|ETH|SOL|XRP|BNB|DOGE)(?P<money>-?USD[CT]?)?")
 _YEAR_TOLERANCE = 0.1
 
 
 def known_calendar(ticker: str, european: bool = False) -> str | None:
     """Where a known underlying trades. Funds with American options share the coins' names."""
-    key = index_symbol(ticker) or spelling_key(ticker)
-    if (coin := _COIN.fullmatch(key)) and (european or coin["money"]):
+    if (coin := _COIN.fullmatch(spelling_key(ticker))) and (european or coin["money"]):
         return ALWAYS_OPEN
-    ending = re.search(r"(?<=.)\.[A-Z]{1,2}$", ticker.upper())
-    return _CALENDARS.get(key) or _CALENDARS.get(ending[0] if ending else "")
+    return root_of(ticker).calendar
 
 
 def home_of(chain: pd.DataFrame) -> str | None:
+    """The calendar that a chain names or that its underlying is known to have."""
     if "calendar" in chain and len(named := chain["calendar"].dropna()):
         return str(named.iloc[0])
     european = "exercise" in chain and bool((chain["exercise"] == "european").all())

@@ -15,7 +15,8 @@ from mhngarch.sheets.vocabulary import word_key
 
 # Headers without case or punctuation, the most telling first.
 _WORDS = {
-    "date": "quotedate date tradedate datadate asofdate asof quotedatetime snapshotdate datetime",
+    "date": "quotedate date tradedate datadate asofdate asof quotedatetime snapshotdate "
+    "effectivedate businessdate valuationdate pricingdate pricedate datetime",
     "expiry": "expiry expiration expirationdate expirydate expiredate exdate expdate maturitydate "
     "expiresat maturity optionexpiration expirydt exp",
     "strike": "strike strikeprice exerciseprice k strikepr",
@@ -37,6 +38,7 @@ _WORDS = {
     "size": "contractsize multiplier",
     "special": "ssflag nonstandard",
     "calendar": "calendar",
+    "repeats": "repeats",
 }
 CHOICES = {
     "kind": {"call": "c call calls ce", "put": "p put puts pe"},
@@ -132,7 +134,8 @@ _FITS: dict[str, Callable[[str], object]] = {
 }
 
 
-def _fits(name: str, cells: list[str]) -> bool:
+def fits(name: str, cells: list[str]) -> bool:
+    """Whether at least half of the filled cells are what a column of this meaning holds."""
     cells = [cell for cell in cells if any(map(str.isalnum, cell))]
     return 2 * sum(map(bool, map(_FITS.get(name, bool), cells))) >= max(len(cells), 1)
 
@@ -172,9 +175,9 @@ def find_columns(
     for name, words in _WORDS.items():
         columns = [keys.index(word) for word in words.split() if word in keys]
         columns = [at for at in columns if at not in named.values()]
-        fitting = [at for at in columns if not sample or _fits(name, sample(at))]
+        fitting = [at for at in columns if not sample or fits(name, sample(at))]
         if name == "symbol" and sample and not fitting:
-            fitting = [at for at in range(len(keys)) if _fits(name, sample(at)[:6])]
+            fitting = [at for at in range(len(keys)) if fits(name, sample(at)[:6])]
         # Without a better one, an essential column is kept so that its bad cell gets named.
         if chosen := fitting or columns * (name in _ESSENTIAL):
             found[name] = chosen[0]

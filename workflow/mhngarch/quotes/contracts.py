@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pyarrow as pa
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted
 from mhngarch.quotes.body import NUMBERS, Body
-from mhngarch.quotes.columns import CHOICES, Columns, find_columns, way_out
+from mhngarch.quotes.columns import CHOICES, Columns, find_columns, fits, way_out
 from mhngarch.quotes.symbols import parse_symbols
 from mhngarch.sheets.dates import is_date, parse_dates
 from mhngarch.sheets.options import ReadOptions
@@ -67,6 +67,33 @@ def _header(sheet: Sheet, names: Mapping[str, str]) -> tuple[int, Columns]:
     return row, columns
 
 
+def _without_unused_header(
+    sheet: Sheet, header: int, columns: Columns, names: Mapping[str, str]
+) -> tuple[Sheet, Columns, list[Note]]:
+    """Mend a header with one name that no row has, if that shifts the column of calls and puts.
+
+    Only a name after the prices is taken out, so that they are read as the header has them.
+    """
+    titles, kind = sheet.head[header], columns.shared.get("kind", 0)
+    rows = [row for row in sheet.head[header + 1 :] if sum(map(bool, row)) > 1]
+    prices = max(columns.shared.get(name, 0) for name in ("strike", "bid", "ask", "mid"))
+    if not (rows and kind > prices + 1) or fits("kind", [row[kind] for row in rows]):
+        return sheet, columns, []
+    last = max(at for at, title in enumerate(titles) if title)
+    unused = [at for at in range(prices + 1, kind) if at not in columns.shared.values()]
+    shifted = fits("kind", [row[kind - 1] for row in rows]) and not any(row[last] for row in rows)
+    if not (unused and shifted):
+        return sheet, columns, []
+    head = list(sheet.head)
+    head[header] = [*titles[: unused[-1]], *titles[unused[-1] + 1 :], ""]
+    message = (
+        f"{sheet.source} has one more name in its header than its rows have cells. "
+        f"{titles[kind]} and what follows are read one column to the left."
+    )
+    sheet = replace(sheet, head=head)
+    return sheet, _header(sheet, names)[1], [Note("quote_header", "", message)]
+
+
 def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
     """What the last heading above each row says about it."""
     matches = {row: _HEADING.fullmatch(" ".join(filter(None, c))) for row, c in remarks.items()}
@@ -101,6 +128,8 @@ def _side(
     for name, column in at.items():
         if name in CHOICES:
             rows[name] = body.choice(name, column)
+        elif name == "repeats":
+            rows[name] = pd.to_numeric(body.text(column), errors="coerce")
         elif name in (*NUMBERS, "date", "expiry"):
             rows[name] = values[column]
         elif name in ("traded", "saved"):
@@ -117,7 +146,7 @@ def _side(
 
 
 def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
-    """Which rows describe a contract. Only those without a price may fail to."""
+    """Which rows describe a whole contract. An incomplete row with a price is an error."""
     unpriced = rows[[name for name in ("bid", "ask", "mid") if name in rows]].isna().all(axis=1)
     whole = pd.Series(True, rows.index)
     for name, expected in (
@@ -146,14 +175,15 @@ def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
 def read_contracts(
     sheet: Sheet, options: ReadOptions, names: Mapping[str, str] | None = None
 ) -> Contracts:
-    """`names` are the user's headers, by meaning."""
+    """The contracts of one sheet. `names` has the user's headers by meaning, such as "strike"."""
     header, columns = _header(sheet, names or {})
     if len(sheet.columns[0]) - header - 1 > MOST_ROWS:
         raise InputError(
             f"{sheet.source} is beyond the size limit of {MOST_ROWS:,} rows of quotes. "
             "Keep fewer dates or tickers, or split it into several files."
         )
-    body, notes = Body(sheet, header, columns, options), []
+    sheet, columns, notes = _without_unused_header(sheet, header, columns, names or {})
+    body = Body(sheet, header, columns, options)
     layouts = {kind: columns.shared | own for kind, own in columns.sides.items()}
     layouts = layouts or {"": columns.shared}
 
@@ -176,6 +206,9 @@ def read_contracts(
             side["kind"] = kind
         sides.append(side[_whole(body, side, at)])
     rows = pd.concat(sides, ignore_index=True)
+    # Only India's exchanges write CE and PE, for European calls and puts.
+    marks = (body.text(at).head(_SAMPLED_ROWS) for at in positions(("kind", "symbol")))
+    rows["in_india"] = any(own.str.contains(r"(?:^|[\d _-])[CP]E(?:$|\d)").all() for own in marks)
 
     if skipped := len(body.kept) * len(sides) - len(rows):
         message = f"{sheet.source}: skipped {counted(skipped, 'row')} without a contract or price."

@@ -14,6 +14,7 @@ from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 from mhngarch.quotes.columns import way_out
 from mhngarch.quotes.contracts import Contracts, NoQuotesError
+from mhngarch.quotes.roots import MORNING_ROOTS
 from mhngarch.sheets.options import setting
 
 _SAVED = re.compile(
@@ -160,6 +161,15 @@ def expiry_in_name(
         f"{way_out(contracts.header, 'expiry')} A file of one expiry may have it in its name, as "
         "in exp-2024-06-21."
     )
+
+
+def terms_in_name(rows: pd.DataFrame, source: str) -> None:
+    """Add to the rows what a download's name says: NSE's market, or Barchart's monthly series."""
+    name = Path(source).name
+    if re.match(r"option-chain-[A-Z]+-", name):
+        rows["in_india"] = True
+    if re.search(r"-exp-[\d-]+-monthly", name) and "settlement" not in rows:
+        rows["settlement"] = rows["ticker"].isin(MORNING_ROOTS).map({True: "open", False: None})
 
 
 def title_spot(contracts: Contracts) -> float:

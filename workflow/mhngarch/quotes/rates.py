@@ -1,4 +1,4 @@
-"""Interest rates for American chains, from a European chain of the same day.
+"""Interest rates for American chains, from a European chain of the same day and market.
 
 Early exercise bends put-call parity, so an American chain does not show its own discount factors.
 """
@@ -6,7 +6,10 @@ Early exercise bends put-call parity, so an American chain does not show its own
 import numpy as np
 import pandas as pd
 
+from mhngarch.data.exchange import AUTO, DEFAULT_EXCHANGE
+from mhngarch.quotes.clock import home_of
 from mhngarch.quotes.forwards import regressed_discounts
+from mhngarch.quotes.roots import rate_market
 
 _SHORTEST_DAYS = 28
 
@@ -25,14 +28,20 @@ def _rates(chain: pd.DataFrame) -> pd.Series:
     return rates.rolling(5, center=True, min_periods=1).median()
 
 
-def with_lent_rates(quotes: pd.DataFrame) -> pd.DataFrame:
-    """Add `lent_discount`, and the `lender` whose chain gave it. They are missing without one."""
+def with_lent_rates(quotes: pd.DataFrame, exchange: str = AUTO) -> pd.DataFrame:
+    """Add `lent_discount`, and the `lender` whose chain gave it. They are missing without one.
+
+    `exchange` is the market of the underlyings whose own is not known.
+    """
     if "lender" in quotes:
         return quotes
     quotes = quotes.reset_index(drop=True)
     discount, lender = np.full(len(quotes), np.nan), np.full(len(quotes), "", object)
     european = quotes["exercise"] == "european"
-    for date, day in quotes[quotes["date"].isin(quotes.loc[~european, "date"])].groupby("date"):
+    usual = DEFAULT_EXCHANGE if exchange == AUTO else exchange
+    markets = {t: rate_market(str(t), home_of(own), usual) for t, own in quotes.groupby("ticker")}
+    needed = quotes[quotes["date"].isin(quotes.loc[~european, "date"])]
+    for (date, _), day in needed.groupby(["date", needed["ticker"].map(markets)]):
         rates = {name: _rates(chain) for name, chain in day[european[day.index]].groupby("ticker")}
         best = max(rates, key=lambda name: len(rates[name]), default=None)
         if best is not None and len(rates[best]):

@@ -17,6 +17,7 @@ from mhngarch.quotes.clock import home_of, known_calendar
 from mhngarch.quotes.columns import checked_names, named_positions, way_out
 from mhngarch.quotes.contracts import Contracts, NoQuotesError, read_contracts
 from mhngarch.quotes.paths import quote_files
+from mhngarch.quotes.roots import INDIA
 from mhngarch.quotes.symbols import is_european
 from mhngarch.quotes.underlyings import standard_contracts, tickers_of
 from mhngarch.quotes.units import in_one_unit
@@ -34,6 +35,8 @@ _TYPES = dict.fromkeys(["ticker", "settlement", "exercise", "calendar", *_TERMS]
 )
 MOST_CHAINS = 2_000
 _CONTRACT = ["ticker", "date", "expiry", "settlement", "strike", "kind"]
+# Options on India's stocks were American until the expiry of January 2011.
+_INDIA_ALL_EUROPEAN = pd.Timestamp("2011-01-01")
 _FRAME = "The DataFrame"
 
 
@@ -124,6 +127,10 @@ def _label(
             notes += inference
     if rows["ticker"].isna().any():
         raise InputError(f"{name} names the underlying in only some rows. Fill in the others.")
+    labels.terms_in_name(rows, name)
+    if "calendar" not in rows and (rows["in_india"].all() or exchange.upper() == INDIA):
+        homes = {own: known_calendar(own) or INDIA for own in rows["ticker"].unique()}
+        rows["calendar"] = rows["ticker"].map(homes)
     if "on_coin" in rows and rows["on_coin"].all():
         rows["exercise"], rows["calendar"] = "european", ALWAYS_OPEN
     if "date" not in rows and (stamped := labels.stamped_dates(rows)) is not None:
@@ -157,7 +164,8 @@ def _one_spelling(tickers: pd.Series) -> pd.Series:
 
 
 def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
-    table = table.assign(repeats=table.groupby(_CONTRACT)["kind"].transform("size") - 1)
+    rows = table.assign(repeats=table["repeats"].fillna(0).astype(int) + 1)
+    table = table.assign(repeats=rows.groupby(_CONTRACT)["repeats"].transform("sum") - 1)
     versions = table[table["repeats"] > 0].drop_duplicates([*_CONTRACT, "bid", "ask"])
     differing = versions[versions.duplicated(_CONTRACT)].drop_duplicates(_CONTRACT)
     # Of a contract and its namesake from before a split, the first has traded since.
@@ -178,11 +186,13 @@ def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
 def _with_usual_terms(table: pd.DataFrame) -> pd.DataFrame:
     """The style of exercise and the calendar of known underlyings, before any is renamed."""
     names = table["ticker"].unique()
-    usual = {name: "european" if is_european(name) else "american" for name in names}
-    exercise = table["exercise"].fillna(table["ticker"].map(usual))
-    european = (exercise == "european").groupby(table["ticker"]).all()
-    homes = table["ticker"].map({name: known_calendar(name, european[name]) for name in names})
-    return table.assign(exercise=exercise, calendar=table["calendar"].fillna(homes.astype("str")))
+    indexes = table["ticker"].map({name: is_european(name) for name in names})
+    stated = (table["exercise"] == "european").groupby(table["ticker"]).all()
+    homes = table["ticker"].map({name: known_calendar(name, stated[name]) for name in names})
+    calendar = table["calendar"].fillna(homes.astype("str"))
+    european = indexes | ((calendar == INDIA) & (table["expiry"] >= _INDIA_ALL_EUROPEAN))
+    exercise = table["exercise"].fillna(european.map({True: "european", False: "american"}))
+    return table.assign(exercise=exercise, calendar=calendar)
 
 
 def read_quote_table(
@@ -193,8 +203,9 @@ def read_quote_table(
     options: ReadOptions | None = None,
     columns: Mapping[str, str | int] | str | None = None,
 ) -> Quotes:
-    """`date` and `ticker` serve files that give none, and choose from files that give several.
+    """Read files or a DataFrame of quotes into one row a contract.
 
+    `date` and `ticker` serve files that give none, and choose from files that give several.
     If the files all name one underlying, `ticker` renames it. `columns` has headers by meaning.
     """
     options, notes, names = options or ReadOptions(), list[Note](), checked_names(columns)

@@ -8,7 +8,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from mhngarch.data.tickers import index_symbol, spellings_of
+from mhngarch.data.tickers import spellings_of
+from mhngarch.quotes.roots import EVENING_ROOTS, MORNING_ROOTS, root_of
 
 # Vendors agree on the order of root and expiry, and little else.
 _DATES = {
@@ -29,21 +30,6 @@ _SYMBOL = re.compile(
 )
 # Until 2010 a root was followed by two letters, which name neither the year nor the whole strike.
 _OLD_SYMBOL = re.compile(r"([A-Z0-9]{1,3})\.[A-X][A-Z]")
-_UNDERLYINGS = {"SPXW": "SPX", "SPXPM": "SPX", "SPXQ": "SPX", "NDXP": "NDX", "RUTW": "RUT"} | {
-    "VIXW": "VIX"
-}
-MORNING_ROOTS = ("SPX", "NDX", "RUT", "DJX")
-_OTHER_EUROPEAN = (
-    "XSP",
-    "DJX",
-    "XEO",
-    "XND",
-    "MRUT",
-    "BANKNIFTY",
-    "FINNIFTY",
-    "SENSEX",
-    "KOSPI200",
-)
 
 
 @lru_cache(maxsize=10_000)
@@ -64,7 +50,7 @@ def _parts(symbol: str) -> tuple[str | None, datetime | None, str | None, float,
         strike = strike / 1000 if len(digits) == 8 else strike if match["plain"] else np.nan
     root = match["root"]
     if match["weekly"] and root in MORNING_ROOTS:
-        root = next((weekly for weekly, own in _UNDERLYINGS.items() if own == root), root)
+        root = next((weekly for weekly, own in EVENING_ROOTS.items() if own == root), root)
     kind = "call" if (match["kind"] or match["kind_last"])[0] == "C" else "put"
     return root, _expiry(match["expiry"]), kind, strike, match["gap"] == "-"
 
@@ -86,12 +72,15 @@ def parse_symbols(symbols: pd.Series) -> pd.DataFrame:
 
 
 def underlying(roots: pd.Series) -> pd.Series:
-    return roots.replace({mark + r: own for r, own in _UNDERLYINGS.items() for mark in ("", *"^$")})
+    """The index behind each root: SPX for SPXW."""
+    return roots.replace(
+        {mark + r: own for r, own in EVENING_ROOTS.items() for mark in ("", *"^$")}
+    )
 
 
 def is_european(ticker: str) -> bool:
     """Whether this is a well-known index, whose options cannot be exercised early."""
-    return bool(index_symbol(ticker)) or ticker.lstrip("^$").upper() in _OTHER_EUROPEAN
+    return root_of(ticker).european
 
 
 def is_volatility_index(ticker: str) -> bool:

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from mhngarch.output.notes import Note, counted, listing
-from mhngarch.quotes.symbols import MORNING_ROOTS, underlying
+from mhngarch.quotes.roots import MORNING_ROOTS, root_of
+from mhngarch.quotes.symbols import underlying
 
 _CHAIN = ["ticker", "date"]
 _SECIDS = {"108105": "SPX"}
@@ -21,7 +22,7 @@ def _commonest(names: pd.Series) -> str:
 
 
 def _secid_name(rows: pd.DataFrame) -> str:
-    """A security's ticker, or its root. Until 2010 one security had many roots."""
+    """The ticker of one OptionMetrics `secid`, or else its root. Until 2010 it had many roots."""
     secid = rows["secid"].iloc[0]
     if rows["ticker"].notna().any():
         return _commonest(rows["ticker"])
@@ -31,6 +32,18 @@ def _secid_name(rows: pd.DataFrame) -> str:
     standard = roots[~roots.str.fullmatch(_NUMBERED)]
     latest = standard[rows["date"].reindex(standard.index).rank(method="max") == len(standard)]
     return next((_commonest(own) for own in (latest, standard, roots) if len(own)), secid)
+
+
+def _without_contract_terms(ticker: pd.Series, rows: pd.DataFrame) -> pd.Series:
+    """Names that hold their own row's strike, as NIFTY2442519000CE does, are contracts' symbols."""
+    if "strike" not in rows or ticker.nunique() < 2:
+        return ticker
+    named = pd.DataFrame({"name": ticker, "strike": rows["strike"]}).dropna().drop_duplicates()
+    parts = named["name"].str.extract(r"^(?:[A-Z]+:)?(\d*[A-Za-z][A-Za-z&-]*?)[ _-]?(\d{2}.{4,})")
+    tails = zip(parts[1].fillna(""), named["strike"], strict=True)
+    if 2 * sum(f"{strike:.0f}" in tail for tail, strike in tails) <= len(named):
+        return ticker
+    return ticker.map(dict(zip(named["name"], parts[0], strict=True))).fillna(ticker)
 
 
 def tickers_of(rows: pd.DataFrame) -> pd.Series:
@@ -43,7 +56,7 @@ def tickers_of(rows: pd.DataFrame) -> pd.Series:
         names = pd.Series({key: _secid_name(own) for key, own in groups})
         names = names.mask(names.duplicated(keep=False), names + "_" + names.index)
         ticker = secid.map(names).fillna(ticker)
-    return ticker.fillna(root)
+    return _without_contract_terms(ticker, rows).fillna(root)
 
 
 def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
@@ -54,6 +67,8 @@ def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
     # Until 2015 the monthly contracts, under whatever root, were dated Saturday.
     old = table["ticker"].isin(MORNING_ROOTS) & (table["expiry"].dt.day_of_week == 5)
     morning = root.isin(MORNING_ROOTS) | (old & (root.isna() | (underlying(root) == root)))
+    always = [name for name in table["ticker"].unique() if root_of(name).settles_at_open]
+    morning |= table["ticker"].isin(always)
     return table["settlement"].fillna(morning.map({True: "open", False: "close"}))
 
 
@@ -68,10 +83,20 @@ def _in_chain(table: pd.DataFrame, marked: pd.Series) -> pd.Series:
     return marked.groupby([table[key] for key in _CHAIN]).transform("any")
 
 
-def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
-    """With one ticker for each underlying, every `settlement`, and no mini or adjusted contract.
+def _is_weekly(table: pd.DataFrame, root: pd.Series, numbered: pd.Series) -> pd.Series:
+    """Whether a root's digit is the week of the month, in which the plain root has no expiry."""
+    friday = table["expiry"] + pd.to_timedelta(4 - table["expiry"].dt.day_of_week, "D")
+    week = ((friday.dt.day + 6) // 7).astype("str")
+    chain = [table[key] for key in _CHAIN]
+    shared = (~numbered).groupby([*chain, table["expiry"]]).transform("any")
+    fits = (root.str[-1] == week) & (week != "3") & ~shared
+    return fits.groupby([*chain, root]).transform("all")
 
-    The first row of a chain counts those in `nonstandard`.
+
+def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    """Give each underlying one ticker, fill in `settlement`, and drop mini and adjusted contracts.
+
+    `nonstandard` has the number that each chain lost.
     """
     names = table["ticker"]
     distinct = pd.Series(names.unique(), names.unique())
@@ -81,11 +106,18 @@ def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     table["settlement"] = _settlement(table, names)
     root = table["root"].fillna(names)
     odd = root.str.fullmatch(_NUMBERED) & (root != table["ticker"])
-    odd |= table["special"].notna() & ~table["special"].str.lower().isin(_PLAIN_FLAGS)
+    if odd.any():
+        odd &= ~_is_weekly(table, root, odd)
+    # In a table that was read before, `nonstandard` is that reading's count and not a flag.
+    read_before = table["repeats"].notna()
+    earlier = pd.to_numeric(table["special"].where(read_before), errors="coerce").fillna(0)
+    earlier = earlier.groupby([table[key] for key in _CHAIN]).transform("sum").astype(int)
+    flag = table["special"].mask(read_before)
+    odd |= flag.notna() & ~flag.str.lower().isin(_PLAIN_FLAGS)
     if table["size"].notna().any():
         odd |= _has_odd_size(table)
     if not odd.any():
-        return table.assign(nonstandard=0)
+        return table.assign(nonstandard=earlier)
     dropped = odd & _in_chain(table, ~odd)
     for left_out, fate in (
         (True, "left out"),
@@ -99,4 +131,4 @@ def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
             )
             notes.append(Note("nonstandard_contracts", str(ticker), message))
     counts = dropped.groupby([table[key] for key in _CHAIN]).transform("sum")
-    return table.assign(nonstandard=counts)[~dropped]
+    return table.assign(nonstandard=earlier + counts)[~dropped]

@@ -46,7 +46,8 @@ def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> 
     quotes = read_quote_table(config["quotes"], given, config["quote_ticker"], *reading)
     require_exchange(config["exchange"], quotes.table["date"].max())
     chains, stems = {}, file_stems(quotes.table["ticker"].unique())
-    for (ticker, date), chain in with_lent_rates(quotes.table).groupby(["ticker", "date"]):
+    table = with_lent_rates(quotes.table, config["exchange"])
+    for (ticker, date), chain in table.groupby(["ticker", "date"]):
         name = f"{hashlib.sha256(chain.to_csv(index=False).encode()).hexdigest()[:32]}.parquet"
         if not (cache / name).exists():
             with atomic_path(cache / name) as scratch:
