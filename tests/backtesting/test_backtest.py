@@ -5,8 +5,8 @@ from arch import arch_model
 from scipy import stats
 
 import mhngarch
-from mhngarch.backtesting import mhn, rivals, statistics
-from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting import factor_models, rivals, statistics
+from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.performance import MEASURES, measure, performance_table, trade
 from mhngarch.backtesting.predictions import FIELDS, scaled_prediction
 from mhngarch.backtesting.schedule import Schedule
@@ -28,9 +28,9 @@ def tables():
         np.log(prices).diff().iloc[1:],
         Schedule("expanding", 4000, 4000).refits(12_000),
     )
-    index_fits = mhn.refit_index(returns["IDX"].to_numpy(), RATE, refits)
+    index_fits = factor_models.refit_index(returns["IDX"].to_numpy(), RATE, refits)
     assets = {
-        ticker: forecast_asset(returns.to_numpy()[:, :count], index_fits, RATE, refits, 0.94)
+        ticker: walk_asset(returns.to_numpy()[:, :count], index_fits, RATE, refits, 0.94)
         for count, ticker in enumerate(returns, start=1)
     }
     settings = {"bootstrap_draws": 100, "bootstrap_block": 20, "seed": 2025}

@@ -9,7 +9,7 @@ import pytest
 
 import mhngarch
 from mhngarch.backtesting import rivals
-from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.predictions import MODELS
 from mhngarch.backtesting.trading import Trading, tradable_days
 from support import simulated_prices, toy_market

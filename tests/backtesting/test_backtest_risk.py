@@ -5,7 +5,7 @@ from scipy import stats
 from sklearn.covariance import LedoitWolf
 
 import mhngarch
-from mhngarch.backtesting.covariances import ledoit_wolf_covariance
+from mhngarch.backtesting.joint_models import ledoit_wolf_covariance
 from mhngarch.backtesting.risk import RISK_FIELDS, Portfolios, risk_forecast
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.joint import Joint

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import mhngarch
-from mhngarch.backtesting.mhn import refit_factor
+from mhngarch.backtesting.factor_models import refit_factor
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.filter import filter_market
 from mhngarch.model.parameters import market_from_fits

@@ -23,7 +23,7 @@ import pandas as pd
 from multigarch import DCC
 
 import mhngarch
-from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.statistics import diebold_mariano
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.estimate import fit_index, fit_stock

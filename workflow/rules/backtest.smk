@@ -96,6 +96,7 @@ rule backtest_portfolios:
             *SCHEDULE_KEYS,
             *BOOTSTRAP_KEYS,
             *("ewma_decay", "gamma", "horizon", "trading_cost", "scenarios", "risk_groups"),
+            "holdings",
         ),
         code=layout.code("backtest_portfolios.py"),
     group:

@@ -3,7 +3,7 @@
 import _startup  # noqa: F401
 import numpy as np
 
-from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
@@ -21,5 +21,5 @@ with logged(snakemake.log[0]):
     refits = Schedule.from_config(settings).refits(len(returns))
     rate = settings["rate"] / settings["days_per_year"]
     options = (settings[key] for key in ("ewma_decay", "max_persistence", "days_per_year"))
-    forecasts = forecast_asset(returns, index_fits, rate, refits, *options)
-    save_arrays(snakemake.output[0], **vars(forecasts))
+    record = walk_asset(returns, index_fits, rate, refits, *options)
+    save_arrays(snakemake.output[0], **record.to_arrays())

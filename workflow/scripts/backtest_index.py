@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.backtesting.mhn import refit_index
+from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged

@@ -4,7 +4,7 @@ import _startup  # noqa: F401
 import pandas as pd
 
 from mhngarch.backtesting.performance import portfolio_tables
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_arrays, read_panel
@@ -13,7 +13,7 @@ from mhngarch.run.tables import write_table
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
     prices = pd.DataFrame(panel.raw, pd.DatetimeIndex(panel.dates), panel.tickers)
-    stored = (AssetForecasts(**read_arrays(path)) for path in snakemake.input.assets)
+    stored = (AssetRecord.from_arrays(read_arrays(path)) for path in snakemake.input.assets)
     assets = dict(zip(prices, stored, strict=True))
     refits = Schedule.from_config(settings).refits(len(prices) - 1)
     for name, table in portfolio_tables(assets, prices, refits, settings).items():

@@ -4,7 +4,7 @@ import _startup  # noqa: F401
 import pandas as pd
 
 from mhngarch.backtesting.gaps import move_table
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.backtesting.scores import forecast_tables
 from mhngarch.run.job import logged
@@ -14,7 +14,7 @@ from mhngarch.run.tables import write_table
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
     returns = move_table(pd.DataFrame(panel.raw, pd.DatetimeIndex(panel.dates), panel.tickers))
-    stored = (AssetForecasts(**read_arrays(path)) for path in snakemake.input.assets)
+    stored = (AssetRecord.from_arrays(read_arrays(path)) for path in snakemake.input.assets)
     assets = dict(zip(returns, stored, strict=True))
     refits = Schedule.from_config(settings).refits(len(returns))
     for name, table in forecast_tables(assets, returns, refits, settings).items():

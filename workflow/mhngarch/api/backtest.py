@@ -1,6 +1,6 @@
 """The walk-forward backtest, in one process."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -11,22 +11,23 @@ from mhngarch.api.display import Display, Shown
 from mhngarch.api.prices import Prices, checked_universe, daily_rate, earnings_calendar
 from mhngarch.api.progress import for_each
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.backtesting.blocks import block_notes
-from mhngarch.backtesting.forecasts import forecast_asset
+from mhngarch.backtesting.factor_models import refit_index
+from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.gaps import move_table
-from mhngarch.backtesting.mhn import refit_index
+from mhngarch.backtesting.notes import YOUR_BOOK, block_notes, book_notes, stuck_notes
 from mhngarch.backtesting.performance import portfolio_tables
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import require_groups
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.backtesting.scores import forecast_tables
-from mhngarch.backtesting.stuck import stuck_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.limits import require_backtest
 from mhngarch.model.observed import Observed
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
+from mhngarch.portfolio.weights import fraction_notes, require_known
+from mhngarch.report.backtest import your_book_views
 from mhngarch.report.views import performance_view, summary_view
 
 if TYPE_CHECKING:
@@ -35,7 +36,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Backtest(Shown):
-    """Each field is the workflow's table `backtest_<field>.csv`."""
+    """The result of `backtest`. Each field is the workflow's table `backtest_<field>.csv`.
+
+    Returns, VaR and ES are decimal and daily, with losses positive; `performance` is annual.
+
+    Attributes
+    ----------
+    summary, scores, coverage : DataFrame
+        Single assets' scores and VaR tests: by model, and then by asset too.
+    refits, forecasts : DataFrame
+        What became of each refit, and each day's forecast with its outcome.
+    crisis, earnings : DataFrame
+        The breaches and scores on those days alone.
+    performance, wealth, weights : DataFrame
+        Each strategy's measures with 95% intervals, its daily wealth, and its weights.
+    risk, risk_forecasts, ten_day_risk, ten_day_forecasts : DataFrame
+        Portfolios' VaR tests and the forecasts behind them, for one day and for ten.
+    """
 
     summary: pd.DataFrame
     scores: pd.DataFrame
@@ -52,16 +69,48 @@ class Backtest(Shown):
     ten_day_risk: pd.DataFrame = field(default_factory=pd.DataFrame)
     ten_day_forecasts: pd.DataFrame = field(default_factory=pd.DataFrame)
 
+    @property
+    def book(self) -> pd.DataFrame:
+        """The rows of `risk` for the `weights` that were given, by model and level."""
+        return self._of_book(self.risk).set_index(["model", "level"])
+
+    @property
+    def breaches(self) -> pd.DataFrame:
+        """The days on which the given `weights` lost more than the recommended model's 99% VaR.
+
+        These are rows of `risk_forecasts`, by date, in fractions of wealth.
+        """
+        days = self._of_book(self.risk_forecasts).set_index("date")
+        return days[(days["model"] == "ngarch_dcc") & (-days["simple_return"] > days["var_99"])]
+
+    def _of_book(self, table: pd.DataFrame) -> pd.DataFrame:
+        if not (len(self.risk) and (self.risk["portfolio"] == YOUR_BOOK).any()):
+            raise InputError("This backtest tested no book. Give `weights`, such as {'KO': 0.5}.")
+        return table[table["portfolio"] == YOUR_BOOK].drop(columns="portfolio")
+
     def _display(self) -> Display:
-        views, dates = (
-            [summary_view(self.summary), performance_view(self.performance)],
-            self.wealth["date"],
-        )
+        # A pickle of the first release has no table of risk.
+        book = list(your_book_views(getattr(self, "risk", pd.DataFrame())))
+        scores = summary_view(self.summary)
+        views, dates = [scores, performance_view(self.performance), *book], self.wealth["date"]
         title = f"Walk-forward backtest, {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}"
-        return Display(title, [view.rows for view in views], [views[0].note])
+        notes = [scores.note, *(f"The last table: {view.title}. {view.note}" for view in book)]
+        return Display(title, [view.rows for view in views], notes)
 
     def plot(self, kind: str = "wealth", tickers: Sequence[str] | None = None) -> "Figure":
-        """Draw "wealth", "scores", portfolios' "risk", or the VaR "breaches" of `tickers`."""
+        """Draw one of the backtest's figures.
+
+        Parameters
+        ----------
+        kind : {"wealth", "scores", "risk", "breaches"}
+            The strategies' wealth, the models' scores, portfolios' risk, or assets' VaR breaches.
+        tickers : list of str, optional
+            The assets whose breaches are drawn.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         from mhngarch.api.plots import backtest_figure
 
         return backtest_figure(self, kind, tickers)
@@ -89,11 +138,56 @@ def backtest(
     scenarios: int = 10_000,
     risk_groups: Sequence[Sequence[str]] = [],
     earnings: PathLike | pd.DataFrame | None = None,
+    weights: Mapping[str, float] | None = None,
 ) -> Backtest:
     """Refit every model on a moving window, and score its forecasts and portfolios.
 
     The arguments are the config's keys, less any `backtest_` prefix, with the same defaults.
-    `earnings` is a calendar, whose dates NGARCH and GJR are taken to know ahead.
+
+    Parameters
+    ----------
+    prices : DataFrame or path
+        Daily closes, one column a ticker, or files that `read_prices` takes.
+    index : str, optional
+        The ticker of the market index. A lone series needs none.
+    tickers : list of str, optional
+        The stocks; by default, all other columns.
+    rate : float
+        The annual risk-free rate, as a decimal.
+    window : {"expanding", "rolling"}
+        Whether the estimation window grows or keeps its length.
+    start_days, refit_days : int
+        The returns in the first window, and the trading days between refits.
+    search_every : int
+        Every so many refits search from all starts; the others start at the last estimates.
+    ewma_decay : float
+        The daily decay of the EWMA rival.
+    gamma, horizon : float, int
+        The strategies' relative risk aversion, and the CRRA rule's horizon in trading days.
+    trading_cost : float
+        The cost of a trade, as a fraction of its value.
+    bootstrap_draws, bootstrap_block : int
+        The draws for intervals and confidence sets, and their block length in days.
+    seed : int
+        Fixes every simulation.
+    max_persistence : float or "auto"
+        The cap on a variance's persistence, as in `fit`.
+    days_per_year : float
+        For the rate and for every annual figure.
+    scenarios : int
+        The simulated returns a day behind a portfolio's VaR; ten days take a fifth as many.
+    risk_groups : list of lists of str
+        Further equally weighted portfolios whose VaR is tested.
+    earnings : path or DataFrame, optional
+        A calendar, whose dates NGARCH and GJR are taken to know ahead.
+    weights : dict or Series, optional
+        Your own book by ticker, in fractions of wealth, with shorts negative and the rest in cash.
+        It is rebalanced daily, and its VaR is tested. The config's key is `holdings`.
+
+    Returns
+    -------
+    Backtest
+        The tables of scores, tests and strategies. With `weights`, see its `book` and `breaches`.
     """
     require_max_persistence(max_persistence)
     arguments.choice("window", window, ("expanding", "rolling"))
@@ -109,6 +203,10 @@ def backtest(
         raise InputError(
             "The backtest needs 0 < ewma_decay < 1, 0 <= trading_cost < 1 and gamma > 0."
         )
+    book = {} if weights is None else arguments.by_ticker("weights", weights)
+    if weights is not None and not any(book.values()):
+        raise InputError("`weights` holds nothing. Give at least one position, or leave it out.")
+    warn(fraction_notes("weights", book), FitWarning)
     settings = {
         "rate": rate,
         "ewma_decay": ewma_decay,
@@ -121,6 +219,7 @@ def backtest(
         "days_per_year": days_per_year,
         "scenarios": scenarios,
         "risk_groups": risk_groups,
+        "holdings": book,
     }
     calendar = earnings_calendar(earnings, prices, tickers, index)
     dates = calendar.table if calendar else None
@@ -129,19 +228,20 @@ def backtest(
     warn(universe.notes[len(checked.notes) :], DataWarning)
     require_backtest(len(prices) - start_days, prices.shape[1], horizon, scenarios, bootstrap_draws)
     require_groups(risk_groups, list(prices))
+    require_known("weights", book, list(prices))
     refits = Schedule(window, start_days, refit_days, search_every).refits(len(prices) - 1)
     announced = [universe.foreseen.get(ticker, ()) for ticker in prices]
     returns = Observed.dated(prices.index, prices.to_numpy(), announced)
     index_fits = refit_index(returns[:, 0], daily, refits, max_persistence)
 
-    def walk_forward(ticker: str) -> AssetForecasts:
+    def walk_forward(ticker: str) -> AssetRecord:
         pair = returns[:, sorted({0, prices.columns.get_loc(ticker)})]
         options = ewma_decay, max_persistence, days_per_year
-        return forecast_asset(pair, index_fits, daily, refits, *options)
+        return walk_asset(pair, index_fits, daily, refits, *options)
 
     assets = for_each(walk_forward, list(prices), "Walking forward")
     scored = forecast_tables(assets, move_table(prices), refits, settings)
     traded = portfolio_tables(assets, prices, refits, settings)
     notes = block_notes(scored["scores"], bootstrap_block) + stuck_notes(traded["performance"])
-    warn(notes, FitWarning)
+    warn(notes + book_notes(traded["risk"], traded["performance"], book), FitWarning)
     return Backtest(**scored, **traded)

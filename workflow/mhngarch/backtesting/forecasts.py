@@ -1,124 +1,78 @@
-"""Every model's walk-forward forecasts for one asset."""
+"""Walk every model forward on one asset.
 
-from collections.abc import Iterator
-from functools import partial
+A model here is a function of the returns as they were known at a refit, the index's first and the
+asset's last, and of that refit. It gives a `Block`, or None if its fit failed.
+"""
 
-import numpy as np
+from collections.abc import Callable, Mapping
 
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.backtesting import gaps, mhn, ngarch, rivals
-from mhngarch.backtesting.predictions import (
-    FIELDS,
-    MHN_SPECIFICATIONS,
-    MODELS,
+from mhngarch.backtesting import gaps, rivals
+from mhngarch.backtesting.factor_models import (
+    RECOMMENDED,
     SPECIFICATIONS,
-    UNIVARIATE,
+    FitHistory,
+    filter_block,
+    predict_block,
+    refit_factor,
+    told,
 )
-from mhngarch.backtesting.record import AssetForecasts
-from mhngarch.backtesting.schedule import FEWEST_RETURNS, Refit
-from mhngarch.errors import FitError
+from mhngarch.backtesting.predictions import MODELS
+from mhngarch.backtesting.record import AssetRecord, Block, Track
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.model.observed import Returns, daily
-from mhngarch.model.parameters import ALL_NAMES, NAMES, FactorFit, market_from_fits
+from mhngarch.model.parameters import market_from_fits
 from mhngarch.model.persistence_cap import MaxPersistence
-from mhngarch.model.search import regression_start
+
+Model = Callable[[Returns, Refit], Block | None]
 
 
-def _blank(models: int, refits: int, earnings: np.ndarray) -> AssetForecasts:
-    days, mhn_models = len(earnings), len(MHN_SPECIFICATIONS)
-    return AssetForecasts(
-        predictions=np.full((models, days, len(FIELDS)), np.nan),
-        converged=np.full((models, refits), np.nan),
-        parameters=np.full((mhn_models, refits, len(NAMES)), np.nan),
-        factor_variance=np.full((mhn_models, days), np.nan),
-        residuals=np.full((len(UNIVARIATE), refits, days), np.nan, dtype=np.float32),
-        ngarch_parameters=np.full((refits, len(ALL_NAMES)), np.nan),
-        gjr_parameters=np.full((refits, len(rivals.GJR_NAMES)), np.nan),
-        gjr_variance=np.full(days, np.nan),
-        earnings=earnings,
-    )
-
-
-def _fitted_pairs(
-    excess: Returns,
-    specification: str,
-    index_fits: mhn.FitHistory,
-    refits: list[Refit],
-    max_persistence: MaxPersistence,
-) -> Iterator[tuple[int, dict[str, FactorFit]]]:
-    """Each refit that succeeded, by number, with the index's fit and any stock's."""
-    is_stock, fits = daily(excess).shape[1] == 2, index_fits
-    if is_stock:
-        index = (index_fits, excess[:, 0])
-        fits = mhn.refit_factor(excess[:, 1], specification, refits, index, max_persistence)
-    for number, (index_fit, fit) in enumerate(zip(index_fits, fits, strict=True)):
-        if fit and index_fit:
-            yield number, {"index": index_fit} | ({"stock": fit} if is_stock else {})
-
-
-def _own_deviation(window: Returns) -> float:
-    """What the index leaves of a stock on days without earnings: the unit of the jump's prior."""
-    *others, own = daily(window)[~gaps.earnings(window)[:, -1]].T
-    index = others[0] if others else np.zeros(len(own))
-    return regression_start(np.column_stack([own, np.zeros(len(own)), index]))[1]
-
-
-def _add_univariate(
-    result: AssetForecasts, returns: Returns, refits: list[Refit], ewma_decay: float
-) -> None:
-    gjr = rivals.GjrSkewT()
-    forecasters: list[rivals.Forecaster] = [rivals.ArfimaFigarch(), gjr, rivals.Ewma(ewma_decay)]
+def walk_model(model: Model, returns: Returns, refits: list[Refit]) -> Track:
+    """Run one model at each refit whose window has enough of the asset's returns."""
+    blocks = {}
     for number, refit in enumerate(refits):
         known = gaps.as_known(returns, refit)
-        own = known[:, -1]
-        if np.count_nonzero(~np.isnan(daily(own)[refit.fitted])) < FEWEST_RETURNS:
-            continue
-        for rival, (model, forecaster) in enumerate(zip(UNIVARIATE, forecasters, strict=True)):
-            try:
-                if forecaster is gjr and result.earnings.any():
-                    forecaster = partial(gjr, own_deviation=_own_deviation(known[refit.fitted]))
-                prediction, z, converged = forecaster(
-                    own[refit.seen], refit.split - refit.first, refit.full_search
-                )
-            except (FitError, ArithmeticError, ValueError):
-                continue
-            result.predictions[MODELS.index(model), refit.ahead] = prediction
-            result.residuals[rival, number, refit.fitted] = z
-            result.converged[MODELS.index(model), number] = converged
-            if model == "gjr_skewt":
-                result.gjr_parameters[number] = gjr.estimates
-                result.gjr_variance[refit.ahead] = gjr.states
+        if gaps.has_enough(known[refit.fitted, -1]) and (block := model(known, refit)):
+            blocks[number] = block
+    return Track.of(blocks, refits, len(returns))
 
 
-def forecast_asset(
+def walk_asset(
     returns: Returns,
-    index_fits: dict[str, mhn.FitHistory],
+    index_fits: Mapping[str, FitHistory],
     rate: float,
     refits: list[Refit],
     ewma_decay: float,
     max_persistence: MaxPersistence = "auto",
     days_per_year: float = TRADING_DAYS,
-) -> AssetForecasts:
-    """`returns` has the index's column and, for a stock, the stock's after it.
+) -> AssetRecord:
+    """The rivals' forecasts, and those of our models that `index_fits` names. `rate` is daily.
 
-    Only NGARCH and GJR are told of earnings days.
+    `returns` has the index's column and, for a stock, the stock's after it.
     """
-    models = len(MODELS) - ("ngarch" not in index_fits)
-    result = _blank(models, len(refits), gaps.earnings(returns)[:, -1])
-    for model in filter(index_fits.__contains__, SPECIFICATIONS):
-        row, told = MODELS.index(model), returns if model == "ngarch" else gaps.undated(returns)
-        for number, fits in _fitted_pairs(
-            told - rate, SPECIFICATIONS[model], index_fits[model], refits, max_persistence
-        ):
-            refit, (*_, fit) = refits[number], fits.values()
-            market, known = market_from_fits(fits, rate, days_per_year), gaps.as_known(told, refit)
-            if model == "ngarch":
-                prediction = ngarch.predict(market, known, refit)
-                result.ngarch_parameters[number] = fit.vector
-            else:
-                prediction, variance = mhn.predict(market, known, refit)
-                result.factor_variance[row, refit.ahead] = variance
-                result.parameters[row, number] = fit.vector
-            result.predictions[row, refit.ahead] = prediction
-            result.converged[row, number] = fit.converged
-    _add_univariate(result, returns, refits, ewma_decay)
-    return result
+
+    def ours(name: str) -> Model:
+        histories, excess = {"index": index_fits[name]}, told(name, returns) - rate
+        if daily(returns).shape[1] > 1:
+            index, specification = (index_fits[name], excess[:, 0]), SPECIFICATIONS[name]
+            own = refit_factor(excess[:, 1], specification, refits, index, max_persistence)
+            histories["stock"] = own
+
+        def block(known: Returns, refit: Refit) -> Block | None:
+            fits = {key: fit for key, own in histories.items() if (fit := own[refits.index(refit)])}
+            if len(fits) < len(histories):
+                return None
+            market, (*_, fit) = market_from_fits(fits, rate, days_per_year), fits.values()
+            pair = filter_block(market, known, refit, name == RECOMMENDED, name == RECOMMENDED)
+            z, states = pair.z[: pair.estimated, -1], pair.states[pair.estimated : -1, -1]
+            return Block(predict_block(pair), z, fit.converged, fit.vector, states)
+
+        return block
+
+    models = {name: ours(name) for name in index_fits} | {
+        "arfima_figarch": rivals.ArfimaFigarch().block,
+        "gjr_skewt": rivals.GjrSkewT().block,
+        "ewma": rivals.Ewma(ewma_decay).block,
+    }
+    tracks = {name: walk_model(models[name], returns, refits) for name in MODELS if name in models}
+    return AssetRecord(tracks, gaps.earnings(returns)[:, -1])

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
-from mhngarch.backtesting.schedule import Refit
+from mhngarch.backtesting.schedule import FEWEST_RETURNS, Refit
 from mhngarch.data.halts import seen_prices
 from mhngarch.model.likelihood import last_shock
-from mhngarch.model.observed import Observed, Returns
+from mhngarch.model.observed import Observed, Returns, daily
 
 
 def as_known(returns: Returns, refit: Refit) -> Returns:
@@ -20,12 +20,18 @@ def as_known(returns: Returns, refit: Refit) -> Returns:
     return returns
 
 
+def has_enough(window: Returns) -> bool:
+    """Whether one series' window has enough one-day returns to fit a model."""
+    return bool(np.count_nonzero(~np.isnan(daily(window))) >= FEWEST_RETURNS)
+
+
 def spans(returns: Returns) -> np.ndarray:
     """The days since the last price. They are known the evening before."""
     return returns.spans if isinstance(returns, Observed) else np.ones(returns.shape, dtype=int)
 
 
 def moves(returns: Returns) -> Floats:
+    """The log return since the last price."""
     return returns.moves if isinstance(returns, Observed) else returns
 
 
@@ -34,7 +40,7 @@ def earnings(returns: Returns) -> np.ndarray:
 
 
 def undated(returns: Returns) -> Returns:
-    """For a model that is not told of earnings days."""
+    """The same returns without their earnings marks, for a model that is not told of them."""
     if isinstance(returns, Observed):
         return replace(returns, earnings=np.zeros_like(returns.earnings))
     return returns

@@ -8,8 +8,8 @@ from scipy import special
 
 from mhngarch.arrays import Floats
 from mhngarch.backtesting import gaps
-from mhngarch.backtesting.predictions import FIELDS, MODELS, UNIVARIATE
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.predictions import by_field
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Refit
 from mhngarch.model.copula import ShockTable
 from mhngarch.model.dcc import Correlation
@@ -17,8 +17,6 @@ from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.dcc_paths import correlated_shocks
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.variances.general import CEILING
-
-_GJR, _RESIDUALS = MODELS.index("gjr_skewt"), UNIVARIATE.index("gjr_skewt")
 
 
 def _empirical_margin(residuals: Floats, normal: Floats) -> Floats:
@@ -38,12 +36,13 @@ class GjrDcc:
     z: Floats
 
     @staticmethod
-    def of(assets: list[AssetForecasts], returns: Returns, refit: Refit, number: int) -> "GjrDcc":
-        predicted = np.stack([asset.predictions[_GJR, refit.ahead] for asset in assets], axis=1)
-        spans = gaps.spans(returns[refit.seen])[refit.split - refit.first :]
-        means = predicted[..., FIELDS.index("mean")] / spans
-        deviations = np.sqrt(predicted[..., FIELDS.index("variance")] / spans)
-        window = np.column_stack([a.residuals[_RESIDUALS, number, refit.fitted] for a in assets])
+    def of(assets: list[AssetRecord], returns: Returns, refit: Refit, number: int) -> "GjrDcc":
+        """Fit the correlation to the residuals of refit `number`, which are also the margins."""
+        tracks = [asset.tracks["gjr_skewt"] for asset in assets]
+        predicted = by_field(np.stack([own.predictions[refit.ahead] for own in tracks], axis=1))
+        spans = gaps.spans(returns[refit.seen])[refit.window_days :]
+        means, deviations = predicted["mean"] / spans, np.sqrt(predicted["variance"] / spans)
+        window = np.column_stack([own.residuals[number, refit.fitted] for own in tracks])
         z = np.vstack([window, (daily(returns)[refit.ahead] - means) / deviations])
         correlation = fit_correlation(z[: len(window)])
         margins = [partial(_empirical_margin, own) for own in z[: len(window)].T]

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.backtesting.predictions import FIELDS, TAILS
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.predictions import TAILS, by_field
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.output.labels import ALL_STOCKS
 
 CRISIS_DAYS, CRISIS_VOLATILITY = 10, 0.4
@@ -29,7 +29,7 @@ def _rows(
     models: tuple[str, ...], predictions: Floats, outcome: Floats, dates: int
 ) -> Iterator[dict[str, object]]:
     for model, own in zip(models, predictions, strict=True):
-        field = dict(zip(FIELDS, own.T, strict=True))
+        field = by_field(own)
         row: dict[str, object] = {"model": model, "dates": dates, "days": len(outcome)}
         for level in TAILS:
             breach = -outcome > field[f"var_{level}"]
@@ -39,7 +39,7 @@ def _rows(
 
 
 def hard_day_table(
-    assets: dict[str, AssetForecasts], returns: pd.DataFrame, marked: Mapping[str, np.ndarray]
+    assets: dict[str, AssetRecord], returns: pd.DataFrame, marked: Mapping[str, np.ndarray]
 ) -> pd.DataFrame:
     """Each model on each asset's `marked` days, the stocks first together; empty without any.
 
@@ -52,6 +52,6 @@ def hard_day_table(
         if dates := int(np.any([days[ticker] for ticker in tickers], axis=0).sum()):
             predictions = np.hstack([assets[t].predictions[:, days[t]] for t in tickers])
             outcome = np.concatenate([returns[t].to_numpy()[days[t]] for t in tickers])
-            models = assets[tickers[0]].models
+            models = tuple(assets[tickers[0]].tracks)
             rows += [{"ticker": name} | row for row in _rows(models, predictions, outcome, dates)]
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -8,15 +8,14 @@ import pandas as pd
 from arch.bootstrap import StationaryBootstrap
 
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
-from mhngarch.backtesting.blocks import usable_block
 from mhngarch.backtesting.gaps import move_table
 from mhngarch.backtesting.hard_days import crisis_dates
-from mhngarch.backtesting.multivariate import walk_jointly
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import risk_table, ten_day_table
 from mhngarch.backtesting.schedule import Refit
-from mhngarch.backtesting.strategies import strategy_weights
+from mhngarch.backtesting.statistics import usable_block
 from mhngarch.backtesting.trading import simple_returns
+from mhngarch.backtesting.walk import walk_market
 
 MEASURES = (
     *("annual_return", "volatility", "sharpe", "max_drawdown"),
@@ -72,6 +71,7 @@ def measure(
 def wealth_table(
     weights: dict[str, Floats], prices: pd.DataFrame, first_day: int, rate: float, cost: float
 ) -> pd.DataFrame:
+    """Each strategy's daily results from `first_day` on, with its wealth from a start at 1."""
     simple = simple_returns(prices).iloc[first_day:]
     frames = []
     for strategy, values in weights.items():
@@ -121,17 +121,19 @@ def performance_table(
 
 
 def portfolio_tables(
-    assets: dict[str, AssetForecasts],
+    assets: dict[str, AssetRecord],
     prices: pd.DataFrame,
     refits: list[Refit],
     settings: Mapping[str, Any],
 ) -> dict[str, pd.DataFrame]:
-    """`settings` has the config's keys, so its rate is annual. `prices` are as they came."""
+    """All the tables of strategies and of portfolios' risk, by name.
+
+    `settings` has the config's keys, so its rate is annual. `prices` still show their halts.
+    """
     year = settings.get("days_per_year", TRADING_DAYS)
     rate, first_day = settings["rate"] / year, refits[0].split
-    weights = strategy_weights(assets, prices, refits, {**settings, "rate": rate})
-    walk = walk_jointly(assets, prices, refits, {**settings, "rate": rate})
-    weights |= walk.weights
+    walk = walk_market(assets, prices, refits, {**settings, "rate": rate})
+    weights = walk.weights
     wealth = wealth_table(weights, prices, first_day, rate, settings["trading_cost"])
     draws, block, seed = (settings[key] for key in ("bootstrap_draws", "bootstrap_block", "seed"))
     held = []

@@ -1,61 +1,121 @@
-"""One asset's walk-forward results."""
+"""What the walk forward records of one asset. Every model leaves the same kind of record."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
 from mhngarch.arrays import Floats
-from mhngarch.backtesting.predictions import MODELS
+from mhngarch.backtesting.predictions import FIELDS, MODELS
+from mhngarch.backtesting.schedule import Refit
+from mhngarch.model.parameters import NAMES
 
 # A filter with beta = 0 and at least this persistence barely forgets where it started.
 SLOW_PERSISTENCE = 0.98
 
 
-def _absent() -> Floats:
-    return np.empty(0)
+@dataclass(frozen=True)
+class Block:
+    """One model's result at one refit. The fields are one refit's part of those of `Track`."""
+
+    predictions: Floats
+    residuals: Floats
+    converged: bool
+    parameters: Floats = field(default_factory=lambda: np.empty(0))
+    states: Floats | float = np.nan
 
 
 @dataclass(frozen=True)
-class AssetForecasts:
-    """NaN marks what is missing: days in the first window, short windows and failed fits.
+class Track:
+    """One model through all refits. NaN marks the first window, short windows and failed fits.
 
-    predictions        (models, days, FIELDS), of the move since the last price
-    converged          (models, refits)
-    parameters         (the two MHN models, refits, parameter vector)
-    factor_variance    (the two MHN models, days), of the asset's own factor
-    residuals          (the three univariate models, refits, days), standardised, in each window
-    ngarch_parameters  (refits, parameter vector)
-    gjr_parameters     (refits, GJR_NAMES)
-    gjr_variance       (days), without the jump
-    earnings           (days), whether an announcement moved the price
+    predictions  (days, FIELDS), of the move since the last price
+    residuals    (refits, days), standardised, on the days of each refit's window
+    converged    (refits,), 1 or 0
+    parameters   (refits, parameters), for a model that is later simulated
+    states       (days,), that model's own variance h, without the jump of an earnings day
     """
 
     predictions: Floats
+    residuals: np.ndarray
     converged: Floats
     parameters: Floats
-    factor_variance: Floats
-    residuals: np.ndarray
-    ngarch_parameters: Floats = field(default_factory=_absent)
-    gjr_parameters: Floats = field(default_factory=_absent)
-    gjr_variance: Floats = field(default_factory=_absent)
-    earnings: np.ndarray = field(default_factory=_absent)
+    states: Floats
 
-    def __post_init__(self) -> None:
-        if not len(self.earnings):
-            object.__setattr__(self, "earnings", np.zeros(self.predictions.shape[1], dtype=bool))
+    @staticmethod
+    def of(blocks: Mapping[int, Block], refits: list[Refit], days: int) -> "Track":
+        """Join the blocks of the refits that succeeded, which are keyed by their number."""
+        width = max((len(block.parameters) for block in blocks.values()), default=len(NAMES))
+        track = Track(
+            np.full((days, len(FIELDS)), np.nan),
+            np.full((len(refits), days), np.nan, dtype=np.float32),
+            *(np.full(shape, np.nan) for shape in (len(refits), (len(refits), width), days)),
+        )
+        for number, block in blocks.items():
+            refit = refits[number]
+            track.predictions[refit.ahead] = block.predictions
+            track.states[refit.ahead] = block.states
+            track.residuals[number, refit.fitted] = block.residuals
+            track.converged[number], track.parameters[number] = block.converged, block.parameters
+        return track
 
-    @property
-    def models(self) -> tuple[str, ...]:
-        """Forecasts that were stored before there was an NGARCH lack the last."""
-        return MODELS[: len(self.predictions)]
 
-    @property
+@dataclass(frozen=True)
+class AssetRecord:
+    """Each model's track by name, and the days on which earnings moved the asset's price."""
+
+    tracks: dict[str, Track]
+    earnings: np.ndarray
+
+    @cached_property
+    def predictions(self) -> Floats:
+        """Shape (models, days, FIELDS)."""
+        return np.array([track.predictions for track in self.tracks.values()])
+
+    @cached_property
     def scored(self) -> np.ndarray:
-        """The days that every model forecast, and that have an outcome."""
+        """Marks the days that every model forecast, and that have an outcome."""
         return np.asarray(np.isfinite(self.predictions).all(axis=(0, 2)))
 
     @property
     def slow_filter(self) -> np.ndarray:
         """For each refit, whether the MHN-NIG fit has beta = 0 and persistence near 1."""
-        _, alpha, beta, theta = self.parameters[0, :, :4].T
-        return (beta == 0) & (alpha * theta**2 >= SLOW_PERSISTENCE)
+        fit = dict(zip(NAMES, self.tracks["mhn_nig"].parameters.T, strict=False))
+        return (fit["beta"] == 0) & (fit["alpha"] * fit["theta"] ** 2 >= SLOW_PERSISTENCE)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        """The record as a run stores it."""
+        return {"earnings": self.earnings} | {
+            f"{model}.{name}": values
+            for model, track in self.tracks.items()
+            for name, values in vars(track).items()
+        }
+
+    @staticmethod
+    def from_arrays(stored: Mapping[str, np.ndarray]) -> "AssetRecord":
+        """Read `to_arrays`, or an earlier release's layout. What a model lacks there is empty."""
+        arrays = dict(stored)
+        for key, (name, models) in _EARLIER_LAYOUT.items():
+            rows = stored.get(key, ()) if len(models) > 1 else [stored.get(key, np.empty(0))]
+            for model, row in zip(models, rows, strict=False):
+                arrays.setdefault(f"{model}.{name}", row)
+        tracks = {
+            model: Track(*(arrays.get(f"{model}.{f.name}", np.empty(0)) for f in fields(Track)))
+            for model in MODELS
+            if f"{model}.predictions" in arrays
+        }
+        unmarked = np.zeros(len(tracks["mhn_nig"].predictions), dtype=bool)
+        return AssetRecord(tracks, arrays.get("earnings", unmarked))
+
+
+# Each array that earlier releases stored: the field of `Track` that it held, and for which models.
+_EARLIER_LAYOUT = {
+    "predictions": ("predictions", MODELS),
+    "converged": ("converged", MODELS),
+    "parameters": ("parameters", ("mhn_nig", "mhn_gaussian")),
+    "residuals": ("residuals", ("arfima_figarch", "gjr_skewt", "ewma")),
+    "ngarch_parameters": ("parameters", ("ngarch",)),
+    "gjr_parameters": ("parameters", ("gjr_skewt",)),
+    "gjr_variance": ("states", ("gjr_skewt",)),
+}

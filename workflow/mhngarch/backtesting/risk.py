@@ -1,5 +1,6 @@
 """Test the multivariate models' VaR, ES and volatility on portfolios that no model chose."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -7,14 +8,17 @@ import pandas as pd
 
 from mhngarch.arrays import Floats, random_stream
 from mhngarch.backtesting import statistics
-from mhngarch.backtesting.covariances import JOINT_MODELS
+from mhngarch.backtesting.joint_models import JOINT_MODELS
+from mhngarch.backtesting.notes import YOUR_BOOK
 from mhngarch.backtesting.predictions import TAILS
+from mhngarch.backtesting.trading import Trading
 from mhngarch.data.halts import seen_prices
 from mhngarch.errors import InputError
 from mhngarch.model.observed import Observed
 from mhngarch.model.shrinkage import pairwise_correlation
 from mhngarch.output.labels import ALL_ASSETS, ALL_PEERS, EQUAL_WEIGHTS
 from mhngarch.output.notes import listing
+from mhngarch.portfolio.weights import require_known
 
 RISK_FIELDS = ("simple_return", "volatility", "pit", "var_95", "es_95", "var_99", "es_99")
 PEERS_OF, ONLY = "peers of ", "only "
@@ -36,13 +40,23 @@ def require_groups(groups: Sequence[Sequence[str]], tickers: Sequence[str]) -> N
 
 
 class Portfolios:
-    """Equal weights in all the stocks, in each of the `given` groups, and in groups of peers.
+    """The portfolios whose risk is tested. All are rebalanced daily, without costs.
 
-    Peers are a stock drawn at random and those most correlated with it in the latest window.
+    They are equal weights in all the stocks, in each of the `given` groups and in groups of peers,
+    and last the user's `book` of weights, if any. Peers are a stock drawn at random and those most
+    correlated with it in the latest window.
     """
 
-    def __init__(self, tickers: list[str], given: Sequence[Sequence[str]], seed: int) -> None:
+    def __init__(
+        self,
+        tickers: list[str],
+        given: Sequence[Sequence[str]],
+        seed: int,
+        book: Mapping[str, float] = {},
+    ) -> None:
         require_groups(given, tickers)
+        require_known("holdings", book, tickers)
+        self.book = np.array([book.get(ticker, 0.0) for ticker in tickers])
         stocks = len(tickers) - 1
         self.size = min(_GROUP_SIZE, stocks - 1)
         drawn = 1 + random_stream(seed, "peer groups").permutation(stocks)
@@ -50,15 +64,34 @@ class Portfolios:
         self.fixed = {EQUAL_WEIGHTS: np.arange(len(tickers)) >= min(stocks, 1)}
         self.fixed |= {f"group of {', '.join(group)}": np.isin(tickers, group) for group in given}
         self.names = [*self.fixed, *(PEERS_OF + tickers[leader] for leader in self.leaders)]
+        self.names += [YOUR_BOOK] * bool(self.book.any())
 
     def members(self, window: Floats, fitted: np.ndarray) -> np.ndarray:
-        """Shape (portfolios, fitted assets), from the window's returns of those assets."""
+        """Marks each group's stocks among the `fitted` assets, given the window's returns."""
         correlation = pairwise_correlation(window - np.nanmean(window, axis=0))
         peers = np.zeros((len(self.leaders), len(fitted)), dtype=bool)
         for row, leader in zip(peers, self.leaders, strict=True):
             for column in np.flatnonzero(fitted == leader):
                 row[1 + np.argsort(-correlation[column, 1:], kind="stable")[: self.size]] = True
         return np.vstack([*(held[fitted] for held in self.fixed.values()), peers])
+
+    def rebalance(
+        self, books: Floats, day: int, members: np.ndarray, fitted: np.ndarray, trading: Trading
+    ) -> Floats:
+        """Fill in one day of `books` (portfolios, days, assets), and give the weights to test.
+
+        The user's book is tested only while every holding has a fit.
+        """
+        free = trading.tradable[day, fitted]
+        for book, present in zip(books, members & free, strict=False):
+            book[day, fitted] = present / max(present.sum(), 1)
+            trading.keep_halted(book, day)
+        tested = books[:, day].copy()
+        if self.book.any():
+            books[-1, day] = self.book * trading.tradable[day]
+            trading.keep_halted(books[-1], day, make_room=False)
+            tested[-1] = books[-1, day] * (not np.delete(self.book, fitted).any())
+        return tested
 
 
 def risk_forecast(
@@ -96,9 +129,15 @@ def risk_forecast_table(forecasts: Floats, names: list[str], dates: pd.Index) ->
 
 
 class RiskRecord:
-    """Portfolios' risk forecasts for separate periods of `days` days, from `first_day` on."""
+    """Portfolios' risk forecasts for separate periods of `days` days, from `first_day` on.
 
-    def __init__(self, names: list[str], prices: pd.DataFrame, first_day: int, days: int) -> None:
+    What a portfolio leaves in cash earns the daily `rate`.
+    """
+
+    def __init__(
+        self, names: list[str], prices: pd.DataFrame, first_day: int, days: int, rate: float = 0.0
+    ) -> None:
+        self._interest = np.expm1(rate * days) * np.array([1, 0, 0, *[-1, -1] * len(TAILS)])
         self.names, self.days, self.dates = names, days, prices.index[1:]
         self.starts = range(first_day, len(prices) - days, days)
         self._levels = np.log(prices.ffill().to_numpy())
@@ -107,6 +146,7 @@ class RiskRecord:
         self._forecasts = np.full(shape, np.nan)
 
     def is_awaited(self, day: int) -> np.ndarray:
+        """Marks the assets that have a price, or lost it so lately that it should return."""
         return np.asarray(self._spans[day] <= _AWAITED_DAYS + 1)
 
     def add(
@@ -129,6 +169,7 @@ class RiskRecord:
                 own, covariance = own * stretch, covariance * np.outer(stretch, stretch)
             self._forecasts[rows, JOINT_MODELS.index(model), self.starts.index(day)] = (
                 risk_forecast(weights[:, fitted], covariance, own, outcome[fitted], unforeseen)
+                + np.outer(1 - weights.sum(axis=1), self._interest)
             )
 
     def table(self) -> pd.DataFrame:
@@ -140,24 +181,22 @@ def _rows(days: pd.DataFrame, crisis: pd.Index) -> Iterator[dict[str, object]]:
     portfolio, model = days[["portfolio", "model"]].iloc[0]
     loss = -days["simple_return"].to_numpy()
     for level, tail in TAILS.items():
-        breach = loss > days[f"var_{level}"].to_numpy()
-        expected = days[f"es_{level}"][breach].sum()
-        row = {"portfolio": portfolio, "model": model, "level": level / 100, "days": len(loss)}
-        row |= {"breaches": breach.sum(), "breach_rate": breach.mean()}
+        var, es, pit = days[[f"var_{level}", f"es_{level}", "pit"]].to_numpy().T
+        row = {"portfolio": portfolio, "model": model, "level": level / 100}
+        row |= statistics.var_tests(loss, var, es, pit, tail)
         # Pooled groups breach on the same days, which the tests do not allow for.
-        if portfolio not in (ALL_PEERS, ALL_ASSETS):
-            row |= statistics.coverage_tests(breach, tail)
-            row["es_p"] = statistics.shortfall_test(days["pit"].to_numpy(), tail)
-        row["es_ratio"] = loss[breach].sum() / expected if breach.any() else np.nan
+        if portfolio in (ALL_PEERS, ALL_ASSETS):
+            row = {k: v for k, v in row.items() if not re.search("_p$|^recent|light", k)}
         row["volatility_ratio"] = np.sqrt(np.mean(np.square(loss / days["volatility"])))
-        in_crisis = days["date"].isin(crisis).to_numpy()
-        yield row | {"crisis_days": in_crisis.sum(), "crisis_breaches": breach[in_crisis].sum()}
+        hits = (loss > var)[days["date"].isin(crisis)]
+        yield row | {"crisis_days": len(hits), "crisis_breaches": hits.sum()}
 
 
 def risk_table(forecasts: pd.DataFrame, crisis: Sequence[object] | pd.Index = ()) -> pd.DataFrame:
-    """`volatility_ratio` is the root mean square of each return over its forecast.
+    """`statistics.var_tests` by portfolio, model and level.
 
-    `crisis` has the dates of crisis days. Single assets are shown only pooled.
+    `volatility_ratio` is the root mean square of each return over its forecast. `crisis` has
+    the dates of crisis days. Single assets are shown only pooled.
     """
     is_peer, is_single = (forecasts["portfolio"].str.startswith(key) for key in (PEERS_OF, ONLY))
     pooled = [
@@ -171,11 +210,11 @@ def risk_table(forecasts: pd.DataFrame, crisis: Sequence[object] | pd.Index = ()
     rows = [row for _, days in groups if len(days) >= _FEWEST_DAYS for row in _rows(days, dates)]
     columns = "portfolio model level days breaches breach_rate kupiec_p independence_p"
     columns += " christoffersen_p es_p es_ratio volatility_ratio crisis_days crisis_breaches"
+    columns += " traffic_light recent_breaches recent_traffic_light"
     return pd.DataFrame(rows, columns=columns.split())
 
 
 def ten_day_table(forecasts: pd.DataFrame, crisis: pd.Index) -> pd.DataFrame:
     """`risk_table` of separate periods. A crisis period starts on a crisis day."""
-    return risk_table(forecasts, crisis).rename(
-        columns={"days": "periods", "crisis_days": "crisis_periods"}
-    )
+    table = risk_table(forecasts, crisis).drop(columns=["recent_breaches", "recent_traffic_light"])
+    return table.rename(columns={"days": "periods", "crisis_days": "crisis_periods"})

@@ -1,11 +1,12 @@
 """Walk-forward fits and forecasts of the univariate models.
 
-Each forecaster is called once a refit with the returns of the window and then of the block
-ahead. It returns the block's predictions, the window's standardised residuals, and whether
-its fit converged.
+A rival is called once a refit with one series' returns, the number of them that form the window,
+and whether to search from all starts. It gives the predictions for the days after the window, the
+window's standardised residuals, and whether its fit converged.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -18,11 +19,15 @@ from scipy.optimize import minimize_scalar
 from mhngarch.arrays import Floats
 from mhngarch.backtesting import gaps
 from mhngarch.backtesting.predictions import TAILS, scaled_prediction
+from mhngarch.backtesting.record import Block
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.baseline.estimate import filter_baseline, fit_baseline
 from mhngarch.baseline.fit import unit_scale
 from mhngarch.baseline.record import BaselineFit
+from mhngarch.errors import FitError
 from mhngarch.model.coordinates import JUMP_PRIOR
 from mhngarch.model.observed import Returns, daily
+from mhngarch.model.search import regression_start
 from mhngarch.model.shocks import Gaussian, Shock
 
 Forecaster = Callable[[Returns, int, bool], tuple[Floats, Floats, bool]]
@@ -40,7 +45,25 @@ def _forecast(
     return prediction, ((daily(returns) - mean) / np.sqrt(variance))[:split]
 
 
-class ArfimaFigarch:
+class Rival(ABC):
+    @abstractmethod
+    def __call__(self, returns: Returns, split: int, search: bool) -> tuple[Floats, Floats, bool]:
+        """See the module's description."""
+
+    def _block(self, known: Returns, refit: Refit) -> Block:
+        return Block(*self(known[refit.seen, -1], refit.window_days, refit.full_search))
+
+    def block(self, known: Returns, refit: Refit) -> Block | None:
+        """The result of one refit for the last column of `known`, or None if the fit failed."""
+        try:
+            return self._block(known, refit)
+        except (FitError, ArithmeticError, ValueError):
+            return None
+
+
+class ArfimaFigarch(Rival):
+    """The paper's baseline, with NIG shocks."""
+
     def __init__(self) -> None:
         self.last: BaselineFit | None = None
 
@@ -73,6 +96,13 @@ def _gjr_filter(
     return variance(), parameters[0] + residuals[:-1]
 
 
+def _own_deviation(window: Returns) -> float:
+    """The deviation of a stock's residual from the index on days without earnings."""
+    *others, own = daily(window)[~gaps.earnings(window)[:, -1]].T
+    index = others[0] if others else np.zeros(len(own))
+    return regression_start(np.column_stack([own, np.zeros(len(own)), index]))[1]
+
+
 def _likeliest_jump(
     law: Any, shape: Floats, residuals: Floats, states: Floats, deviation: float
 ) -> float:
@@ -87,7 +117,7 @@ def _likeliest_jump(
     return deviation**2 * math.exp(best.x)
 
 
-class GjrSkewT:
+class GjrSkewT(Rival):
     """arch's GJR-GARCH(1,1,1) with a constant mean and Hansen's skewed t.
 
     arch's optimiser needs a deviation near 1, so the returns are scaled by the power of ten that
@@ -102,6 +132,11 @@ class GjrSkewT:
         self.last: Floats | None = None
         self.estimates = self.states = np.empty(0)
         self._unit = 1.0
+
+    def _block(self, known: Returns, refit: Refit) -> Block:
+        deviation = _own_deviation(known[refit.fitted]) if gaps.earnings(known)[:, -1].any() else 0
+        result = self(known[refit.seen, -1], refit.window_days, refit.full_search, deviation)
+        return Block(*result, self.estimates, self.states)
 
     def _fit(self, model: Any, search: bool) -> tuple[Floats, bool]:
         constant_variance = -len(model.y) / 2 * math.log(2 * math.pi * math.e * np.var(model.y))
@@ -180,7 +215,7 @@ class GjrSkewT:
         return np.column_stack(columns), z[:split], converged
 
 
-class Ewma:
+class Ewma(Rival):
     """RiskMetrics: a zero mean, normal shocks and an exponentially weighted variance."""
 
     def __init__(self, decay: float) -> None:

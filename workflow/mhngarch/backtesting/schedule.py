@@ -12,12 +12,19 @@ FEWEST_FORECASTS = 60
 
 @dataclass(frozen=True)
 class Refit:
-    """Fit on returns [first, split), and forecast those in [split, stop)."""
+    """Fit on returns [first, split), and forecast those in [split, stop).
+
+    Without `full_search`, a model starts only from its last estimates.
+    """
 
     first: int
     split: int
     stop: int
     full_search: bool
+
+    @property
+    def window_days(self) -> int:
+        return self.split - self.first
 
     @property
     def fitted(self) -> slice:
@@ -34,6 +41,8 @@ class Refit:
 
 @dataclass(frozen=True)
 class Schedule:
+    """The config's `backtest_` keys. Every `search_every`-th refit is a full search."""
+
     window: str = "expanding"
     start_days: int = 500
     refit_days: int = 63

@@ -1,6 +1,7 @@
 """Tables that score the forecasts. Models are compared only on days that all of them forecast."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,74 +9,72 @@ import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
 from mhngarch.backtesting import statistics
-from mhngarch.backtesting.blocks import usable_block
 from mhngarch.backtesting.hard_days import crisis_dates, hard_day_table
-from mhngarch.backtesting.predictions import FIELDS, MODELS, TAILS
-from mhngarch.backtesting.record import AssetForecasts
+from mhngarch.backtesting.predictions import TAILS, by_field
+from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Refit
 from mhngarch.output.labels import ALL_ASSETS, OTHER_FILTERS, SLOW_FILTERS
 
 _FEWEST_DAYS = 30
-_VARIANCE, _LOG_SCORE = FIELDS.index("variance"), FIELDS.index("log_score")
+_OF_GROUPS = ["ticker", "slow_filter_share", "bootstrap_block"]
+# The models that all others are tested against, by the suffix of their columns.
+_BENCHMARKS = {"": "mhn_nig", "_ngarch": "ngarch"}
 
 
-def forecast_table(assets: dict[str, AssetForecasts], returns: pd.DataFrame) -> pd.DataFrame:
+def forecast_table(assets: dict[str, AssetRecord], returns: pd.DataFrame) -> pd.DataFrame:
+    """Every forecast that has an outcome, by ticker, model and date."""
     frames = []
-    for ticker, forecasts in assets.items():
-        outcome = returns[ticker].to_numpy()
-        for model, predictions in zip(forecasts.models, forecasts.predictions, strict=True):
-            kept = np.isfinite(predictions).all(axis=1)
-            keys = {"date": returns.index[kept], "ticker": ticker, "model": model}
-            values = dict(zip(FIELDS, predictions[kept].T, strict=True))
-            frames.append(pd.DataFrame(keys | {"log_return": outcome[kept]} | values))
+    for ticker, record in assets.items():
+        for model, track in record.tracks.items():
+            keys = {"date": returns.index, "ticker": ticker, "model": model}
+            values = {"log_return": returns[ticker].to_numpy()} | by_field(track.predictions)
+            frames.append(pd.DataFrame(keys | values)[np.isfinite(track.predictions).all(axis=1)])
     return pd.concat(frames, ignore_index=True)
 
 
 def refit_table(
-    assets: dict[str, AssetForecasts], returns: pd.DataFrame, refits: list[Refit]
+    assets: dict[str, AssetRecord], returns: pd.DataFrame, refits: list[Refit]
 ) -> pd.DataFrame:
     """What became of every refit; `date` is the first day that it forecasts."""
     rows = []
     for ticker, forecasts in assets.items():
         for number, refit in enumerate(refits):
             # EWMA cannot fail, so it is missing only where the window was too short.
-            enough = forecasts.converged[MODELS.index("ewma"), number] == 1
+            enough = forecasts.tracks["ewma"].converged[number] == 1
             outcomes = {1: "converged", 0: "not converged"}
-            for model, flag in zip(forecasts.models, forecasts.converged[:, number], strict=True):
-                status = outcomes.get(flag, "failed" if enough else "too few returns")
+            for model, track in forecasts.tracks.items():
+                failure = "failed" if enough else "too few returns"
+                status = outcomes.get(track.converged[number], failure)
                 slow = model == "mhn_nig" and bool(forecasts.slow_filter[number])
                 rows.append((returns.index[refit.split], ticker, model, status, slow))
     return pd.DataFrame(rows, columns=["date", "ticker", "model", "status", "slow_filter"])
 
 
-def _losses(forecasts: AssetForecasts, returns: Floats) -> Floats:
+def _losses(forecasts: AssetRecord, returns: Floats) -> Floats:
     """Shape (QLIKE or minus the log score, days, models)."""
-    predictions = forecasts.predictions
-    losses = np.stack(
-        [statistics.qlike(returns, predictions[..., _VARIANCE]).T, -predictions[..., _LOG_SCORE].T]
-    )
+    field = by_field(forecasts.predictions)
+    losses = np.stack([statistics.qlike(returns, field["variance"]).T, -field["log_score"].T])
     return np.where(forecasts.scored[:, None], losses, np.nan)
 
 
-def _compare(losses: Floats, draws: int, block: int, rng: np.random.Generator) -> pd.DataFrame:
+def _compare(
+    models: list[str], losses: Floats, draws: int, block: int, rng: np.random.Generator
+) -> pd.DataFrame:
     """`losses` has shape (assets, score, days, models); the tests use each day's average.
 
     A day is weighted by its number of assets, so that the mean is that over all asset-days.
     """
     counts = np.isfinite(losses[:, 0, :, 0]).sum(axis=0)
     daily = np.nansum(losses, axis=0)[:, counts > 0] / counts[counts > 0].mean()
-    models = MODELS[: losses.shape[-1]]
     table = pd.DataFrame({"model": models, "days": counts.sum()})
     for (name, sign), loss in zip((("qlike", 1), ("log_score", -1)), daily, strict=True):
         table[name] = sign * loss.mean(axis=0)
-        tests = [statistics.diebold_mariano(rival - loss[:, 0]) for rival in loss.T]
-        table[f"{name}_dm"], table[f"{name}_dm_p"] = np.array(tests).T
+        for suffix, model in _BENCHMARKS.items():
+            if model in models:
+                gaps = loss.T - loss[:, models.index(model)]
+                tests = np.array([statistics.diebold_mariano(gap) for gap in gaps])
+                table[[f"{name}_dm{suffix}", f"{name}_dm{suffix}_p"]] = tests
         table[f"{name}_mcs_p"] = statistics.confidence_set(loss, draws, block, rng)
-    for name, loss in zip(("qlike", "log_score"), daily, strict=True):
-        if "ngarch" in models:
-            own = loss[:, models.index("ngarch")]
-            tests = [statistics.diebold_mariano(rival - own) for rival in loss.T]
-            table[f"{name}_dm_ngarch"], table[f"{name}_dm_ngarch_p"] = np.array(tests).T
     return table
 
 
@@ -84,7 +83,7 @@ def _ngarch_columns_last(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def score_table(
-    assets: dict[str, AssetForecasts],
+    assets: dict[str, AssetRecord],
     returns: pd.DataFrame,
     refits: list[Refit],
     draws: int,
@@ -106,46 +105,37 @@ def score_table(
         SLOW_FILTERS: (np.where(slow, losses, np.nan)[1:], slow[1:]),
         OTHER_FILTERS: (np.where(slow, np.nan, losses)[1:], slow[1:]),
     } | {ticker: (losses[row : row + 1], slow[row : row + 1]) for row, ticker in enumerate(assets)}
-    frames = {}
+    frames, models = {}, list(assets[next(iter(assets))].tracks)
     for name, (group, flags) in groups.items():
         scored = np.isfinite(group[:, 0, :, 0])
         if (days := int(scored.any(axis=0).sum())) >= _FEWEST_DAYS:
-            used, share = usable_block(block, days), flags[:, 0, :, 0][scored].mean()
-            table = _compare(group, draws, used, random_stream(seed, "confidence set", name))
+            used, share = statistics.usable_block(block, days), flags[:, 0, :, 0][scored].mean()
+            rng = random_stream(seed, "confidence set", name)
+            table = _compare(models, group, draws, used, rng)
             frames[name] = table.assign(slow_filter_share=share, bootstrap_block=used)
     table = pd.concat(frames, names=["ticker"]).reset_index("ticker").reset_index(drop=True)
     return _ngarch_columns_last(table)
 
 
-def coverage_table(assets: dict[str, AssetForecasts], returns: pd.DataFrame) -> pd.DataFrame:
-    """VaR and ES tests. `es_ratio` is the loss on breach days over the ES forecast for them."""
+def coverage_table(assets: dict[str, AssetRecord], returns: pd.DataFrame) -> pd.DataFrame:
+    """`statistics.var_tests` by ticker, model and level."""
     rows = []
-    for ticker, forecasts in assets.items():
-        scored = forecasts.scored
-        if scored.sum() < _FEWEST_DAYS:
+    for ticker, record in assets.items():
+        if (scored := record.scored).sum() < _FEWEST_DAYS:
             continue
         loss = -returns[ticker].to_numpy()[scored]
-        for model, predictions in zip(forecasts.models, forecasts.predictions, strict=True):
-            field = dict(zip(FIELDS, predictions[scored].T, strict=True))
-            for level, tail in TAILS.items():
-                breach = loss > field[f"var_{level}"]
-                expected = field[f"es_{level}"][breach].sum()
-                rows.append(
-                    {"ticker": ticker, "model": model, "level": level / 100, "days": len(loss)}
-                    | {"breaches": breach.sum(), "breach_rate": breach.mean()}
-                    | statistics.coverage_tests(breach, tail)
-                    | {"es_p": statistics.shortfall_test(field["pit"], tail)}
-                    | {"es_ratio": loss[breach].sum() / expected if breach.any() else np.nan}
-                )
+        for (model, track), (level, tail) in product(record.tracks.items(), TAILS.items()):
+            field = by_field(track.predictions[scored])
+            forecasts = field[f"var_{level}"], field[f"es_{level}"], field["pit"]
+            keys = {"ticker": ticker, "model": model, "level": level / 100}
+            rows.append(keys | statistics.var_tests(loss, *forecasts, tail))
     return pd.DataFrame(rows)
 
 
 def summary_table(scores: pd.DataFrame, coverage: pd.DataFrame) -> pd.DataFrame:
     """One row a model: pooled scores, and counts of assets at the usual test sizes."""
     summary = scores[scores["ticker"] == ALL_ASSETS].set_index("model")
-    summary = summary.drop(
-        columns=["ticker", "slow_filter_share", "bootstrap_block"], errors="ignore"
-    )
+    summary = summary.drop(columns=_OF_GROUPS, errors="ignore")
     each = scores[scores["ticker"].isin(coverage["ticker"])].set_index("model")
     summary["assets"] = coverage["ticker"].nunique()
     for name in ("qlike", "log_score"):
@@ -160,26 +150,26 @@ def summary_table(scores: pd.DataFrame, coverage: pd.DataFrame) -> pd.DataFrame:
 
 
 def forecast_tables(
-    assets: dict[str, AssetForecasts],
+    assets: dict[str, AssetRecord],
     returns: pd.DataFrame,
     refits: list[Refit],
     settings: Mapping[str, Any],
 ) -> dict[str, pd.DataFrame]:
-    """`returns` has each asset's move since its last price, with the index first."""
+    """All the tables of single assets, by name.
+
+    `returns` has each asset's move since its last price, with the index first.
+    """
     crisis = crisis_dates(returns.iloc[:, 0], settings.get("days_per_year", TRADING_DAYS))
+    in_crisis = dict.fromkeys(assets, returns.index.isin(crisis))
     bootstrap = (settings[key] for key in ("bootstrap_draws", "bootstrap_block", "seed"))
-    scores, coverage = (
-        score_table(assets, returns, refits, *bootstrap),
-        coverage_table(assets, returns),
-    )
+    scores = score_table(assets, returns, refits, *bootstrap)
+    coverage = coverage_table(assets, returns)
     return {
         "summary": summary_table(scores, coverage),
         "scores": scores,
         "coverage": coverage,
         "refits": refit_table(assets, returns, refits),
         "forecasts": forecast_table(assets, returns),
-        "crisis": hard_day_table(
-            assets, returns, dict.fromkeys(assets, returns.index.isin(crisis))
-        ),
+        "crisis": hard_day_table(assets, returns, in_crisis),
         "earnings": hard_day_table(assets, returns, {t: f.earnings for t, f in assets.items()}),
     }

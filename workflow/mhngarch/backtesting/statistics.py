@@ -11,11 +11,23 @@ from mhngarch.arrays import Floats
 
 # More batches would add little power, and longer ones allow for slower dependence.
 _MOST_BATCHES = 20
+# The Basel Committee's zones begin at these binomial probabilities, and look back this many days.
+_YELLOW, _RED, RECENT_DAYS = 0.95, 0.9999, 250
+
+
+def usable_block(block: int, days: int) -> int:
+    """The bootstrap's block length, at most half the days: a longer one would only rotate them."""
+    return max(min(block, days // 2), 1)
 
 
 def qlike(returns: Floats, variance: Floats) -> Floats:
     """The loss log h + R^2 / h, which ranks variance forecasts correctly although R^2 is noisy."""
     return np.log(variance) + returns**2 / variance
+
+
+def quantile_loss(loss: Floats, var: Floats, tail: float) -> float:
+    """The mean pinball loss of a VaR, which the true quantile makes least."""
+    return float(np.mean(((loss > var) - tail) * (loss - var)))
 
 
 def diebold_mariano(difference: Floats) -> tuple[float, float]:
@@ -40,7 +52,7 @@ def confidence_set(losses: Floats, draws: int, block: int, rng: np.random.Genera
 
     The days are summed in batches of at least `block`, which are nearly independent and normal.
     The largest t-statistic of the batches is compared with that of as many normal draws. So the
-    doubt in the standard errors counts, which the usual bootstrap takes as known.
+    uncertainty of the standard errors counts, which the usual bootstrap takes as known.
     """
     days, models = losses.shape
     count = min(max(days // block, 2), _MOST_BATCHES)
@@ -87,3 +99,29 @@ def shortfall_test(pit: Floats, tail: float) -> float:
     depth = np.maximum(tail - pit, 0) / tail
     statistic = (depth.mean() - tail / 2) * math.sqrt(len(pit) / (tail * (1 / 3 - tail / 4)))
     return 2 * stats.norm.sf(abs(statistic))
+
+
+def traffic_light(breaches: np.ndarray, tail: float) -> str:
+    """Basel's zone, by the chance that a right VaR has at most this many breaches."""
+    chance = stats.binom.cdf(breaches.sum(), len(breaches), tail) if breaches.any() else 0
+    return "green" if chance < _YELLOW else "yellow" if chance < _RED else "red"
+
+
+def var_tests(loss: Floats, var: Floats, es: Floats, pit: Floats, tail: float) -> dict[str, object]:
+    """Every test of a series of VaR and ES forecasts, keyed as in the tables.
+
+    `pit` is each day's forecast cdf at the outcome. `es_ratio` is the loss on the days of a breach
+    over the ES forecast for them. Where `es` or `pit` is NaN, so is the figure that needs it.
+    """
+    breach = loss > var
+    return {
+        "days": len(loss),
+        "breaches": breach.sum(),
+        "breach_rate": breach.mean(),
+        **coverage_tests(breach, tail),
+        "es_p": shortfall_test(pit, tail),
+        "es_ratio": loss[breach].sum() / es[breach].sum() if breach.any() else math.nan,
+        "traffic_light": traffic_light(breach, tail),
+        "recent_breaches": breach[-RECENT_DAYS:].sum(),
+        "recent_traffic_light": traffic_light(breach[-RECENT_DAYS:], tail),
+    }

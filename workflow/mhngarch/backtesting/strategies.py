@@ -1,135 +1,122 @@
-"""Each strategy's daily weights, from what was known the evening before."""
+"""The strategies: each is a rule for choosing weights, and the model whose beliefs it takes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
-import pandas as pd
 
-from mhngarch.arrays import TRADING_DAYS, Floats
-from mhngarch.backtesting import gaps
-from mhngarch.backtesting.predictions import FIELDS, MHN_SPECIFICATIONS, UNIVARIATE
-from mhngarch.backtesting.record import AssetForecasts
-from mhngarch.backtesting.schedule import Refit
-from mhngarch.backtesting.trading import Trading
-from mhngarch.backtesting.trading import tradable_days as tradable_days
-from mhngarch.model.market import Market, Stock
-from mhngarch.model.observed import Observed, Returns
-from mhngarch.model.parameters import NAMES, to_factor
+from mhngarch.arrays import Floats
+from mhngarch.backtesting.joint_models import Belief, Window
 from mhngarch.paper import crra, merton
-from mhngarch.portfolio.markowitz import long_only_utility, minimum_variance
-from mhngarch.portfolio.moments import gappy_correlation
-
-STRATEGIES = (
-    *("crra", "myopic_long_only"),
-    *(f"min_variance_{model}" for model in (*MHN_SPECIFICATIONS, *UNIVARIATE)),
-    *("merton", "equal_weights", "index"),
-)
-# These borrow as they need, so a position that cannot be sold takes nothing from their others.
-_LEVERED = ("crra", "merton")
-_VARIANCE = FIELDS.index("variance")
+from mhngarch.portfolio import markowitz
+from mhngarch.portfolio.optimiser import Mandate, best_weights
 
 
-def _ewma_covariances(news: Floats, split: int, decay: float) -> Iterator[Floats]:
-    """RiskMetrics for each day ahead, started at the window's average. A gap counts as zero."""
-    known = np.nan_to_num(news)
-    window = known[:split]
-    weights = (1 - decay) * decay ** np.arange(len(window))[::-1] + decay ** len(window) / len(
-        window
-    )
-    covariance = (window.T * weights) @ window
-    for day in known[split:]:
-        yield covariance
-        covariance = decay * covariance + (1 - decay) * np.outer(day, day)
+@dataclass(frozen=True)
+class Choice:
+    """What a strategy knows on one evening. Arrays cover the window's assets, the index first.
 
-
-def market_of(vectors: Iterable[Floats], rate: float, year: float = TRADING_DAYS) -> Market:
-    index, *stocks = vectors
-    fitted = {str(i): Stock(to_factor(v), v[NAMES.index("a")]) for i, v in enumerate(stocks)}
-    return Market("index", to_factor(index), fitted, rate, year)
-
-
-def refit_market(assets: list[AssetForecasts], model: int, number: int, rate: float) -> Market:
-    return market_of((asset.parameters[model, number] for asset in assets), rate)
-
-
-def _block_weights(
-    assets: list[AssetForecasts],
-    returns: Returns,
-    tradable: np.ndarray,
-    refit: Refit,
-    number: int,
-    settings: dict[str, float],
-) -> Iterator[dict[str, Floats]]:
-    """For each day of one block, every strategy's weights in that day's tradable assets."""
-    rate, gamma = settings["rate"], settings["gamma"]
-    markets = [
-        refit_market(assets, model, number, rate) for model in range(len(MHN_SPECIFICATIONS))
-    ]
-    exposures = crra.solve(markets[0].factors, gamma, int(settings["horizon"])).exposures[0]
-    residuals = np.stack([asset.residuals[:2, number, refit.fitted] for asset in assets], axis=-1)
-    correlations = [gappy_correlation(z.astype(float)) for z in residuals]
-    split = refit.split - refit.first
-    news = gaps.one_day_news(returns[refit.seen], split)
-    ewma = _ewma_covariances(news, split, settings["ewma_decay"])
-    held, sample = None, np.empty(0)
-    for day, ewma_covariance in zip(range(refit.split, refit.stop), ewma, strict=True):
-        if not tradable[day].any():
-            yield {}
-            continue
-        if held is None or not np.array_equal(held, tradable[day]):
-            held = tradable[day]
-            sample = merton.sample_weights(news[:split, held], rate) / gamma
-        factors = np.array([asset.factor_variance[:, day] for asset in assets]).T
-        volatility = np.sqrt([asset.predictions[2:4, day, _VARIANCE] for asset in assets]).T
-        full = [market.covariance(h) for market, h in zip(markets, factors, strict=True)]
-        full += [c * np.outer(v, v) for c, v in zip(correlations, volatility, strict=True)]
-        covariances = [matrix[np.ix_(held, held)] for matrix in [*full, ewma_covariance]]
-        premium = markets[0].mean(factors[0])[held] - rate + np.diag(covariances[0]) / 2
-        is_index = np.arange(held.sum()) == 0
-        equal = ~is_index if held.sum() > 1 else is_index
-        weights = [
-            crra.to_weights(exposures[held], markets[0].loadings[held]),
-            long_only_utility(premium, covariances[0], gamma),
-            *map(minimum_variance, covariances),
-            *(sample, equal / equal.sum(), is_index.astype(float)),
-        ]
-        yield dict(zip(STRATEGIES, weights, strict=True))
-
-
-def fitted_blocks(
-    assets: dict[str, AssetForecasts], refits: list[Refit]
-) -> Iterator[tuple[int, Refit, np.ndarray, list[AssetForecasts]]]:
-    """Each refit that has the index, with the columns and forecasts of what every model fitted."""
-    forecasts = list(assets.values())
-    for number, refit in enumerate(refits):
-        fitted = np.flatnonzero([np.isfinite(f.converged[:, number]).all() for f in forecasts])
-        if 0 in fitted:
-            yield number, refit, fitted, [forecasts[i] for i in fitted]
-
-
-def strategy_weights(
-    assets: dict[str, AssetForecasts],
-    prices: pd.DataFrame,
-    refits: list[Refit],
-    settings: dict[str, float],
-) -> dict[str, Floats]:
-    """Weights (days, assets) for each day with a return; zero in the first window.
-
-    `settings` has the daily `rate`, `gamma`, `horizon` and `ewma_decay`. Every strategy picks
-    from the same assets: those with a price that every model could fit. If the index
-    itself has no fit, all sell what they can until the next refit.
+    `free` marks those that can be traded, and `room` is the share of wealth that is not stuck.
     """
-    quotes = prices[list(assets)]
-    returns, trading = Observed.of(quotes.to_numpy()), Trading.of(quotes, settings["rate"])
-    weights = {strategy: np.zeros(trading.simple.shape) for strategy in STRATEGIES}
-    for number, refit, fitted, chosen in fitted_blocks(assets, refits):
-        tradable = trading.tradable[:, fitted]
-        known = gaps.as_known(returns[:, fitted], refit)
-        block = _block_weights(chosen, known, tradable, refit, number, settings)
-        for day, choices in enumerate(block, start=refit.split):
-            for strategy, values in choices.items():
-                weights[strategy][day, fitted[tradable[day]]] = values
-    for day in range(refits[0].split, len(returns)):
-        for strategy, values in weights.items():
-            trading.keep_halted(values, day, make_room=strategy not in _LEVERED)
-    return weights
+
+    belief: Belief
+    free: np.ndarray
+    holdings: Floats
+    room: float
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance of the free assets."""
+        return self.belief.covariance[np.ix_(self.free, self.free)]
+
+    @property
+    def excess(self) -> Floats:
+        """The expected returns of the free assets over cash."""
+        return self.belief.excess[self.free]
+
+    @property
+    def stocks(self) -> np.ndarray:
+        """Marks the stocks among the free assets, or the index if nothing else is free."""
+        return np.arange(self.free.sum()) >= min(self.free.sum() - 1, 1)
+
+
+class Rules:
+    """The rules during one block. Each gives weights for the free assets alone."""
+
+    def __init__(self, window: Window, mandate: Mandate, horizon: int) -> None:
+        self._market, self._mandate, self._horizon = window.markets["mhn_nig"], mandate, horizon
+        past = window.news[: window.refit.window_days]
+        self._merton = cache(lambda free: merton.sample_weights(past[:, free], self._market.rate))
+
+    @cached_property
+    def _exposures(self) -> Floats:
+        return crra.solve(self._market.factors, self._mandate.gamma, self._horizon).exposures[0]
+
+    def closed_form(self, choice: Choice) -> Floats:
+        return crra.to_weights(self._exposures[choice.free], self._market.loadings[choice.free])
+
+    def sample_moments(self, choice: Choice) -> Floats:
+        return self._merton(tuple(np.flatnonzero(choice.free))) / self._mandate.gamma
+
+    def myopic(self, choice: Choice) -> Floats:
+        return markowitz.long_only_utility(choice.excess, choice.covariance, self._mandate.gamma)
+
+    def default_portfolio(self, choice: Choice) -> Floats:
+        """What `portfolio` advises with its default limits, beside what cannot be sold."""
+        if choice.room <= 1e-9:
+            return np.zeros(choice.free.sum())
+        free, mandate = choice.free, replace(self._mandate, max_leverage=choice.room)
+        overlap = choice.belief.covariance[free] @ (choice.holdings * ~free)
+        excess = choice.excess - mandate.gamma * overlap
+        return best_weights(excess, choice.covariance, mandate, choice.holdings[free])
+
+    def min_variance(self, choice: Choice) -> Floats:
+        return markowitz.minimum_variance(choice.covariance)
+
+    def with_shorts(self, choice: Choice) -> Floats:
+        """Minimum variance of the stocks alone, since they and their index would only hedge."""
+        weights, held = np.zeros(choice.free.sum()), choice.stocks
+        covariance = choice.covariance[np.ix_(held, held)]
+        weights[held] = markowitz.minimum_variance_with_shorts(covariance)
+        return weights
+
+    def equal(self, choice: Choice) -> Floats:
+        return choice.stocks / choice.stocks.sum()
+
+    def index(self, choice: Choice) -> Floats:
+        return (np.arange(choice.free.sum()) == 0).astype(float)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """With `make_room`, weights are shares of the wealth that is not stuck in halted stocks.
+
+    The other strategies borrow as they need, or allow for what is stuck themselves.
+    """
+
+    rule: Callable[[Rules, Choice], Floats]
+    model: str = "mhn_nig"
+    make_room: bool = True
+
+
+def _each(name: str, rule: Callable[[Rules, Choice], Floats], models: str) -> dict[str, Strategy]:
+    return {f"{name}_{model}": Strategy(rule, model) for model in models.split()}
+
+
+# In the order of the tables' rows.
+TRADED = {
+    "crra": Strategy(Rules.closed_form, make_room=False),
+    "myopic_long_only": Strategy(Rules.myopic),
+    **_each("min_variance", Rules.min_variance, "mhn_nig mhn_gaussian arfima_figarch gjr_skewt"),
+    "min_variance_ewma": Strategy(Rules.min_variance, "ewma"),
+    "merton": Strategy(Rules.sample_moments, make_room=False),
+    "equal_weights": Strategy(Rules.equal),
+    "index": Strategy(Rules.index),
+    "shrunk_long_only": Strategy(Rules.default_portfolio, "mhn_dcc", make_room=False),
+    **_each("min_variance", Rules.min_variance, "mhn_dcc gjr_dcc ledoit_wolf"),
+    **_each("min_variance_shorts", Rules.with_shorts, "mhn_dcc mhn_nig gjr_dcc ledoit_wolf"),
+    "shrunk_long_only_ngarch": Strategy(Rules.default_portfolio, "ngarch_dcc", make_room=False),
+    "min_variance_ngarch_dcc": Strategy(Rules.min_variance, "ngarch_dcc"),
+    "min_variance_shorts_ngarch_dcc": Strategy(Rules.with_shorts, "ngarch_dcc"),
+}

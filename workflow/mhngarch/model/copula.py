@@ -11,7 +11,6 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
-from scipy.optimize import brentq
 
 from mhngarch.arrays import Floats
 from mhngarch.model.shocks import Shock
@@ -66,33 +65,3 @@ class ShockTable:
         position *= self.slopes.take(knot)
         position += self.values.take(knot)
         return position
-
-
-def lower_tail_of_sum(
-    terms: Sequence[tuple[Shock, float]], correlation: float, dof: float, tail: float
-) -> tuple[float, float]:
-    """The `tail` quantile of the sum of two scaled shocks, and the sum's mean below it.
-
-    Given the smaller term, the larger one's score is Student with one more degree of freedom, so
-    the distribution function is one smooth integral.
-    """
-    (small, small_scale), (large, large_scale) = sorted(terms, key=lambda term: abs(term[1]))
-    normal = np.linspace(_KNOTS[0], _KNOTS[-1], 241)
-    weights, given = special.softmax(-0.5 * normal**2), student_score(normal, dof)
-    known = small_scale * shock_margin(small)(normal)
-    spread = np.sqrt((1 - correlation**2) * (1 + (given**2 - 1) / (dof + 1)))
-    fine = np.linspace(_KNOTS[0], _KNOTS[-1], 4801)
-    shocks, scores = shock_margin(large)(fine), student_score(fine, dof)
-
-    def cdf(x: Floats | float) -> Floats:
-        needed = (np.asarray(x)[..., None] - known) / large_scale
-        score = np.interp(needed, shocks, scores, -np.inf, np.inf)
-        gap = math.copysign(1, large_scale) * (score - correlation * given) / spread
-        return student_cdf(gap, dof + 1) @ weights
-
-    reach = np.abs(known).max() + abs(large_scale) * np.abs(shocks).max()
-    quantile = brentq(lambda x: cdf(x) - tail, -reach, reach, xtol=1e-12 * reach)
-    # The mean excess is the integral of the distribution function, taken in the log of the depth.
-    log_depth = np.linspace(math.log(1e-7 * abs(large_scale)), math.log(2 * reach), 121)
-    depth = np.exp(log_depth)
-    return quantile, quantile - float(np.trapezoid(cdf(quantile - depth) * depth, log_depth)) / tail

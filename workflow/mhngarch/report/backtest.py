@@ -1,9 +1,10 @@
-"""What the report says and shows of the backtest's crisis days, earnings days and ten-day risk."""
+"""What the report says and shows of the backtest's hard days, ten-day risk and the user's book."""
 
 from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from mhngarch.backtesting.notes import YOUR_BOOK
 from mhngarch.output.labels import ALL_ASSETS, ALL_STOCKS, LABELS
 from mhngarch.output.notes import counted
 from mhngarch.report.units import headed
@@ -15,6 +16,33 @@ _KINDS = {
     "crisis": "Before a crisis day, the index's last ten returns had a volatility above 40%.",
     "earnings": "NGARCH and GJR know these dates ahead; the other models do not.",
 }
+
+
+VAR_NOTE = (
+    "A small p-value rejects the VaR. The Basel light is yellow when a right VaR would have more "
+    "breaches with a chance of 5% at most, and red at 0.01%. A VaR that is too high stays green."
+)
+
+
+def var_rows(tests: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `statistics.var_tests` under a reader's headings, less the tests not made."""
+    headings = {"model": "Model", "days": "Days", "breaches": "Breaches"}
+    headings |= {"breach_rate": "Breaches (% of days)", "kupiec_p": "Kupiec p"}
+    headings |= {"christoffersen_p": "Christoffersen p", "es_p": "ES test p"}
+    headings |= {"es_ratio": "Loss over ES", "traffic_light": "Basel light (all days)"}
+    headings |= {"recent_breaches": "Breaches (last 250)"}
+    headings |= {"recent_traffic_light": "Basel light (last 250)"}
+    tests = tests.dropna(axis=1, how="all").replace({"model": LABELS})
+    return headed(tests, {key: name for key, name in headings.items() if key in tests})
+
+
+def your_book_views(risk: pd.DataFrame) -> Iterator[View]:
+    """The 99% tests of the user's book, the recommended model first; nothing without a book."""
+    if len(risk) and len(rows := risk[(risk["portfolio"] == YOUR_BOOK) & (risk["level"] == 0.99)]):
+        rows = rows.sort_values("model", key=lambda model: model != "ngarch_dcc", kind="stable")
+        rows = var_rows(rows.astype({"recent_breaches": int}))
+        note = f"Your weights are restored each day, with the rest in cash. {VAR_NOTE}"
+        yield View("Backtest", "Your book's 99% VaR", "backtest_risk", note, rows)
 
 
 def _rates(rates: pd.Series, models: tuple[str, ...]) -> str:
@@ -30,6 +58,7 @@ def _pooled(tables: Tables, kind: str) -> pd.DataFrame:
 
 
 def hard_day_findings(tables: Tables) -> Iterator[str]:
+    """A sentence each on the breaches of crisis days, earnings days and ten-day periods."""
     for kind in _KINDS:
         if len(rows := _pooled(tables, kind)):
             first, rates = rows.iloc[0], rows.set_index("model")["breach_rate_99"]
@@ -45,6 +74,7 @@ def hard_day_findings(tables: Tables) -> Iterator[str]:
 
 
 def hard_day_views(tables: Tables) -> Iterator[View]:
+    """The tables of crisis days, earnings days and ten-day periods."""
     headings = {"model": "Model", "days": "Days of all assets"}
     headings |= {f"breach_rate_{n}": f"{n}% VaR breaches (% of days)" for n in (95, 99)}
     for kind, note in _KINDS.items():
