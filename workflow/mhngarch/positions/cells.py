@@ -10,7 +10,7 @@ from mhngarch.errors import InputError
 from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
 from mhngarch.positions.record import Row
 from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
-from mhngarch.positions.tables import Table
+from mhngarch.positions.tables import FrameSheet, Table
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse_numbers
 from mhngarch.sheets.options import ReadOptions
@@ -60,8 +60,12 @@ def read_rows(table: Table, options: ReadOptions) -> list[Row]:
     headed = currency_in(header.get("price", "")) or currency_in(header.get("value", ""))
     in_pence = bool(_PENCE.search(header.get("price", "")))
     for row in rows:
-        stated = row.text("currency")
-        own = stated.upper() or currency_in(row.text("price")) or currency_in(row.text("value"))
+        stated = row.text("currency").rstrip(".")
+        own = (
+            _SIGNS.get(stated, stated.upper())
+            or currency_in(row.text("price"))
+            or currency_in(row.text("value"))
+        )
         row.currency = own or headed or base
         if in_pence or stated in ("GBX", "GBp"):
             row.currency, row.price, row.strike = "GBP", row.price / 100, row.strike / 100
@@ -92,8 +96,22 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
         row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
         symbol = row.text("symbol")
         figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
-        labels = [symbol] if symbol else line
-        if any(map(is_total_label, labels)) and not (row.text("price") and row.text("quantity")):
+        if (
+            currency_in(row.text("quantity"))
+            and not is_cash_label(symbol)
+            and not currency_in(symbol)
+        ):
+            if sum(map(bool, line)) == 2 and " " in symbol:
+                continue  # A balance below the table, such as the buying power.
+            raise InputError(
+                f"{row.place}: the quantity of {row.label} is money, {row.text('quantity')}. "
+                "Give shares or contracts."
+            )
+        labels = list(filter(is_total_label, [symbol] if symbol else line))
+        if row.text("price") and row.text("quantity"):
+            # TOTAL is a ticker, and "Total Bond Market" a fund.
+            labels = [label for label in labels if label.endswith(("otal", "otals"))]
+        if labels:
             row.kind = "total"
             row.cells = {m: cells[m] for m in (*figures, "currency") if m in cells}
         elif not figures and is_cash_label(symbol or row.text("name")):
@@ -105,7 +123,7 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
             if not amounts:
                 continue
             row.cells["value"] = amounts[0]
-        elif not figures and not _names_a_security(row, line):
+        elif not figures and not _names_a_security(row, line, table, number):
             continue
         elif any(line[width:]) and not is_cash_label(symbol):
             raise InputError(
@@ -115,12 +133,16 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
         yield row
 
 
-def _names_a_security(row: Row, line: list[str]) -> bool:
+def _names_a_security(row: Row, line: list[str], table: Table, number: int) -> bool:
     """Whether a row with no quantity is a holding that lacks one, and not a title or a footnote."""
     symbol = row.text("symbol")
+    if isinstance(table.sheet, FrameSheet):
+        return bool(symbol)
     if sum(map(bool, line)) == 1 and (is_section_name(symbol) or re.search(r"\d{5}$", symbol[:12])):
         return False
     if is_number(row.text("price")) or is_number(row.text("strike")):
+        return True
+    if number - 1 in table.rows and symbol.istitle() and len(symbol) <= 5 and symbol != "Notes":
         return True
     return is_ticker(symbol) or (bool(re.search(r"\d", symbol)) and symbol.isupper())
 

@@ -32,6 +32,9 @@ def classify(rows: list[Row], date_order: str) -> tuple[list[Row], list[Note]]:
             _identify(row, contracts)
             if row.quantity == 0 and (isnan(row.value) or not row.value):
                 continue
+            if row.kind == "stock" and row.text("kind") and not type_named(row.text("kind")):
+                message = f"{row.place}: {row.label} is a {row.text('kind')!r}, taken for a stock."
+                notes.append(Note("position_kind", row.ticker, message))
             if row.reason == NO_TICKER and _is_unpriced(row):
                 message = (
                     f"{row.place}: {row.label} has no ticker, price or value, and is left out."
@@ -91,14 +94,16 @@ def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
         return False
     if symbol in contracts:
         return not contracts[symbol].root and not row.text("underlying")
+    same_price = row.price == parent.price
     if not symbol:
-        return not any(map(row.text, ("name", "identifier", "underlying", "contract", "kind")))
+        return same_price and not any(
+            map(row.text, ("name", "identifier", "underlying", "contract"))
+        )
     if " " not in symbol and not symbol[0].isdigit():
         return False
-    same_price = row.price == parent.price
     if is_date(symbol) or (is_serial(symbol) and same_price and not above.isdigit()):
         return True
-    is_name = " " in symbol and not securities.is_cash_label(symbol)
+    is_name = " " in symbol and len(symbol) > 7 and not securities.is_cash_label(symbol)
     repeats = same_price and row.quantity == parent.quantity
     heading = isnan(parent.quantity) and not securities.is_cash_label(above)
     return is_name and " " not in above and (repeats or (heading and not isnan(row.price)))
@@ -160,7 +165,7 @@ def _as_cash(row: Row) -> None:
     if isnan(row.value):
         raise InputError(f"{row.place}: {row.label} has no amount. Enter it, or delete the row.")
     row.kind, row.quantity, row.price, row.multiplier = "cash", row.value, 1.0, 1.0
-    row.currency = named if is_amount else row.text("currency").upper() or named or row.currency
+    row.currency = named if is_amount else (not row.text("currency") and named) or row.currency
 
 
 def _apply_side(row: Row) -> None:
@@ -198,7 +203,8 @@ def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) ->
         by_value = row.value != 0 and math.isclose(per_hundred, row.value, rel_tol=0.03)
         if by_value or securities.describes_bond(f"{symbol} {row.text('name')}"):
             return "a bond"
-    if not stated and row.text("kind"):
+    # Brokers have many words for a stock, and its value shows whether it is priced as one.
+    if not stated and row.text("kind") and not is_option and isnan(row.value):
         return f"of the unknown kind {row.text('kind')!r}"
     return ""
 

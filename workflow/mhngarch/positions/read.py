@@ -18,9 +18,10 @@ from mhngarch.positions.columns import is_positions_header
 from mhngarch.positions.currencies import to_one_currency
 from mhngarch.positions.reconcile import check_totals, check_value
 from mhngarch.positions.record import COLUMNS, Holdings, Row
-from mhngarch.positions.tables import Table, position_tables, split_tables
+from mhngarch.positions.tables import FrameSheet, Table, position_tables, split_tables
 from mhngarch.sheets.formats import frame_sheet, open_sheets
 from mhngarch.sheets.options import ReadOptions
+from mhngarch.sheets.sheet import Sheet
 
 _KEY = ("ticker", "kind", "strike", "expiry", "multiplier", "exercise", "settlement", "group")
 _TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason")
@@ -35,9 +36,11 @@ def read_holdings(
     What cannot be valued has the kind "other" and a reason. Several currencies are refused unless
     `converted` says that the model's prices are in one. No result or message has an account number.
     """
+    sheets: list[Sheet]
+    notes: list[Note]
     if isinstance(source, pd.DataFrame):
         name = source.attrs.get("source", "the book")
-        sheets, notes = [frame_sheet(source, name)], list[Note]()
+        sheets, notes = [FrameSheet(**vars(frame_sheet(source, name)))], []
     else:
         name = statement.without_numbers(Path(source).name)
         sheets, notes = open_sheets(Path(source), name, options.encoding, is_positions_header)
@@ -67,13 +70,13 @@ def _hidden(text: str, accounts: list[str]) -> str:
 def _holdings(
     tables: list[Table], name: str, converted: bool, options: ReadOptions, accounts: list[str]
 ) -> Holdings:
-    chosen = position_tables(tables, name)
+    chosen, notes = position_tables(tables, name)
     lines = [read_rows(table, options) for table in chosen]
     if not any(row.kind != "total" for rows in lines for row in rows):
         raise InputError(f"{name} has a header but no positions. Export it again, or add rows.")
     classified = [classify(rows, options.date_order) for rows in lines]
     by_table = [rows for rows, _ in classified]
-    notes = [note for _, own in classified for note in own]
+    notes += [note for _, own in classified for note in own]
     rows = [row for own in by_table for row in own if row.kind != "total"]
     _require_tickers(rows, name)
     notes += [note for row in rows for note in check_value(row)]
@@ -82,10 +85,15 @@ def _holdings(
 
     base = statement.base_currency(tables)
     if not any(row.kind == "cash" for row in rows):
-        others = [table for table in tables if not any(table is own for own in chosen)]
+        others = [table for table in tables if table not in chosen]
         rows += statement.cash_balances(others, base, options)
     currency, currency_notes = to_one_currency(rows, base, converted, name)
+    tickers = {row.ticker for row in rows}
     for row in rows:
+        # Only mixed case, as in BCpC, can mark another security.
+        usual = row.ticker.upper().removesuffix(".")
+        if usual in tickers and row.ticker[1:] in (row.ticker[1:].lower(), row.ticker[1:].upper()):
+            row.ticker = usual
         row.group = _hidden(row.group, accounts)
         if row.kind == "cash":
             row.ticker = currency or "USD"
@@ -151,7 +159,7 @@ def _sum(lots: list[Row]) -> Row | None:
         for column in ("price", "implied_vol", "underlying_price"):
             setattr(holding, column, _mean(lots, column))
     if holding.kind != "other":
-        holding.value = holding.quantity * holding.price * holding.multiplier
+        holding.value = holding.quantity * holding.multiplier * holding.price
     return holding
 
 

@@ -74,7 +74,7 @@ def value_of(row: Row) -> float:
 def check_totals(tables: list[list[Row]]) -> None:
     """Each total must be the sum of the rows that it could stand for."""
     everything = [row for rows in tables for row in rows if row.kind != "total"]
-    several_currencies = len({row.currency for row in everything} - {"", "$"}) > 1
+    several_currencies = len({row.currency for rows in tables for row in rows} - {"", "$"}) > 1
     for rows in tables:
         for position, total in enumerate(rows):
             if total.kind != "total":

@@ -30,12 +30,13 @@ _TYPES = {
 }
 _CASH = re.compile(
     r"(futures |net |free |core |settled |[a-z]{3} )?(cash|bargeld|liquidités|efectivo)\b.*"
-    r"|pending activity|.*\b(money market|sweep|deposit program|fdic)\b.*|.*\*\*|margin balance",
+    r"|pending activity|.*\b(money market|sweep|deposit program|fdic)\b.*|margin balance"
+    r"|[a-z]+\*\*",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
     r"((account|positions?|portfolio|overall|grand|net) )?(sub-? ?)?"
-    r"(totals?|totaal|totale|gesamt|summe|sum)(\b(?![.-]).*)?",
+    r"(totals?|totaal|totale|gesamt|summe)(\b(?![.-]).*)?",
     re.IGNORECASE,
 )
 _IDENTIFIER = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d|\d{3}[A-Z0-9]{5}\d|[A-Z]\d{4}[A-Z0-9]{3}\d")

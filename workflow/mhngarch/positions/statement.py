@@ -95,9 +95,9 @@ def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[
     for table, number, text, code in by_currency or balances:
         place = table.sheet.place(number)
         amount = read_amount(text, place, table, options)
-        row = Row(place, {}, "", "cash", amount, price=1.0, multiplier=1.0, value=amount)
-        row.currency = code if code and by_currency else base
-        rows += [row] if amount else []
+        cash = Row(place, {}, "", "cash", amount, price=1.0, multiplier=1.0, value=amount)
+        cash.currency = code if code and by_currency else base
+        rows += [cash] if amount else []
     return rows
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from mhngarch.errors import InputError
-from mhngarch.output.notes import listing
+from mhngarch.output.notes import Note, listing
 from mhngarch.positions.columns import (
     find_columns,
     is_any_header,
@@ -21,7 +21,14 @@ _MARKERS = ("BOF", "BOA", "BOS", "EOS", "EOA", "EOF")
 _POSITIONS_SECTION = re.compile(r"(long |short )?(open )?positions?\b|post$", re.IGNORECASE)
 
 
-@dataclass
+class FrameSheet(Sheet):
+    """A DataFrame's cells. It has no titles or footnotes, and its header is not a row."""
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, row {row}"
+
+
+@dataclass(eq=False)
 class Table:
     """A header and the rows below it, by their number in the sheet.
 
@@ -47,42 +54,54 @@ def split_tables(sheet: Sheet) -> list[Table]:
     marked = any(row[0] == _MARKERS[0] for row in list(rows.values())[:5])
     tables, section = [Table(sheet, [])], ""
     for number, row in rows.items():
-        table, labels = tables[-1], [cell.lower() for cell in row[:2]]
+        table, words = tables[-1], [cell.lower() for cell in row]
         if marked and row[0] in _MARKERS:
             if row[0] == "EOS" and any(row[3:4]):
                 table.control_sum = number, row[3]
-            section = row[1] if row[0] == "BOS" else ""
+            section = row[1] if row[0] == "BOS" and len(row) > 1 else ""
             tables.append(Table(sheet, [], rows={number: row}))
-        elif "header" in labels and len(labels) == 2:
-            tables.append(Table(sheet, row, row[1 - labels.index("header")]))
-        elif table.section and table.section in table.header[:2]:
-            # Each row repeats the name of its section.
-            if table.section not in row[:2]:
-                tables.append(Table(sheet, []))
-            tables[-1].rows[number] = row
+        elif "header" in words[:2] and len(row) > 1:
+            tables.append(Table(sheet, row, words[1 - words.index("header")]))
+        elif table.section and table.section in words[:2]:
+            table.rows[number] = row  # It repeats the name of its section.
         elif is_positions_header(row) or is_any_header(row):
             tables.append(Table(sheet, row, section))
+            section = ""
         else:
             table.rows[number] = row
     return tables
 
 
-def position_tables(tables: list[Table], source: str) -> list[Table]:
-    """Those with quantities of securities, but for tables of trades, dividends and the like."""
+def position_tables(tables: list[Table], source: str) -> tuple[list[Table], list[Note]]:
+    """The tables with quantities of securities, but for those of trades, dividends and the like.
+
+    The notes are about other tables that might hold positions too.
+    """
     candidates = [table for table in tables if table.header and is_positions_header(table.header)]
     if not candidates:
         raise _no_header(tables, source)
-    if any(table.section for table in candidates):
-        chosen = [table for table in candidates if _POSITIONS_SECTION.match(table.section)]
-    else:
-        chosen = [table for table in candidates if not lists_trades(table.header, or_lots=True)]
-        chosen = chosen or [table for table in candidates if not lists_trades(table.header)]
+    chosen = [
+        table
+        for table in candidates
+        if _POSITIONS_SECTION.match(table.section)
+        or not (table.section or lists_trades(table.header, or_lots=True))
+    ]
+    chosen = chosen or [t for t in candidates if not (t.section or lists_trades(t.header))]
     if not chosen:
         raise InputError(
             f"{source} lists trades or other activity, not positions. "
             "Export the open positions instead."
         )
-    return chosen
+    unread = [
+        table
+        for table in tables
+        if table.rows
+        and not (table.section or table in candidates or lists_trades(table.header, or_lots=True))
+        and find_columns(table.header).keys() >= {"symbol", "value"}
+    ]
+    message = "starts a table of securities with no column of quantities, which is left out."
+    places = [table.sheet.place(min(table.rows)) for table in unread]
+    return chosen, [Note("unread_table", "", f"{place} {message}") for place in places]
 
 
 def _no_header(tables: list[Table], source: str) -> InputError:
