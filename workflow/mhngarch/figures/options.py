@@ -57,7 +57,7 @@ def _surface(
         axis.set_label_text(text, fontsize=8)
         axis.labelpad = -4
         axis.set_tick_params(labelsize=7, pad=-2)
-        axis.get_major_locator().set_params(nbins=4)
+        axis.get_major_locator().set_params(nbins=4, steps=[1, 2, 5, 10])
         axis.set_pane_color("white")
 
 

@@ -176,11 +176,11 @@ def table_one_beside(comparison: pd.DataFrame) -> dict[str, pd.DataFrame]:
         for ticker, cells in comparison[comparison["model"] == model].groupby("ticker", sort=False):
             printed, ours = {"Ticker": ticker, "Row": "Printed"}, {"Ticker": ticker, "Row": "Ours"}
             for cell in cells.to_dict("records"):
-                heading, *scale = columns[cell["parameter"]]
-                printed[heading] = _cell(cell["printed"], *scale)
+                heading, power, decimals = columns[cell["parameter"]]
+                printed[heading] = _cell(cell["printed"], power, decimals)
                 ours[heading] = (
-                    _cell(cell["ours"], *scale)
-                    + _cell(cell["std_error"], *scale, " ({})")
+                    _cell(cell["ours"], power, decimals)
+                    + _cell(cell["std_error"], power, decimals, " ({})")
                     + " *" * cell["agrees"]
                 )
             rows += [printed, ours]
