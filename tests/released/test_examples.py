@@ -1,7 +1,6 @@
 """The examples in the releases' manuals still run, and give the numbers that they gave."""
 
 import functools
-import inspect
 import json
 import re
 from pathlib import Path
@@ -26,8 +25,7 @@ def test_they_run(release, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", NUMBERS)
 def test_the_plain_likelihood_gives_their_numbers(page, monkeypatch):
-    if "robust" in inspect.signature(mhngarch.MHNGarch).parameters:
-        monkeypatch.setattr(mhngarch, "fit", functools.partial(mhngarch.fit, robust=False))
+    monkeypatch.setattr(mhngarch, "fit", functools.partial(mhngarch.fit, robust=False))
     pages = re.split(r"(?m)^# (\S+\.md)\n", (HERE / "third/examples.txt").read_text())
     names = {}
     exec(pages[pages.index(page) + 1], names)

@@ -22,6 +22,8 @@ def released():
 
 
 def find(module, name):
+    if not name and "." in module:
+        exec("from {} import {}".format(*module.rsplit(".", 1)), {})
     parts = name.split(".") if name else []
     return functools.reduce(getattr, parts, importlib.import_module(module))
 

@@ -1,4 +1,7 @@
-"""Serve the paths in `moved` to imports, and so to pickles. Importing this switches it on."""
+"""An import hook that serves the released paths in `moved`, and so opens old pickles too.
+
+Importing this module installs the hook.
+"""
 
 import importlib
 import sys
@@ -14,19 +17,27 @@ _PACKAGE = "mhngarch."
 _WITH_MOVED_NAMES = {path.partition(":")[0] for path in MOVED if ":" in path}
 
 
+def _as_released(path: str) -> str:
+    """`from old_package import module` asks for the module under the package's present name."""
+    package, _, module = path.rpartition(".")
+    olds = (f"{old}.{module}" for old, new in MOVED.items() if new == package)
+    return next((old for old in olds if MOVED.get(old, path) != path), path)
+
+
 def _current(path: str) -> ModuleType:
+    path = path if path in MOVED else _as_released(path)
     return importlib.import_module(_PACKAGE + MOVED[path].partition(":")[0])
 
 
 class _Alias(Loader):
-    """The old path gives the very module, so its classes and state are the same under both."""
+    """Loads an old path as the present module itself, so classes are the same under both names."""
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = _current(module.__name__.removeprefix(_PACKAGE))
 
 
 class _WithMovedNames(Loader):
-    """Loads a living module as usual, and lets it answer for the names that have left it."""
+    """Loads a module as usual, and adds a `__getattr__` that finds the names moved out of it."""
 
     def __init__(self, loader: Any) -> None:
         self._loader = loader
@@ -59,6 +70,8 @@ class _Finder:
         if own in _WITH_MOVED_NAMES and (spec := PathFinder.find_spec(name, path)):
             spec.loader = _WithMovedNames(spec.loader)
             return spec
+        if own and _as_released(own) != own and not PathFinder.find_spec(name, path):
+            return ModuleSpec(name, _Alias())
         return None
 
 
