@@ -14,11 +14,11 @@ FIT_FAILURES = (FitError, ArithmeticError, ValueError)
 
 
 class DataWarning(UserWarning):
-    """Prices were usable, but something about them needs a look."""
+    """The input was usable, but something about it needs a look."""
 
 
 class FitWarning(UserWarning):
-    """A fit did not converge, or its persistence is close to one."""
+    """A model's result needs a look: for example, its fit did not converge."""
 
 
 class ExplosiveVarianceWarning(UserWarning):

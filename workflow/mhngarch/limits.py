@@ -1,4 +1,7 @@
-"""Refuse at once what could not finish or fit. It needs no numpy, so that a run can check first."""
+"""Refuse at once a request that would take too long or too much memory.
+
+It imports no numpy, so that a run can check before it starts.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -38,7 +41,7 @@ def require_at_most(name: str, value: float, most: int, unit: str = "trading day
 
 
 def require_memory(what: str, numbers: int, remedy: str) -> None:
-    """`numbers` is how many are held at once, with the working copies."""
+    """Refuse a task that holds more `numbers` at once, with working copies, than memory allows."""
     if 8 * numbers > (room := _MEMORY_SHARE * memory_bytes()):
         raise InputError(
             f"{what} would need about {8 * numbers // 10**9:,} GB of memory, and the limit on this "
@@ -47,7 +50,7 @@ def require_memory(what: str, numbers: int, remedy: str) -> None:
 
 
 def require_steps(name: str, days: int, series: int) -> None:
-    """For a recursion that keeps a few numbers for each day and series."""
+    """Check the size of a recursion that keeps a few numbers for each day and series."""
     require_at_most(name, days, MOST_DAYS)
     require_memory(
         f"{days:,} days of {series:,} series", 12 * int(days) * series, f"Lower `{name}`."
@@ -57,7 +60,11 @@ def require_steps(name: str, days: int, series: int) -> None:
 def require_simulation(
     days: int, paths: int, series: int, kept: int, names: tuple[str, str] = ("horizon", "paths")
 ) -> None:
-    """`kept` is how many numbers one path holds at once. `names` are those of days and paths."""
+    """Check a simulation's time and memory.
+
+    `kept` is how many numbers one path holds at once. `names` are the user's arguments for days and
+    paths, for the message.
+    """
     days, paths, kept = int(days), int(paths), int(kept)
     require_at_most(names[0], days, MOST_DAYS)
     require_at_most(names[1], paths, MOST_DRAWS, "paths")
@@ -75,18 +82,18 @@ def require_simulation(
 
 
 def require_paths(days: int, paths: int, series: int) -> None:
-    """For returns that are all kept."""
+    """Check the size of a simulation that keeps every day's returns."""
     require_simulation(days, paths, series, int(days) * (3 * series + 5), ("days", "paths"))
 
 
 def require_totals(days: int, paths: int, series: int) -> None:
-    """For returns that are summed over the horizon, as for a VaR."""
+    """Check the size of a simulation that keeps only sums over the horizon, as for a VaR."""
     require_at_most("horizon", days, LONGEST_HORIZON)
     require_simulation(days, paths, series, 4 * series + 12)
 
 
 def require_wel(days: int, paths: int, series: int, name: str = "paths") -> None:
-    """Each factor is simulated in turn, and the index's with a benchmark for each stock."""
+    """Check the size of a wealth-equivalent loss, which simulates one factor at a time."""
     require_steps("horizon", days, 3 * series)
     if paths:
         require_simulation(days, paths, series, 5 * int(days) + 24 * series, ("horizon", name))
@@ -104,7 +111,7 @@ def require_frontier(points: int, scenarios: int, series: int) -> None:
 
 
 def require_backtest(days: int, series: int, horizon: int, scenarios: int, draws: int) -> None:
-    """`days` are those with forecasts, each of which has its own scenarios."""
+    """Check a backtest's size. Each of its `days` with a forecast draws its own scenarios."""
     require_steps("horizon", horizon, series)
     require_at_most("bootstrap_draws", draws, MOST_BOOTSTRAP_DRAWS, "draws")
     most = min(MOST_SCENARIOS, 10 * MOST_DRAWS // (max(days, 1) * series))
@@ -113,7 +120,10 @@ def require_backtest(days: int, series: int, horizon: int, scenarios: int, draws
 
 
 def require_feasible_run(config: Mapping[str, Any], series: int) -> None:
-    """The schema has the limits that depend on neither the machine nor the number of series."""
+    """Check a config against the limits that depend on the machine or on the number of series.
+
+    The config's schema has the others.
+    """
     days, names = config["horizon"], ("horizon", "wealth_paths")
     require_simulation(days, config["wealth_paths"], series, 14 * days, names)
     require_wel(days, config["wel_paths"], series, "wel_paths")

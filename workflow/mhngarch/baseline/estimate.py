@@ -1,7 +1,7 @@
-"""ARFIMA(1,d,1)-FIGARCH(1,d,1) with NIG shocks, as an `arch` model.
+"""Fit the paper's baseline, ARFIMA(1,d,1)-FIGARCH(1,d,1) with NIG shocks.
 
-`arch` defines the likelihood. The search climbs a copy of it that has derivatives, and `arch`
-checks the result.
+The `arch` library defines the likelihood. The optimiser maximises an equal one that has analytic
+derivatives, and `arch` checks the value at the maximum.
 """
 
 import math
@@ -35,7 +35,7 @@ def baseline_model(returns: Floats, scale: float = PERCENT) -> Arfima:
 
 
 def checked(fit: BaselineFit, returns: Floats) -> BaselineFit:
-    """The fit with arch's own log likelihood. It is a `FitError` if the two differ."""
+    """The fit with the log likelihood that `arch` computes. Raises `FitError` if they differ."""
     scale = unit_scale(returns)
     fixed = baseline_model(returns, scale).fix(to_arch(fit.estimates, scale))
     loglik = fixed.loglikelihood + fit.observations * math.log(scale)
@@ -50,5 +50,9 @@ def fit_baseline(
     spread: bool = True,
     std_errors: bool = True,
 ) -> BaselineFit:
-    """Fit decimal log returns. Without `spread`, a `warm_start` that converges is the only one."""
+    """Fit the baseline to decimal daily log returns, NaN where missing, and check it with `arch`.
+
+    `warm_start` is an earlier fit to start from. With `spread`, or if that start does not converge,
+    the standard starts are tried too. Without `std_errors` the standard errors are NaN.
+    """
     return checked(search_baseline(returns, warm_start, spread, std_errors), returns)

@@ -1,7 +1,7 @@
 """Fit and filter the baseline without importing `arch`, which takes longer than a fit.
 
-The work is done on returns over their own deviation, so a calm series fits as well as a wild one.
-Days that have a return are joined end to end. `estimate.checked` holds a fit against `arch`.
+Returns are scaled to a variance of 1, so that the fit does not depend on their size. Missing days
+are dropped. `estimate.checked` compares a fit with `arch`.
 """
 
 import math
@@ -46,7 +46,7 @@ def search_baseline(
     spread: bool = True,
     std_errors: bool = True,
 ) -> BaselineFit:
-    """`estimate.fit_baseline`, short of its check against `arch`."""
+    """The same as `estimate.fit_baseline`, but without the check against `arch`."""
     scale = unit_scale(returns)
     likelihood = Likelihood(scale * returns[~np.isnan(returns)])
     start = to_arch(warm_start.estimates, scale) if warm_start else None
@@ -100,7 +100,7 @@ def filter_baseline(
 
 
 def _sandwich(likelihood: Likelihood, parameters: Floats, active: list[str]) -> Floats:
-    """Robust errors along the directions that the active constraints leave free.
+    """Robust (sandwich) standard errors, with the `active` constraints held fixed.
 
     arch's own covariance steps across active constraints, where the likelihood has no maximum.
     """

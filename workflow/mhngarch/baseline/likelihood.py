@@ -19,7 +19,7 @@ _DECAY = 0.94
 
 
 def _recurse(x: Floats, root: float) -> Floats:
-    """x / (1 - root L). scipy.signal's lfilter would take a second to import."""
+    """Apply 1 / (1 - root L), where L is the lag. Importing scipy's lfilter takes a second."""
     return dtbsv(1, np.full((2, len(x)), -root, order="F"), x, lower=1, diag=1)
 
 
@@ -38,13 +38,13 @@ def _fractional_weights(d: float, count: int) -> tuple[Floats, Floats]:
 
 
 def backcast(y: Floats) -> float:
-    """arch's variance before the sample."""
+    """The variance before the sample, as `arch` sets it: a weighted mean of the first squares."""
     first = (y - y.mean())[:75]
     return float(np.average(first**2, weights=_DECAY ** np.arange(len(first))))
 
 
 class Recursions:
-    """The residuals and variances of one series. Convolutions are products of spectra."""
+    """The residuals and conditional variances of one series, with convolutions done by FFT."""
 
     def __init__(self, y: Floats, presample: float) -> None:
         self.y, self.presample = y, presample
@@ -90,6 +90,8 @@ class Recursions:
 
 
 class Likelihood(Recursions):
+    """The baseline's log likelihood for returns `y`, as a function of the parameters."""
+
     def __init__(self, y: Floats) -> None:
         super().__init__(y, backcast(y))
         # arch keeps each day's variance within a factor of a million of a moving average.
@@ -115,7 +117,7 @@ class Likelihood(Recursions):
 
 
 def _nig(z: Floats, eta: float, skew: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """`NIG.logpdf`, and its derivatives by z, log eta and skew, which share its Bessel function."""
+    """The NIG log density at z, and its derivatives by z, log eta and skew."""
     width = math.sqrt(1 - skew**2)
     steepness, scale = eta / width, math.sqrt(eta) * width
     y = z / scale + skew / width

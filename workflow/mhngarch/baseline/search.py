@@ -46,6 +46,8 @@ _RIDGE = 30.0
 
 @dataclass(frozen=True)
 class Peak:
+    """A local maximum of the likelihood."""
+
     parameters: Floats
     loglik: float
     converged: bool
@@ -59,7 +61,10 @@ def _feasible(parameters: Floats) -> Floats:
 
 
 def _climb(likelihood: Likelihood, start: Floats, free: tuple[str, ...] = NAMES) -> Peak:
-    """SLSQP, in coordinates where the scores at the start are uncorrelated and of one size."""
+    """Maximise from one start by SLSQP, over the `free` parameters.
+
+    The coordinates are rescaled so that the scores at the start are uncorrelated and of equal size.
+    """
     start, axes = _feasible(start), np.array([AXES[name] for name in free])
     scores = axes @ likelihood(start)[1]
     sizes, vectors = np.linalg.eigh(scores @ scores.T)
@@ -90,6 +95,7 @@ def _best(peaks: list[Peak]) -> Peak:
 
 
 def _spread(likelihood: Likelihood, peaks: list[Peak]) -> Peak:
+    """The best of `peaks` and of the maxima reached from the standard starts."""
     mu, found = likelihood.y.mean(), list(peaks)
     for phi, d, beta in _VARIANCE_STARTS:
         # With this omega the truncated model's long-run variance is near the sample's.
@@ -102,9 +108,10 @@ def _spread(likelihood: Likelihood, peaks: list[Peak]) -> Peak:
 
 @np.errstate(all="ignore")
 def maximise(likelihood: Likelihood, warm_start: Floats | None, spread: bool) -> Peak:
-    """The best peak. One that loses to a constant mean and variance has not converged.
+    """The highest maximum from `warm_start` and, with `spread` or if that fails, from others.
 
-    Nor has one with eta at its floor: that is a spike of density on repeated prices.
+    It counts as not converged if a constant mean and variance fit better, or if eta is at its
+    floor, which puts a spike of density on repeated prices.
     """
     y = likelihood.y
     flat = np.array([y.mean(), 0, 0, 0, 1, 0, 0, 0, 0.3, 0])

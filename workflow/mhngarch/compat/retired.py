@@ -72,5 +72,5 @@ def excess_returns(premia: Floats, variances: Floats, covariance: Floats) -> Flo
 
 
 def obstacles(returns: pd.DataFrame) -> dict[str, str]:
-    """The reason for each stock that cannot be held. The index comes first, and always can."""
+    """The reason why each stock cannot be held. The first column is the index, which can."""
     return {ticker: DELISTED for ticker in returns.columns[1:] if is_delisted(returns[ticker])}

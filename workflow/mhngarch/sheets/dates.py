@@ -65,6 +65,7 @@ class Dates:
 
 
 def is_date(cell: str) -> bool:
+    """Whether a cell is a written date. Day numbers, which could be prices, do not count."""
     if len(cell) < 6 or (_PLAIN_NUMBER.fullmatch(cell) and not _COMPACT.fullmatch(cell)):
         return False
     return _written_stamp(cell) is not None
@@ -76,6 +77,7 @@ def is_serial(cell: str) -> bool:
 
 
 def has_clock(cell: str) -> bool:
+    """Whether a date has a time of day other than midnight."""
     stamp = _stamp(cell)
     return bool(stamp and stamp.clock.strip("0:."))
 
@@ -122,6 +124,7 @@ def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str])
 
 
 def _settle_order(stamps: dict[str, Stamp], order: str, place: Callable[[str], str]) -> str:
+    """The one order of day, month and year that reads all the dates. Two, or none, is an error."""
     possible = set(_ORDER_NAMES) if order == "auto" else {order}
     reason = f"{setting('date_order')} is {order}. Change that, or correct the date"
     for text, stamp in stamps.items():
@@ -169,7 +172,7 @@ def _first_swapped(days: np.ndarray) -> int | None:
 
 
 def _are_eastern_midnights(stamps: list[Stamp | None], days: np.ndarray) -> bool:
-    """Local midnight east of Greenwich, once converted to UTC, falls on the day before."""
+    """Whether the times are local midnights east of Greenwich, which UTC puts a day early."""
     if not all(stamp.in_utc and stamp.clock >= "11" for stamp in stamps if stamp):
         return False
     weekdays = {day.weekday() for day in days.tolist() if day}

@@ -65,6 +65,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _separator(lines: list[str]) -> str | None:
+    """The separator that leaves a date in its own cell in the most lines, or None."""
+
     def dated_rows(separator: str) -> int:
         starts = (line[:_SNIFFED_CHARACTERS] for line in lines if separator in line)
         rows = (_cells(start, separator) for start in starts)
@@ -101,7 +103,10 @@ def _unquoted_lines(data: bytes) -> bytes:
 
 
 def _single_column_as_table(data: bytes, lines: list[str]) -> tuple[bytes, str] | None:
-    """Text aligned with spaces, or a CSV that a spreadsheet saved with each line in one cell."""
+    """The text and separator of a table whose lines at first seem to be single cells.
+
+    It may be aligned with spaces, or be a CSV that a spreadsheet saved with each line quoted.
+    """
     unquoted = ["".join(_cells(line, ",")[:1]) for line in lines]
     if any(line.startswith('"') for line in lines) and (separator := _separator(unquoted)):
         return _unquoted_lines(data), separator
@@ -120,7 +125,7 @@ def _single_column_as_table(data: bytes, lines: list[str]) -> tuple[bytes, str] 
 
 
 def _lacks_row_name_header(lines: list[str], separator: str) -> bool:
-    """R's write.table quotes the dates as row names, and gives them no header cell."""
+    """Whether the header has no cell above the dates, as when R's write.table wrote the file."""
     if len(lines) < 2 or not all(line.startswith('"') for line in lines):
         return False
     header, first = (_cells(line, separator) for line in lines[:2])
@@ -129,7 +134,7 @@ def _lacks_row_name_header(lines: list[str], separator: str) -> bool:
 
 
 def _refuse_huge_wide_table(header: list[str], line_count: int, source: str) -> None:
-    """Spare the parse when the header alone shows that there are too many prices."""
+    """Refuse, before parsing it, a table whose header alone shows that it is too large."""
     if len(header) > MOST_TICKERS // 10 and not any(is_date(cell) for cell in header[:9]):
         names = set(header[1:])
         if not any(word_key(name) in FIELDS or "close" in name.lower() for name in names):
@@ -139,7 +144,7 @@ def _refuse_huge_wide_table(header: list[str], line_count: int, source: str) -> 
 def _regular_columns(
     data: bytes, separator: str, width: int, line_count: int
 ) -> list[pa.ChunkedArray] | None:
-    """The quick way, for a file in which every line is one row of `width` cells."""
+    """Parse with Arrow, which is quick. None unless every line is one row of `width` cells."""
     if not width or f'{separator} "'.encode() in data[:100_000]:
         return None
     names = [str(column) for column in range(width)]
@@ -176,5 +181,6 @@ def _rows(data: bytes, separator: str, source: str) -> Iterator[list[str]]:
 
 
 def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a quoted cell runs on over lines of data, as after an unclosed quotation mark."""
     continued = (line for cell in row for line in cell.split("\n")[1:] if separator in line)
     return any(is_date(clean(part)) for line in continued for part in line.split(separator))

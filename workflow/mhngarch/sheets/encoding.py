@@ -23,7 +23,10 @@ UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 
 def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[Note]]:
-    """A byte-order mark decides, then `encoding`, then UTF-8, then a guess that is reported."""
+    """The text as UTF-8, and a note if its encoding had to be guessed.
+
+    A byte-order mark decides first, then `encoding`. Otherwise valid UTF-8 is taken as such.
+    """
     declared = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
     declared = declared or _unmarked_utf16(data[:200])
     if not declared and b"\0" in data[:_SAMPLE_BYTES]:
@@ -68,7 +71,7 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _from_headers(data: bytes) -> str | None:
-    """The code page that spells the most known headers: a few letters are too few to count."""
+    """The code page under which the most non-ASCII headers are known words, or None."""
 
     def known_headers(encoding: str) -> int:
         cells = re.split(r'[,;\t|"\r\n]', data[:_SAMPLE_BYTES].decode(encoding, "replace"))
@@ -79,6 +82,6 @@ def _from_headers(data: bytes) -> str | None:
 
 
 def _western(data: bytes) -> str | None:
-    """Accents stand alone among ASCII letters; other scripts, and UTF-8, come in runs."""
+    """cp1252 if the non-ASCII bytes stand alone, as accents do. Other scripts come in runs."""
     runs = re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|([\x80-\xff][!-~]){4}", data)
     return "cp1252" if not runs and _decodes(data, "cp1252") else None

@@ -88,7 +88,7 @@ def _read_within_limit(stream: IO[bytes], source: str) -> bytes:
 
 
 def _unzipped(data: bytes, source: str) -> bytes:
-    """A workbook as it is, or the one table in an archive."""
+    """The bytes of the one table in a zip archive. A workbook, also a zip, is returned whole."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     require_bytes(sum(member.file_size for member in archive.infolist()), source)
     if "[Content_Types].xml" in archive.namelist():
@@ -150,7 +150,7 @@ def _workbook_sheets(data: bytes, source: str, is_header: HeaderTest | None) -> 
 
 
 def _split_pasted_csv(sheet: Sheet, is_header: HeaderTest | None) -> Sheet:
-    """A spreadsheet that expects semicolons puts each line of a CSV into one cell."""
+    """Split a sheet of one column, as a spreadsheet makes of a CSV with another separator."""
     if len(sheet.columns) > 1:
         return sheet
     text = "\n".join(sheet.columns[0].to_pylist()) + "\n"
@@ -172,7 +172,7 @@ def _parquet_sheet(data: bytes, source: str) -> Sheet:
 
 
 def frame_sheet(frame: pd.DataFrame, source: str) -> Sheet:
-    """One header row for each level of the columns."""
+    """A DataFrame as a sheet, with one header row for each level of its columns."""
     levels = frame.columns.nlevels
     headers, columns = [], []
     for names, values in _named_columns(frame):

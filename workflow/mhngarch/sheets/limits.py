@@ -1,4 +1,4 @@
-"""The largest input that is read."""
+"""Limits on the size of input files, and the errors for exceeding them."""
 
 from mhngarch.errors import InputError
 

@@ -33,14 +33,17 @@ def _other(mark: str) -> str:
 
 
 def _valid(mark: str) -> str:
-    """Digits in groups of three (or two, in India), then the decimal mark."""
+    """A pattern for a number with decimal `mark`, and digits grouped in threes or India's twos."""
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{_other(mark)}]\d{{2,3}})*[{_other(mark)}]\d{{3}})"
     return rf"^[-+]?(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$"
 
 
 @dataclass(frozen=True)
 class NumberColumn:
-    """A column's cells, bare of currency signs and spaces, and null where missing."""
+    """A column to parse. `cells` come from `bare_numbers`.
+
+    Messages name the column as `ticker`, one of its cells as a `noun`, and a row by `place(row)`.
+    """
 
     ticker: str
     cells: pa.ChunkedArray
@@ -49,6 +52,7 @@ class NumberColumn:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell looks like a number in any spelling, perhaps with a currency or a unit."""
     return bool(_NUMBER_LIKE.fullmatch(cell))
 
 
@@ -79,6 +83,7 @@ def bare_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def holds_only_text(cells: pa.ChunkedArray) -> bool:
+    """Whether a column of `bare_numbers` has some cells, and no number among them."""
     if pa.types.is_floating(cells.type) or cells.null_count == len(cells):
         return False
     pattern = r"^[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?$"
@@ -98,22 +103,22 @@ def parse_numbers(
     `context`, the file's remaining cells, then `last_resort`, a mark. Failing those it is refused.
     """
     marks = [decimal if decimal != "auto" else _own_mark(column) for column in columns]
-    doubts = [
+    ambiguous = [
         (column, row)
         for column, mark in zip(columns, marks, strict=True)
         if not mark and (row := _first_match(column.cells, r"^[-+]?\d+[.,]\d{3}$")) is not None
     ]
     shared = "."
-    if doubts:
+    if ambiguous:
         evidence = set(filter(None, marks)) or {
             mark for cells in context for mark in ".," if _proof(_figures(cells), mark) is not None
         }
         # In an unquoted comma-separated file a point is decimal, unless 984 stands beside 1.002.
-        if not evidence and plain_csv and not _any_match(doubts[0][0].cells, r"^\d{3}$"):
+        if not evidence and plain_csv and not _any_match(ambiguous[0][0].cells, r"^\d{3}$"):
             evidence = {"."}
         evidence = evidence or set(last_resort)
         if len(evidence) != 1:
-            raise _ambiguity(*doubts[0])
+            raise _ambiguity(*ambiguous[0])
         (shared,) = evidence
     return [_floats(c, mark or shared, decimal) for c, mark in zip(columns, marks, strict=True)]
 
@@ -147,6 +152,7 @@ def _proof(cells: pa.ChunkedArray, mark: str) -> int | None:
 
 
 def _own_mark(column: NumberColumn) -> str:
+    """The decimal mark that the column's own cells prove, or "" if either would do."""
     cells = column.cells
     if pa.types.is_floating(cells.type):
         return ""

@@ -10,7 +10,7 @@ DECIMALS = ("auto", ".", ",")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Settings for files that do not say enough about themselves."""
+    """How to read a file that is ambiguous by itself. "auto" and None let the file decide."""
 
     date_order: str = "auto"
     decimal: str = "auto"

@@ -27,10 +27,12 @@ class EmptyFileError(NoTableError):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`columns` hold every row, as text or as floats; `head` repeats the top rows as text.
+    """The cells of one table file, or of one sheet of a workbook.
 
-    `widths` is the number of cells in each row of a text file whose rows differ in length.
-    `plain_csv` marks an unquoted comma-separated file, which cannot have decimal commas.
+    `source` names it in messages, and `title` is a workbook's name for it. `columns` hold every
+    row, as text or as floats, and `head` repeats the top rows as text. `widths` is the number of
+    cells in each row of a text file whose rows differ in length. `plain_csv` marks an unquoted
+    comma-separated file, which cannot have decimal commas.
     """
 
     source: str
@@ -42,6 +44,7 @@ class Sheet:
     comma_separated: bool = False
 
     def text(self, column: int, first_row: int) -> pa.ChunkedArray:
+        """A column from `first_row` on, as trimmed text."""
         cells = self.columns[column][first_row:].cast(pa.string())
         return pc.utf8_trim(cells.fill_null(""), BLANKS)
 
@@ -49,6 +52,7 @@ class Sheet:
         return [clean(str(column[row].as_py() or "")) for column in self.columns]
 
     def place(self, row: int) -> str:
+        """The file and line of a row, for a message."""
         return f"{self.source}, {'row' if self.title else 'line'} {row + 1}"
 
 
@@ -68,9 +72,9 @@ def head_of(columns: Sequence[pa.ChunkedArray]) -> list[list[str]]:
 def gather_columns(
     rows: Iterable[Sequence[str]], source: str
 ) -> tuple[list[pa.ChunkedArray], np.ndarray]:
-    """Rows of any length as padded columns, and each row's length.
+    """Turn rows of any length into padded columns, and return each row's length too.
 
-    Works in batches, because a Python string takes five times the memory of an Arrow one.
+    It works in batches, because a Python string takes five times the memory of an Arrow one.
     """
     remaining = iter(rows)
     chunks: list[list[pa.Array]] = []

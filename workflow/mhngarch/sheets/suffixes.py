@@ -1,4 +1,4 @@
-"""The names of tables' files. Standard library only: every Snakemake start imports this."""
+"""Tell table files by their names. Standard library only: every Snakemake start imports this."""
 
 from pathlib import Path
 

@@ -32,13 +32,15 @@ _ALSO_TICKERS = ("day", "time", "data")
 
 @dataclass(frozen=True)
 class Block:
+    """One table in a sheet: its column of dates, its other columns, and its first row of data."""
+
     date_column: int
     columns: list[int]
     first_row: int
 
 
 def dates_down(sheet: Sheet) -> Sheet:
-    """The sheet, turned if its dates run across the top."""
+    """The sheet with its dates down a column: transposed if they run across the top."""
     for row in sheet.head[:10]:
         figures = [cell for cell in row if any(map(str.isdigit, cell[:12]))]
         if len(figures) >= 3 and all(map(is_date, figures[:50])) and not _first_rows(sheet):
@@ -52,7 +54,11 @@ def dates_down(sheet: Sheet) -> Sheet:
 
 
 def find_blocks(sheet: Sheet) -> list[Block]:
-    """One block, or several side by side where each ticker has its own dates (Bloomberg's BDH)."""
+    """The tables in a sheet.
+
+    Usually there is one. There are several side by side where each ticker has its own column of
+    dates, as in Bloomberg's exports.
+    """
     first_rows = _first_rows(sheet)
     if not first_rows:
         raise _no_table(sheet)
@@ -75,7 +81,7 @@ def _header_above(sheet: Sheet, column: int, first_row: int) -> str:
 
 
 def _are_side_by_side(sheet: Sheet, headers: dict[int, str], first_row: int) -> bool:
-    """As against one table with further date columns, such as an ex-dividend date."""
+    """Whether each column of dates starts a table, and is not, say, an ex-dividend date."""
     above = sheet.head[first_row - 1] if first_row else []
     if any(word_key(cell) in TICKER + SECURITY_ID for cell in above):
         return False
@@ -98,6 +104,7 @@ def _first_rows(sheet: Sheet) -> dict[int, int]:
 
 
 def _first_row(sheet: Sheet, column: int, cells: tuple[str, ...], leftmost: bool) -> int | None:
+    """The row at which a column's dates begin, or None if it is not a column of dates."""
     words = [(row, cell) for row, cell in enumerate(cells) if cell and not cell[0].isdigit()]
     label = next((row for row, cell in words if is_date_word(cell)), None)
     # The ticker DAY and a column of clock times are no reason to take numbers for dates.
@@ -141,6 +148,7 @@ def _has_number(row: list[str], date_column: int) -> bool:
 
 
 def _is_misdated(row: list[str], date_column: int) -> bool:
+    """Whether a row has a number, and a date cell that looks like a mistyped date."""
     return (
         sum(map(str.isdigit, row[date_column])) >= 4
         and _has_number(row, date_column)
@@ -149,7 +157,7 @@ def _is_misdated(row: list[str], date_column: int) -> bool:
 
 
 def _counts_days(cells: tuple[str, ...], leftmost: bool) -> bool:
-    """Whether whole numbers step through the calendar, as no price does."""
+    """Whether a column of whole numbers holds Excel day numbers or Unix times, a day apart."""
     numbers = [cell for cell in cells if cell[:1].isdigit()]
     # Nothing but a clock steps by 86,400, so a few rows will do for Unix times.
     if len(numbers) < (2 if leftmost or (numbers and len(numbers[-1]) >= 10) else 10):

@@ -30,7 +30,7 @@ _YFINANCE_FIELDS = {"open", "high", "low", "close", "volume"}
 
 @dataclass(frozen=True)
 class Quotes:
-    """One ticker's prices in one place, in the file's order; `days` are datetime64[D]."""
+    """One ticker's closes from one sheet, in the file's order. `days` are datetime64[D]."""
 
     ticker: str
     source: str
@@ -42,7 +42,10 @@ class Quotes:
 def sheet_quotes(
     sheet: Sheet, default_ticker: str, options: ReadOptions
 ) -> tuple[list[Quotes], list[Note]]:
-    """`default_ticker` names the prices of a sheet that does not name them itself."""
+    """Each ticker's closes in a sheet, and notes on which columns were taken.
+
+    `default_ticker` names the prices of a sheet that does not name them itself.
+    """
     sheet = dates_down(sheet)
     quotes: list[Quotes] = []
     notes: list[Note] = []
@@ -117,7 +120,7 @@ def _context(found: DatedRows, block: Block, taken: set[int]) -> Iterator[pa.Chu
 
 
 def _has_ungrouped_number(sheet: Sheet, block: Block) -> bool:
-    """A file that writes 600001 does not write 10.250 for ten thousand."""
+    """Whether the first row has a number such as 600001, so that 10.250 is not ten thousand."""
     first = sheet.head[block.first_row]
     return any(re.fullmatch(r"[1-9]\d{4,}", first[column]) for column in block.columns)
 
@@ -125,7 +128,10 @@ def _has_ungrouped_number(sheet: Sheet, block: Block) -> bool:
 def _by_ticker(
     found: DatedRows, block: Block, choice: PriceColumn, prices: np.ndarray, default_ticker: str
 ) -> tuple[second_keys.Groups, list[Note]]:
-    """Each ticker's rows, which agree wherever they share a date. An unnamed one's name is ''."""
+    """The rows of each ticker in a price column. The name is "" if the table gives none.
+
+    A ticker with two different prices on one date is refused.
+    """
     headers = {at: header for at, header in choice.siblings.items() if at != choice.column}
     column = (
         long_tables.ticker_column(found, headers, choice.column, prices) if choice.field else None
@@ -148,7 +154,7 @@ def _by_ticker(
 
 
 def _clash(found: DatedRows, positions: np.ndarray, prices: np.ndarray) -> np.ndarray | None:
-    """The first two rows that have one date and different prices."""
+    """The first two rows that have the same date and different prices, or None."""
     steps = np.diff(found.days[positions].view(np.int64))
     if (steps > 0).all() or (steps < 0).all():
         return None

@@ -53,7 +53,10 @@ def _known_fields(names: list[str]) -> list[str]:
 
 
 def _are_fields(headers: list[str]) -> bool:
-    """Stricter than for a file, since LOW, OPEN and Value are names that a user may mean."""
+    """Whether a DataFrame's columns are one security's fields (open, close), and not tickers.
+
+    This is stricter than for a file, since a user may mean LOW, OPEN or Value as a ticker.
+    """
     known = _known_fields(headers)
     closes = [name for name in known if word_key(name) in words.CLOSE + words.ADJUSTED]
     if closes and closes != ["PRC"]:

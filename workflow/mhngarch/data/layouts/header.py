@@ -30,9 +30,10 @@ Row = dict[int, str]
 
 @dataclass(frozen=True)
 class PriceColumn:
-    """`ticker` is empty if the header gives none, and `field` if it gives only the ticker.
+    """A column of closes. A field is what a column holds, such as "Adj Close".
 
-    `siblings` are the headers of all the columns of this ticker, by column.
+    `ticker` or `field` is empty if the header does not give it. `siblings` are the headers of all
+    this ticker's columns, by position.
     """
 
     column: int
@@ -102,6 +103,7 @@ def _find(wanted: str, row: Row) -> int | None:
 
 
 def _close(row: Row) -> int | None:
+    """The column of closes in a row of field names, or None."""
     column = first_of(words.PRICE_FIELDS, row)
     headers = [cell for cell in row.values() if cell]
     # Investing.com, in every language: the close first and the change in per cent last.
@@ -111,7 +113,7 @@ def _close(row: Row) -> int | None:
 
 
 def _names_fields(row: Row, wanted: str | None) -> bool:
-    """Whether a row says what the columns hold. LOW and OPEN are also tickers."""
+    """Whether a header row names fields and not tickers. LOW and OPEN could be either."""
     headers = [cell for cell in row.values() if cell]
     known = sum(word_key(cell) in words.KNOWN for cell in headers)
     if wanted and _find(wanted, row) is not None:
@@ -129,7 +131,7 @@ def _names_fields(row: Row, wanted: str | None) -> bool:
 
 
 def _ticker_row(sheet: Sheet, block: Block, rows: list[int]) -> Row:
-    """The tickers above or below the fields, as yfinance and Bloomberg write them."""
+    """The header row of tickers above or below the fields, as yfinance and Bloomberg write it."""
     candidates = []
     for row in rows:
         label = sheet.head[row][block.date_column]
@@ -189,7 +191,7 @@ def _ticker_in_title(sheet: Sheet, block: Block) -> str:
 
 
 def _name_row(sheet: Sheet, block: Block, cells: dict[int, Row]) -> Row:
-    """Of the header rows of a wide table, the one that tells the most columns apart."""
+    """The header row that names a wide table's tickers: the one with the most distinct names."""
 
     labels = {row: sheet.head[row][block.date_column] for row in cells}
     units = [row for row in cells if word_key(labels[row]) in words.OTHER_FIELDS]
@@ -233,7 +235,7 @@ def _refuse_missing_close(sheet: Sheet, names: Row, wanted: str | None) -> None:
 
 
 def _choose(sheet: Sheet, ticker: str, fields: Row, wanted: str | None) -> list[int]:
-    """The close, with its repeats: they must agree, which is checked along with the dates."""
+    """The column of closes, and any with the same header. Their prices are compared later."""
     column = _find(wanted, fields) if wanted else _close(fields)
     if column is None:
         raise _no_close(sheet, ticker, fields, wanted)

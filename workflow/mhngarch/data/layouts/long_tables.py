@@ -19,11 +19,12 @@ from mhngarch.sheets.vocabulary import first_of, word_key
 
 
 def is_crsp_price(choice: PriceColumn) -> bool:
+    """Whether the column is CRSP's PRC, which has its own codes for quotes and missing prices."""
     return word_key(choice.field) in words.CRSP_PRICE
 
 
 def without_crsp_codes(cells: pa.ChunkedArray, choice: PriceColumn) -> pa.ChunkedArray:
-    """SAS writes its kinds of missing value as single letters."""
+    """CRSP's prices with nulls for the single letters by which SAS marks a missing value."""
     if not is_crsp_price(choice) or pa.types.is_floating(cells.type):
         return cells
     return pc.if_else(pc.match_substring_regex(cells, r"^\.?[A-Z]$"), None, cells)
@@ -32,7 +33,7 @@ def without_crsp_codes(cells: pa.ChunkedArray, choice: PriceColumn) -> pa.Chunke
 def adjust_wrds(
     found: DatedRows, choice: PriceColumn, prices: np.ndarray, decimal: str
 ) -> tuple[np.ndarray, list[str]]:
-    """Split-adjusted prices from WRDS's raw ones, and what was done to them."""
+    """CRSP's or Compustat's raw prices adjusted for splits, and remarks on what was done."""
     remarks = []
     if is_crsp_price(choice):
         if midpoints := np.count_nonzero(prices < 0):
@@ -104,7 +105,10 @@ def rows_by_ticker(
 def _merge_typing_variants(
     found: DatedRows, groups: dict[str, np.ndarray]
 ) -> list[tuple[str, np.ndarray]]:
-    """`ko` and `KO.` join the commoner `KO` unless they share a date, as two securities would."""
+    """Join the rows of `ko` and `KO.` to the commoner `KO`.
+
+    Spellings that share a date are different securities, and stay apart.
+    """
     spellings: dict[str, list[str]] = {}
     for name in groups:
         spellings.setdefault(clean(name).casefold().rstrip("."), []).append(name)
@@ -121,7 +125,11 @@ def _merge_typing_variants(
 def _permno_names(
     found: DatedRows, groups: dict[str, np.ndarray], ticker: int, share_class: int | None
 ) -> dict[str, str]:
-    """Tickers change and are reused, so each PERMNO takes its last, made distinct."""
+    """A name for each PERMNO, CRSP's permanent number for a security.
+
+    Tickers change and are reused, so each takes its latest. The share class, and then the PERMNO
+    itself, is appended where two would have the same.
+    """
 
     def latest(column: int) -> dict[str, str]:
         cells = found.text(column)

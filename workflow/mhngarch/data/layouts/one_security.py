@@ -1,4 +1,7 @@
-"""Tell one security's open, close and volume from several securities' closes, by the numbers."""
+"""Tell from the numbers whether columns are one security's fields or several securities' closes.
+
+Fields are the open, high, low, close and volume. This decides where the headers are unknown words.
+"""
 
 import re
 from itertools import permutations
@@ -29,7 +32,7 @@ def _logs(values: np.ndarray) -> np.ndarray:
 
 
 def is_volume(values: np.ndarray) -> bool:
-    """Whether a long column swings widely every day and swings back, as no price does."""
+    """Whether a column behaves as a volume does: large daily changes that are soon reversed."""
     values = values[values > 0][-ENOUGH_ROWS:]
     if len(values) < _MANY_ROWS or np.median(values) < 1000:
         return False
@@ -38,6 +41,7 @@ def is_volume(values: np.ndarray) -> bool:
 
 
 def _kind(values: np.ndarray) -> str:
+    """What a column looks like: "price", "volume", "code" (a constant whole number) or "other"."""
     present = values[~np.isnan(values)]
     if len(present) < 3 or np.mean(present <= 0) > 0.2:
         return "other"
@@ -53,7 +57,7 @@ def _kind(values: np.ndarray) -> str:
 
 
 def _near(base: np.ndarray, logs: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The log prices that differ from `base` by about a day's move."""
+    """The columns of log prices that typically lie within a few daily moves of `base`."""
     reach = 2.5 * typical(np.diff(base))
     gaps = np.abs(np.array([*logs.values()]) - base)
     # A median is within reach only if half of the gaps are, which spares most of the sorting.
@@ -63,7 +67,11 @@ def _near(base: np.ndarray, logs: dict[str, np.ndarray]) -> dict[str, np.ndarray
 
 
 def _is_tied(one: np.ndarray, other: np.ndarray) -> bool:
-    """Whether their gap is new every day. That of two securities lasts, or is slight."""
+    """Whether two log prices differ as one security's open and close do.
+
+    Their difference is then about a day's move, and is unrelated from day to day. That between two
+    securities persists, or for near copies hardly changes.
+    """
     change = typical(np.diff(one - other))
     # A lasting gap grows with the root of the days, so few days tell the two apart less well.
     share = np.clip(4 / np.sqrt(len(one)), 0.4, 0.8)
@@ -71,12 +79,15 @@ def _is_tied(one: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _moves_alike(one: np.ndarray, other: np.ndarray) -> bool:
-    """As an adjusted close or a market value does with the close."""
+    """Whether two log prices have nearly the same returns, as a close and its adjustment do."""
     return typical(np.diff(one - other)) < 0.3 * typical(np.diff(one))
 
 
 def _overnight(close: np.ndarray, other: np.ndarray) -> float:
-    """Below 1 if `other` is nearer to the close before than to its own day's, as an open is."""
+    """The distance of `other` from the previous close, over its distance from the day's close.
+
+    It is below 1 for an open.
+    """
     night, day = (np.abs(other[1:] - values) for values in (close[:-1], close[1:]))
     return float(np.nansum(night) / max(np.nansum(day), 1e-12))
 
@@ -89,7 +100,10 @@ def _envelope(prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _bars(columns: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[str]] | None:
-    """The log prices at one level, and every column's kind, if no price goes its own way."""
+    """The log prices that share one level, and each column's kind.
+
+    None if some price neither shares that level nor moves with it, and so is another security's.
+    """
     recent = {name: values[-ENOUGH_ROWS:] for name, values in columns.items()}
     kinds = {name: _kind(values) for name, values in recent.items()}
     logs = {name: _logs(recent[name]) for name, kind in kinds.items() if kind == "price"}
@@ -127,7 +141,7 @@ def field_names(columns: dict[str, np.ndarray]) -> list[str]:
 
 
 def _is_candle(bars: np.ndarray) -> bool:
-    """Open, high, low and close in any order, whatever stands beside them."""
+    """Whether four columns (days, 4) are an open, high, low and close, in any order."""
     bars = bars[(bars > 0).all(axis=1)]
     if len(bars) < 20 or np.median(bars.max(axis=1) / bars.min(axis=1)) > 1.1:
         return False
@@ -140,7 +154,7 @@ def _is_candle(bars: np.ndarray) -> bool:
 
 
 def likely_close(columns: dict[str, np.ndarray]) -> str | None:
-    """The one price that another column continues on the next day, if there is one."""
+    """The column that behaves as the close: another column opens near it on the next day."""
     near = (_bars(columns) or ({}, []))[0]
     gaps = {(a, b): _overnight(near[a], near[b]) for a, b in permutations(near, 2)}
     best = min(gaps, key=lambda pair: gaps[pair], default=None)

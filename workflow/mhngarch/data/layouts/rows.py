@@ -44,6 +44,7 @@ class DatedRows:
 def dated_rows(
     sheet: Sheet, block: Block, price_columns: list[int], date_order: str
 ) -> tuple[DatedRows, list[Note]]:
+    """The block's rows that have a date, and notes on the others. A lost price is an error."""
     first = block.first_row
     cells = sheet.text(block.date_column, first)
     dates = parse_dates(cells, date_order, lambda position: sheet.place(first + position))
@@ -111,7 +112,7 @@ def _undated_notes(
 def _length_notes(
     sheet: Sheet, block: Block, price_columns: list[int], found: DatedRows
 ) -> list[Note]:
-    """In a row with too many or too few cells, a price may stand under the wrong header."""
+    """Check rows with more or fewer cells than the header, whose prices may be misplaced."""
     if sheet.widths is None or not block.first_row:
         return []
     top = block.first_row
@@ -148,7 +149,7 @@ def _length_notes(
 
 
 def _is_broken(found: DatedRows, position: int, widths: np.ndarray) -> bool:
-    """Whether a short row is a fault, as against a writer's habit of dropping empty last cells."""
+    """Whether a short row has lost a cell, and has not merely left off empty ones at its end."""
     neighbour = position - 1 if position else 1
     row, other = (found.sheet.row(int(found.rows[at])) for at in (position, neighbour))
     last = widths[position] - 1

@@ -1,4 +1,7 @@
-"""Columns that tell rows of one date apart, found by their cells and not by their headers."""
+"""Find the column, such as a ticker or an exchange, that tells rows of the same date apart.
+
+It is recognised by its cells, since its header may be any word.
+"""
 
 import re
 
@@ -27,7 +30,7 @@ def _is_code(cells: pa.ChunkedArray) -> bool:
 
 
 def _tells_apart(cells: pa.ChunkedArray, days: np.ndarray) -> bool:
-    """Whether labels, which are no times of day, leave one row for each date and label."""
+    """Whether a column of labels has one row for each date and label. Clock times do not count."""
     if re.match(r"\d+:\d\d", cells[0].as_py()) or not (_is_code(cells) or holds_only_text(cells)):
         return False
     codes = _codes(cells)
@@ -38,7 +41,7 @@ def _tells_apart(cells: pa.ChunkedArray, days: np.ndarray) -> bool:
 
 
 def key_column(found: DatedRows, columns: list[int]) -> int | None:
-    """The first of `columns` whose labels or numbers name each date's rows."""
+    """The first of `columns` whose labels tell the rows of each date apart, or None."""
     days = found.days[:_ENOUGH_ROWS]
     if len(np.unique(days)) > 0.8 * len(days):
         return None
@@ -50,11 +53,15 @@ def key_column(found: DatedRows, columns: list[int]) -> int | None:
 
 
 def first_label_rows(found: DatedRows, column: int) -> np.ndarray:
+    """The positions of the rows that have the same label in `column` as the first row."""
     return np.flatnonzero(_codes(found.text(column)) == 0)
 
 
 def separates_securities(found: DatedRows, column: int, prices: np.ndarray) -> bool:
-    """As against hours of the day: a price is nearer to its own last one than to the others'."""
+    """Whether the labels in `column` are securities, and not times of day.
+
+    A security's price is nearer to its own last price than to other labels' prices on the same day.
+    """
     days, codes = found.days[:_ENOUGH_ROWS], _codes(found.text(column)[:_ENOUGH_ROWS])
     logs = np.log(np.where(prices > 0, prices, np.nan)[:_ENOUGH_ROWS])
 
@@ -75,7 +82,7 @@ def constant_code(found: DatedRows, columns: list[int]) -> int | None:
 
 
 def close_among(labels: list[str]) -> str | None:
-    """The close, where rows are labelled with fields: open, close, volume."""
+    """The label of the close, if most `labels` are fields such as open, close and volume."""
     if 2 * sum(word_key(label) in words.FIELDS for label in labels) <= max(len(labels), 2):
         return None
     at = first_of(words.PRICE_FIELDS, dict(enumerate(labels)))
@@ -85,8 +92,10 @@ def close_among(labels: list[str]) -> str | None:
 def main_rows(
     found: DatedRows, headers: dict[int, str], groups: Groups, doubled: list[str]
 ) -> tuple[Groups, list[Note]]:
-    """Where a second key, such as a series or an exchange, gives the `doubled` tickers several
-    prices a day, keep the rows of the label that most tickers have.
+    """Leave each of the `doubled` tickers, which have several prices a day, with one.
+
+    A second column of labels, such as a series or an exchange, must tell those prices apart. The
+    label that the most tickers have is kept, or the close if the labels are fields.
     """
     rows: dict[str, np.ndarray] = {}
     for name, own_rows in groups:

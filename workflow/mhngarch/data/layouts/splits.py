@@ -21,7 +21,7 @@ _SMALLEST_VISIBLE = 0.15
 
 @dataclass(frozen=True)
 class Split:
-    """`ratio` is new shares for one old, or its inverse: vendors differ."""
+    """A split that `column` records. `ratio` is new shares for one old, or its inverse."""
 
     day: np.datetime64
     ratio: float
@@ -33,14 +33,17 @@ def _is_named(header: str) -> bool:
 
 
 def _ratio(cell: str) -> float:
-    """Zero, an empty cell and any text mean no split."""
+    """The ratio in a cell such as "2:1" or "0.5". Zero, a blank and other text give 1: no split."""
     match = _RATIO.fullmatch(cell.replace(",", "."))
     new, old = (float(match[1]), float(match[2] or 1)) if match else (0.0, 0.0)
     return new / old if new and old else 1.0
 
 
 def split_columns(found: DatedRows, choice: PriceColumn) -> dict[str, np.ndarray]:
-    """The ratios in each column beside a close that is named for splits, or that seldom changes."""
+    """The split ratios by row, for each column beside the close that could hold them.
+
+    Such a column seldom changes, and its header says "split" or is an unknown word.
+    """
     columns: dict[str, np.ndarray] = {}
     if word_key(choice.field) in words.ADJUSTED:
         return columns
@@ -71,9 +74,10 @@ def recorded_splits(
 
 
 def adjusted(prices: pd.Series, splits: list[Split], source: str) -> tuple[pd.Series, list[Note]]:
-    """One ticker's prices on today's shares. Their jumps tell whether they are so already.
+    """One ticker's closes adjusted for its splits, and notes on that.
 
-    A column whose header does not say "split" could hold something else, and only gives a warning.
+    Closes that do not jump at the splits are adjusted already. A column whose header does not say
+    "split" could hold something else, so it only gives a warning.
     """
     priced = prices[prices > 0]
     days, moves = priced.index.to_numpy(), np.diff(np.log(priced.to_numpy()))

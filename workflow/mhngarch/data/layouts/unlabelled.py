@@ -1,4 +1,7 @@
-"""Tables whose headers name no known field: closes by ticker, or fields under other names."""
+"""Find the closes in a table whose headers include no known word for a price.
+
+The headers are then tickers, or else one security's fields under unknown names.
+"""
 
 import re
 from collections.abc import Callable
@@ -28,7 +31,7 @@ def unlabelled_prices(
     cells: dict[int, pa.ChunkedArray],
     parse: Parser,
 ) -> tuple[list[PriceColumn], list[np.ndarray], list[Note]]:
-    """The columns that hold closes, with their values."""
+    """The columns that hold closes, their values, and notes on the columns left out."""
     headers = {choice.column: choice.ticker for choice in choices if choice.ticker}
     kept, notes = _numeric(found, block, choices, cells)
     key = _long_key(found, headers, cells)

@@ -23,6 +23,7 @@ _OUTAGES_TO_END_A_ROUND = 2
 
 
 def kept_file(symbol: str, start: date | None, end: date | None, folder: Path) -> Path:
+    """The file in `folder` that stores a symbol's download for this window."""
     return Path(folder) / f"{file_stem(symbol)}_{start or 'first'}_{end or 'last'}.csv"
 
 
@@ -56,7 +57,10 @@ def yahoo_prices(
 def _download_all(
     symbols: Mapping[str, str], files: Mapping[str, Path], start: date | None, end: date | None
 ) -> dict[str, Failure | None]:
-    """Keep each series as it arrives, and return why the others did not; None if never asked."""
+    """Download and store each symbol, with retries.
+
+    Returns the failure of each ticker that is still missing, or None if it was never requested.
+    """
     failures: dict[str, Failure | None] = dict.fromkeys(symbols)
     for wait in (0, *RETRY_WAITS):
         pending = [ticker for ticker, why in failures.items() if not isinstance(why, Unknown)]
@@ -94,6 +98,7 @@ def _keep(closes: pd.Series, file: Path) -> None:
 
 
 def _verified(file: Path) -> pd.Series:
+    """The closes in a stored download, which must match its stored hash."""
     try:
         data, recorded = file.read_bytes(), _hash_file(file).read_bytes().split()[:1]
     except OSError:

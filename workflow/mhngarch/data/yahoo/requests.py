@@ -24,7 +24,7 @@ class Unavailable(Failure):
 
 
 class Throttled(Failure):
-    """Further requests would only prolong it."""
+    """Yahoo is limiting the rate of requests, and further ones would prolong that."""
 
 
 class Unknown(Failure):
@@ -36,7 +36,10 @@ def _now() -> datetime:
 
 
 def request_closes(symbol: str, start: date | None, end: date | None) -> pd.Series:
-    """Finished closes from `start` to `end`, inclusive, by the exchange's date."""
+    """Daily closes from `start` to `end`, inclusive, dated in the exchange's time zone.
+
+    Today's unfinished price is left out. Raises a `Failure` that says why if none come.
+    """
     import yfinance
     from yfinance import exceptions
 
@@ -104,7 +107,7 @@ def _plain_replies() -> Iterator[None]:
 
 
 def _checked(reply: Any) -> Any:
-    """yfinance ignores every HTTP status but 429."""
+    """Raise a `Failure` for an HTTP error, since yfinance ignores every status but 429."""
     if reply.status_code < 400:
         return reply
     try:
