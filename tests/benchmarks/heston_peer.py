@@ -10,8 +10,8 @@ import numpy as np
 import QuantLib as ql
 from scipy.optimize import least_squares
 
+from mhngarch.calibration.descent import TOLERANCE
 from mhngarch.calibration.objective import Objective, Targets
-from mhngarch.calibration.search import TOLERANCE
 from mhngarch.pricing import black_scholes
 
 TODAY, YEAR = ql.Date(1, 1, 2020), 252

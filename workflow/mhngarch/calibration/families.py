@@ -92,11 +92,12 @@ def nig_family(variance: float, gaussian_point: Floats) -> Family:
 
 
 def _power_factor(point: Floats, variance: float) -> Factor:
-    percent, log_news, log_reversion, leverage, log_today, log_eta, angle, power = map(float, point)
+    root, log_news, log_reversion, leverage, log_today, log_eta, angle, power = map(float, point)
     # A shock's effect at the market's variance, and the part of h that lasts, ignore the power.
     alpha, lasting = math.exp(log_news) * variance ** (1 - power), -math.expm1(log_reversion)
     return Factor(
-        omega=percent / 100 * variance,
+        # Near 0, prices move as the square root of omega, so that is the coordinate.
+        omega=root * root / 100 * variance,
         alpha=alpha,
         beta=lasting * (1 - leverage**2),
         theta=leverage * math.sqrt(lasting / alpha),
@@ -109,8 +110,8 @@ def _power_factor(point: Floats, variance: float) -> Factor:
 
 def power_family(variance: float) -> Family:
     """One start serves, in units of the market's variance."""
-    bounds = np.array([(0.0, 300.0), (-12.0, 2.0), *_DYNAMICS[2:], *_TAILS, (0.0, 1.0)])
-    start = np.array([1.1, -3.5, -2.9, 0.4, 0.0, -0.7, -0.3, 0.7])
+    bounds = np.array([(0.0, math.sqrt(300)), (-12.0, 2.0), *_DYNAMICS[2:], *_TAILS, (0.0, 1.0)])
+    start = np.array([1.05, -3.5, -2.9, 0.4, 0.0, -0.7, -0.3, 0.7])
     return Family(lambda point: _power_factor(point, variance), bounds, [start], sketched=True)
 
 

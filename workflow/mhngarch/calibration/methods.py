@@ -156,14 +156,21 @@ def _record(sample: Sample, search: Search, fitted: Fitted, carried_from: str = 
         quotes[f"{method}_vol"] = np.where(prices > 0, vols, 0.0)
         notes += [
             Note(kind, sample.ticker, f"{sample.name}, method `{method}`: {text}")
-            for kind, text in _doubts(search, method, measure, priced)
+            for kind, text in _warnings(search, method, measure, priced)
         ]
-    richest = "power" if "power" in fitted else "nig"
+    richest = next((name for name in ("power", "nig") if name in fitted), "")
+    if carried_from and not richest:
+        richest = list(fitted)[-1]
     gaps = quotes.get(f"{richest}_vol", np.nan) - quotes["market_vol"]
-    if not carried_from and (error := gaps.pow(2).mean() ** 0.5) > _POOR_FIT:
+    if (error := gaps.pow(2).mean() ** 0.5) > _POOR_FIT:
+        remedy = (
+            f"The parameters of {carried_from} do not suit this chain: calibrate again."
+            if carried_from
+            else "Look at the smiles for stale quotes, or give the dates of its earnings."
+        )
         message = (
             f"{sample.name}: even `{richest}` is {100 * error:.1f} volatility points from the "
-            "market. Look at the smiles for stale quotes, or give the dates of its earnings."
+            f"market. {remedy}"
         )
         notes.append(Note("poor_calibration", sample.ticker, message))
     expiries = len(search.targets.maturities)
@@ -180,7 +187,7 @@ def _record(sample: Sample, search: Search, fitted: Fitted, carried_from: str = 
     )
 
 
-def _doubts(
+def _warnings(
     search: Search, method: str, measure: Measure, priced: Priced
 ) -> Iterator[tuple[str, str]]:
     *index, (own, _) = measure.exposures

@@ -5,28 +5,20 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
 
 from mhngarch.arrays import Floats
+from mhngarch.calibration.descent import Minimum, descend
 from mhngarch.calibration.families import Family
 from mhngarch.calibration.objective import Objective, Targets
 from mhngarch.pricing.gaussian import Exposures
 from mhngarch.pricing.nig import PROMISED_ERROR, nig_smiles
 
-# The search ends when a step lowers the squared error by less than this share.
-TOLERANCE = 1e-4
-_STEP = 1e-6
-_MOST_TRIALS = 100
+# Steps of the differences. At omega = 0 a grid's error has an infinite slope, which would hold the
+# search there, so the step from a bound is long.
+_STEP, _EDGE_STEP, _ON_BOUND = 1e-6, 1e-2, 1e-4
 _SKETCH, _FINENESS = 0.45, (0.7, 1.1, 1.6)
 # In annual volatility: the largest gap between grids, and an error that ends the search.
 _LARGEST_GAP, _EXACT = 1e-4, 2e-6
-
-
-@dataclass(frozen=True)
-class Minimum:
-    point: Floats
-    cost: float
-    converged: bool
 
 
 def _errors(objective: Objective, family: Family, fixed: Exposures) -> Callable[[Floats], Floats]:
@@ -52,29 +44,15 @@ def minimise(
     rough_errors = _errors(sketch, family, fixed) if sketch else errors
 
     def slopes(point: Floats) -> Floats:
-        steps = np.where(point + _STEP > high, -_STEP, _STEP)
+        steps = np.where(np.minimum(point - low, high - point) < _ON_BOUND, _EDGE_STEP, _STEP)
+        steps[point + steps > high] *= -1
         base, *moved = rough_errors(np.vstack([point, point + np.diag(steps)]))
         return (moved - base).T / steps
 
-    def stop_if_exact(intermediate_result: OptimizeResult) -> None:
-        if 2 * intermediate_result.cost < _EXACT**2 * len(objective.market):
-            raise StopIteration
-
-    found = least_squares(
-        lambda point: errors(point[None])[0],
-        np.clip(start, low, high),
-        slopes,
-        (low, high),
-        ftol=TOLERANCE,
-        # A sketch's slopes are too rough to guide steps shorter than this.
-        xtol=1e-4 if sketch else 1e-6,
-        gtol=1e-13,
-        max_nfev=_MOST_TRIALS,
-        callback=stop_if_exact,
-    )
-    # The search stays strictly inside its bounds, and omega = 0 should read as 0.
-    point = np.where(high - found.x < 1e-4, high, np.where(found.x - low < 1e-4, low, found.x))
-    return Minimum(point, found.cost, found.status != 0)
+    found = descend(lambda point: errors(point[None])[0], slopes, start, family.bounds, _EXACT)
+    # A search may end a hair inside its bounds, and omega = 0 should read as 0.
+    point = np.where(found.point - low < _ON_BOUND, low, found.point)
+    return replace(found, point=np.where(high - point < _ON_BOUND, high, point))
 
 
 @dataclass(frozen=True)

@@ -20,18 +20,37 @@ def time_value(strike: Floats, deviation: Floats) -> Floats:
 
 
 def call_delta(strike: Floats, deviation: Floats) -> Floats:
+    """The call's slope in the forward."""
     return ndtr(_d1(strike, deviation))
 
 
 def vega(strike: Floats, deviation: Floats) -> Floats:
+    """The slope of either option's value in `deviation`."""
     return np.exp(-0.5 * _d1(strike, deviation) ** 2) / np.sqrt(2 * np.pi)
 
 
 def implied_deviation(strike: Floats, value: Floats) -> Floats:
-    """Invert `time_value` by bisection in logs. NaN outside the no-arbitrage bounds."""
-    low, high = np.full(np.shape(value), 1e-6), np.full(np.shape(value), 30.0)
-    for _ in range(50):
-        middle = np.sqrt(low * high)
-        too_cheap = time_value(strike, middle) < value
-        low, high = np.where(too_cheap, middle, low), np.where(too_cheap, high, middle)
-    return np.where((value > 0) & (value < np.minimum(strike, 1)), low, np.nan)
+    """The deviation at which `time_value` is `value`. NaN outside the no-arbitrage bounds.
+
+    Newton's method on the logarithm of the value, within a bracket that is halved where it fails.
+    """
+    strikes, values = np.broadcast_arrays(strike, value)
+    possible = (values > 0) & (values < np.minimum(strikes, 1))
+    level, target = strikes[possible], values[possible]
+    low, high = np.full((2, len(target)), [[1e-6], [30.0]])
+    # The value's leading terms in the wings and at the money. Both put the deviation too low.
+    wings = np.abs(np.log(level)) / np.sqrt(np.log(level) - 2 * np.log(target))
+    found = np.clip(np.maximum(wings, 2.5 * target / np.sqrt(level)), low, high)
+    with np.errstate(all="ignore"):
+        for _ in range(60):
+            priced = time_value(level, found)
+            too_cheap = priced < target
+            low, high = np.where(too_cheap, found, low), np.where(too_cheap, high, found)
+            newton = found + np.log(target / priced) * priced / vega(level, found)
+            inside = (low <= newton) & (newton <= high)
+            before, found = found, np.where(inside, newton, np.sqrt(low * high))
+            if np.all(np.abs(found - before) < 1e-9 * found):
+                break
+    deviation = np.full(values.shape, np.nan)
+    deviation[possible] = found
+    return deviation
