@@ -41,19 +41,23 @@ def test_under_a_constant_variance_they_are_black_and_scholes():
             "theta": np.subtract(*legs(side, 62 / 252)) - (asset - cash),
             "rho": cash / 4,
         }
+        expected |= {"bs_vega": expected["vega"]}
+        expected |= dict.fromkeys(("bs_delta", "hedge_delta"), expected["delta"])
         for name, values in expected.items():
             assert ours[prefix + name].to_numpy() == pytest.approx(values, rel=2e-4), name
 
 
+@pytest.mark.parametrize("cash", [None, {12: 3.0}], ids=["yield", "cash"])
 @pytest.mark.parametrize("exercise", ["european", "american"])
-def test_each_greek_is_what_pricing_again_gives(exercise):
-    def priced(spot=100, days=30, rate=0.06, volatility=1.0, jump_days=OWN.jump_days):
+def test_each_greek_is_what_pricing_again_gives(exercise, cash):
+    def priced(spot=100, days=30, rate=0.06, volatility=1.0, jump_days=OWN.jump_days, cash=cash):
         index, own = (
             replace(f, next_variance=f.next_variance * volatility**2) for f in (INDEX, OWN)
         )
         stock = Stock(replace(own, jump_days=jump_days), 1.1)
         model = Model(Market("IDX", index, {"A": stock}, rate / 252))
-        return model.price_options("A", STRIKES, days, spot, dividend_yield=0.05, exercise=exercise)
+        terms = {"dividend_yield": 0.05, "exercise": exercise, "dividends": cash}
+        return model.price_options("A", STRIKES, days, spot, **terms)
 
     def prices(**changes):
         return priced(**changes)[["call", "put"]].to_numpy()
@@ -64,11 +68,52 @@ def test_each_greek_is_what_pricing_again_gives(exercise):
         "delta": (up - down) / 0.2,
         "gamma": (up - 2 * now + down) / 0.01,
         "vega": (prices(volatility=1.01) - prices(volatility=0.99)) / (0.02 * today),
-        "theta": prices(days=29, jump_days=(8,)) - now,
+        "theta": prices(days=29, jump_days=(8,), cash=cash and {11: 3.0}) - now,
         "rho": (prices(rate=0.0605) - prices(rate=0.0595)) / 0.001,
     }
     for name, values in expected.items():
         assert ours[[name, f"put_{name}"]].to_numpy() == pytest.approx(values, rel=1e-3), name
+
+
+def flat(volatility):
+    steady = Factor(0.0, 1e-14, 1 - 1e-9, 0.0, -0.5, Gaussian(), volatility**2 / 252)
+    return Model(Market("X", steady, rate=0.06 / 252))
+
+
+@pytest.mark.parametrize("cash", [None, {12: 3.0}], ids=["none", "cash"])
+@pytest.mark.parametrize("exercise", ["european", "american"])
+def test_bs_greeks_are_those_of_a_flat_model_at_the_implied_volatility(exercise, cash):
+    terms = {"exercise": exercise, "dividends": cash}
+    ours = Model(Market("X", NGARCH, rate=0.06 / 252)).price_options("X", STRIKES, 42, 100, **terms)
+    assert (ours["bs_delta"] - ours["delta"]).abs().max() > 0.03
+    for row in ours.itertuples():
+        peer = flat(row.implied_vol).price_options("X", row.strike, 42, 100, **terms).iloc[0]
+        deltas, vegas = peer[["delta", "put_delta"]], peer[["vega", "put_vega"]]
+        assert [row.bs_delta, row.put_bs_delta] == pytest.approx(deltas.tolist(), abs=1e-4)
+        assert [row.bs_vega, row.put_bs_vega] == pytest.approx(vegas.tolist(), abs=2e-3)
+
+
+def test_the_hedge_delta_is_the_slope_of_tomorrows_value_if_volatility_follows_the_model():
+    factor, days = replace(NGARCH, lam=0.08), 42
+    ours = Model(Market("X", factor)).price_options("X", 103, days, 100).iloc[0]
+    z = factor.shock.sample(np.random.default_rng(0), 400_000)
+    h, p = factor.next_variance, factor.persistence
+    level, following = factor.omega / (1 - p), factor.recursion(h, z)
+    before, after = (
+        level + (state - level) * (1 - p**n) / (1 - p) / n
+        for state, n in ((h, days), (following, days - 1))
+    )
+    change = ours["bs_vega"] * ours["implied_vol"] * 0.15 * np.log(after / before)
+    slope = np.polyfit(100 * h**0.5 * z, change, 1)[0]
+    assert slope < -0.02
+    assert ours["hedge_delta"] - ours["bs_delta"] == pytest.approx(slope, rel=0.02)
+    assert ours["hedge_delta"] - ours["put_hedge_delta"] == pytest.approx(1)
+
+
+def test_theta_lets_the_spot_fall_by_a_dividend_that_goes_ex_tomorrow():
+    today = flat(0.3).price_options("X", STRIKES, 20, 100, dividends={1: 2.0})
+    tomorrow = flat(0.3).price_options("X", STRIKES, 19, 98)
+    assert today["theta"].tolist() == pytest.approx((tomorrow["call"] - today["call"]).tolist())
 
 
 def test_on_the_last_day_theta_takes_the_whole_time_value():

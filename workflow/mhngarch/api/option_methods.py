@@ -1,66 +1,257 @@
 """A model's simulated paths and option prices."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from mhngarch import limits
 from mhngarch.api import arguments
+from mhngarch.api.option_terms import MEASURES, maturities, returns_table
 from mhngarch.api.progress import watched
 from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
-from mhngarch.errors import InputError
+from mhngarch.data.dividends import read_dividends
+from mhngarch.data.sessions import as_days, next_sessions, unknown_holiday_notes
+from mhngarch.data.tickers import spellings_of
+from mhngarch.errors import DataWarning, InputError
+from mhngarch.model.market import Market
+from mhngarch.output.notes import Note, listing, warn
 from mhngarch.pricing.american import EXERCISES
+from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.pricing.greeks import priced_with_greeks
-from mhngarch.pricing.surface import METHODS, surface_of
+from mhngarch.pricing.simulation import PricedAsset, pricing_returns
+from mhngarch.pricing.surface import METHODS, default_method, model_terms, surface_of
+from mhngarch.quotes.dividends import dividends_ahead
+
+ByTicker = float | Mapping[str, float]
+_UNKNOWN_HOLIDAYS = Note(
+    "wrong_calendar",
+    "",
+    "The prices' holidays are not those of an exchange that is recognised, so coming holidays are "
+    "counted as trading days. To be exact, give maturities and dividends in trading days.",
+)
+
+
+def _by_ticker(name: str, values: ByTicker, tickers: Sequence[str]) -> dict[str, float]:
+    """One number for all the model's `tickers`, or a number for some of them."""
+    if not isinstance(values, Mapping | pd.Series):
+        return dict.fromkeys(tickers, arguments.number(name, values, "a number, or one by ticker"))
+    given = arguments.by_ticker(name, values)
+    if unknown := [ticker for ticker in given if ticker not in tickers]:
+        raise InputError(f"`{name}` names {listing(unknown)}. Choose from: {listing(tickers, 40)}.")
+    return given
 
 
 class OptionMethods(Guarded):
     def simulate(
-        self, days: int, paths: int = 1, seed: int = 0, progress: bool = True
+        self,
+        days: int,
+        paths: int = 1,
+        seed: int = 0,
+        progress: bool = True,
+        *,
+        measure: str = "real",
+        tickers: Sequence[str] | None = None,
+        method: str | None = None,
+        dividend_yield: ByTicker | None = None,
+        dividends: Any = None,
+        spot: Mapping[str, float] | None = None,
     ) -> pd.DataFrame:
-        """Daily log returns, with rows (path, day)."""
+        """Draw paths of daily log returns from the day after the sample.
+
+        Parameters
+        ----------
+        days, paths : int
+            The trading days in a path, and the number of independent paths.
+        seed : int
+            The same seed gives the same paths.
+        progress : bool
+            Whether to show progress once the work takes a few seconds.
+        measure : {"real", "pricing"}
+            "real" paths are forecasts. On "pricing" paths, the mean of any payoff, discounted at
+            `rate`, is its price: each asset has the law that `price_options` prices, and the
+            stocks' own shocks keep their correlation with each other.
+        tickers : list of str, optional
+            The stocks to draw beside the index; by default all.
+        method : str, optional
+            For pricing paths: that of `price_options`, with the same default.
+        dividend_yield : float or dict by ticker, optional
+            For pricing paths: annual, continuous and decimal.
+        dividends : optional
+            For pricing paths: cash dividends as for `price_options`, by ticker if there are
+            several stocks. A price falls on the ex-date by a share that is the cash on average.
+        spot : dict by ticker, optional
+            The prices that `dividends` are measured against; by default a fit's last closes.
+
+        Returns
+        -------
+        DataFrame
+            Decimal log returns of the prices, with rows (path, day) and a column a ticker.
+        """
         arguments.counts(days=days, paths=paths)
         arguments.counts(0, seed=seed)
-        limits.require_paths(days, paths, len(self.tickers))
-        self._warn_about(self.market)
-        self._warn_if_correlated(self.tickers)
-        with watched(self._joint, days, paths, progress) as joint:
-            draws = joint.simulate(days, paths, random_stream(seed, "simulate"))
-        rows = pd.MultiIndex.from_product([range(paths), range(1, days + 1)], names=["path", "day"])
-        return pd.DataFrame(draws.swapaxes(0, 1).reshape(len(rows), -1), rows, self.tickers)
-
-    def _default_spot(self, ticker: str) -> float:
-        raise InputError("This model has no prices, so give `spot`.")
+        chosen = arguments.tickers(tickers)
+        joint = self._joint if chosen is None else self._joint.select(chosen)
+        market, rng = joint.market, random_stream(seed, "simulate")
+        limits.require_paths(days, paths, len(market.tickers))
+        terms: dict[str, Any] = {"method": method, "spot": spot}
+        terms |= {"dividend_yield": dividend_yield, "dividends": dividends}
+        given = {name: value for name, value in terms.items() if value is not None}
+        if arguments.choice("measure", measure, MEASURES) == "pricing":
+            self._require_sound(chosen or ())
+            assets = self._priced_assets(self._affine(market), days, **given)
+        elif given:
+            raise InputError(f"`{min(given)}` is for pricing paths. Add measure='pricing'.")
+        self._warn_about(market, days)
+        self._warn_if_correlated(market.tickers)
+        with watched(joint, days, paths, progress) as joint:
+            if measure == "real":
+                draws = joint.simulate(days, paths, rng)
+            else:
+                own = joint.correlation and joint.correlation.select(range(1, len(assets)))
+                draws = pricing_returns(assets, own, paths, rng, joint.progress)
+        return returns_table(draws, market.tickers)
 
     def price_options(
         self,
         ticker: str,
         strikes: ArrayLike,
-        days: ArrayLike,
+        days: ArrayLike | None = None,
         spot: float | None = None,
         method: str | None = None,
         seed: int = 0,
         dividend_yield: float = 0.0,
         exercise: str = "european",
+        *,
+        expiries: Any = None,
+        dividends: Any = None,
     ) -> pd.DataFrame:
-        """Calls and puts with implied volatility and greeks, by maturity and strike.
+        """Price calls and puts at every strike and maturity, with their greeks.
 
-        `method` is "gaussian" (closed form), "nig" (fitted tails) or "as_printed" (the paper's).
-        The default is the closed form where there is one, and otherwise "nig".
-        A fit's `spot` defaults to its last close. `dividend_yield` is annual. `seed` is unused.
-        `exercise="american"` adds Black and Scholes's premium for it, at each implied volatility.
-        Vega is in today's annual volatility, theta is a trading day's, and rho is in the rate.
+        Parameters
+        ----------
+        ticker : str
+            The underlying.
+        strikes : float or list of float
+            In the unit of its price.
+        days : int or list of int
+            Trading days to expiry. Give these or `expiries`.
+        spot : float, optional
+            By default a fit's last close.
+        method : {"gaussian", "nig", "as_printed"}, optional
+            The closed form with Gaussian shocks, the fitted shocks, or the paper's formula. The
+            default is the closed form if the ticker has one, and else "nig".
+        seed : int
+            Without effect, since nothing is simulated.
+        dividend_yield : float
+            Annual, continuous and decimal. It comes on top of any `dividends`.
+        exercise : {"european", "american"}
+            An American price adds Black and Scholes's premium for early exercise, at the option's
+            implied volatility.
+        expiries : date or list of dates
+            Counted from a fit's last date, on the calendar of its prices, up to each date's close.
+        dividends : dict, DataFrame or path, optional
+            Cash a share by ex-date, as in {"2024-06-14": 0.49}, or by trading day ahead, as in
+            {21: 0.49}; or a table with ticker, date and amount.
+
+        Returns
+        -------
+        DataFrame
+            One row a maturity and strike, with `call`, `put`, the annual `implied_vol`, the
+            numerical `std_error`, and the call's greeks; the put's begin with `put_`. Hedge with
+            `hedge_delta`, which lets volatility move with the spot. `bs_delta` and `bs_vega` are
+            Black and Scholes's at the implied volatility. `delta`, `gamma`, `vega`, `theta` (a
+            trading day's) and `rho` are the model's, each with all else held. Vegas and rho are
+            for a change of 1, which is 100 points.
         """
         ticker = arguments.ticker("ticker", ticker)
         market = self._affine(self._select([ticker]))
-        strikes, days = arguments.numbers("strikes", strikes), arguments.numbers("days", days)
+        strikes = arguments.numbers("strikes", strikes)
+        lives = maturities(days, expiries, self._last_date, self._count_days)
+        limits.require_at_most("days", longest := lives.days.max(), limits.LONGEST_HORIZON)
         spot = self._default_spot(ticker) if spot is None else arguments.positive("spot", spot)
-        if method is None:
-            method = "gaussian" if market.is_affine else "nig"
-        method = arguments.choice("method", method, METHODS)
+        method = self._method(ticker, method)
         exercise = arguments.choice("exercise", exercise, EXERCISES)
         dividend_yield = arguments.number("dividend_yield", dividend_yield)
+        cash = self._cash(dividends, ticker, spot, int(max(longest, 1)))
         self._require_sound([ticker])
-        self._warn_about(market)
-        surface = surface_of(market, ticker, spot, strikes, days, method, dividend_yield)
-        return pd.DataFrame(priced_with_greeks(*surface, exercise))
+        surface = surface_of(
+            market, ticker, spot, strikes, lives.days, method, dividend_yield, cash
+        )
+        self._warn_about(market, longest)
+        columns = priced_with_greeks(*surface, exercise, market.exposures(ticker))
+        return lives.labelled(pd.DataFrame(columns))
+
+    def _default_spot(self, ticker: str) -> float:
+        raise InputError("This model has no prices, so give `spot`.")
+
+    def _method(self, ticker: str, method: str | None) -> str:
+        chosen = default_method(self.market, ticker) if method is None else method
+        return arguments.choice("method", chosen, METHODS)
+
+    @property
+    def _price_dates(self) -> pd.Index | None:
+        """A fit's calendar. A model without prices has none."""
+        prices = getattr(self, "prices", None)
+        return None if prices is None else prices.index
+
+    @property
+    def _last_date(self) -> pd.Timestamp | None:
+        return None if self._price_dates is None else pd.Timestamp(as_days(self._price_dates)[-1])
+
+    def _count_days(self, dates: pd.DatetimeIndex) -> np.ndarray:
+        """The trading days after the last price, up to and including each date."""
+        if unknown_holiday_notes(self._price_dates):
+            warn([_UNKNOWN_HOLIDAYS], DataWarning)
+        return next_sessions(self._price_dates, dates.max()).searchsorted(as_days(dates), "right")
+
+    def _cash(self, dividends: Any, ticker: str, spot: float, longest: int) -> CashDividends:
+        """The ticker's coming cash dividends, for options of up to `longest` trading days."""
+        if dividends is None:
+            return NO_DIVIDENDS
+        read, clock = read_dividends(dividends), (self._last_date, self._count_days)
+        cash, notes = dividends_ahead(
+            read, ticker, spot, *clock, self.market.days_per_year, longest
+        )
+        warn([*read.notes, *notes], DataWarning)
+        return cash
+
+    def _priced_assets(
+        self,
+        market: Market,
+        days: int,
+        method: str | None = None,
+        dividend_yield: ByTicker = 0.0,
+        dividends: Any = None,
+        spot: ByTicker | None = None,
+    ) -> list[PricedAsset]:
+        """Each asset of `market` as `price_options` sees it, with a forward for every day."""
+        yields = _by_ticker("dividend_yield", dividend_yield, self.tickers)
+        spots = {} if spot is None else _by_ticker("spot", spot, self.tickers)
+        paying: list[str] = []
+        if dividends is not None:
+            dividends = read_dividends(dividends)
+            warn(dividends.notes, DataWarning)
+            dividends, named = replace(dividends, notes=()), set(dividends.table["ticker"])
+            paying = list(market.stocks) or market.tickers
+            if "" in named and len(paying) > 1:
+                raise InputError(
+                    "`dividends` does not say whose they are. Give them by ticker, as in "
+                    f"{{{paying[0]!r}: {{21: 0.25}}}}, or choose one stock with `tickers`."
+                )
+            if spellings_of(market.index_ticker, list(named)):
+                paying = market.tickers
+        assets = []
+        for ticker in market.tickers:
+            # Without cash, returns do not depend on the spot.
+            price, cash = 1.0, NO_DIVIDENDS
+            if ticker in paying:
+                price = spots[ticker] if ticker in spots else self._default_spot(ticker)
+                cash = self._cash(dividends, ticker, arguments.positive("spot", price), days)
+            terms = model_terms(market, price, [*range(1, days + 1)], yields.get(ticker, 0.0), cash)
+            assets.append(PricedAsset.of(market, ticker, self._method(ticker, method), terms))
+        return assets

@@ -13,6 +13,7 @@ from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
 from mhngarch.output.notes import Note, warn
 from mhngarch.pricing import black_scholes
+from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.pricing.fourier import ACCURACY
 from mhngarch.pricing.gaussian import Exposures, gaussian_values
 from mhngarch.pricing.nig import PROMISED_ERROR, nig_smiles
@@ -38,7 +39,8 @@ class Simulation:
 class Terms:
     """The forward and the discount factor at each maturity; `days` ascend.
 
-    `implied_spot` is where the forwards start, if the spot is of another moment than they are.
+    `implied_spot` is where the forwards start, if the spot was quoted at another time of day than
+    the options. The forwards are already net of the cash `dividends`.
     """
 
     spot: float
@@ -47,12 +49,63 @@ class Terms:
     discount: Floats
     days_per_year: float
     implied_spot: float | None = None
+    dividends: CashDividends = NO_DIVIDENDS
+
+    @property
+    def years(self) -> Floats:
+        return np.array(self.days) / self.days_per_year
+
+    @property
+    def escrowed(self) -> Floats:
+        """The spot less the present value of the cash dividends up to each maturity.
+
+        Each forward moves in proportion to this.
+        """
+        rate = -np.log(self.discount) / self.years
+        paid = self.dividends.steady_yield(self.spot, self.forward, self.years, rate)
+        return self.spot - self.dividends.present_value(self.years, rate, paid)
+
+
+def model_terms(
+    market: Market, spot: float, days: list[int], dividend_yield: float, dividends: CashDividends
+) -> Terms:
+    """Forwards and discount factors at the model's rate. The yield is annual and continuous."""
+    if not (isinstance(dividend_yield, Real) and -0.5 <= dividend_yield <= 0.5):
+        raise InputError(
+            f"The dividend yield is annual and decimal (0.02 is 2%); got {dividend_yield!r}."
+        )
+    years, rate = np.array(days) / market.days_per_year, market.rate * market.days_per_year
+    forward = dividends.forward(spot, years, rate, dividend_yield)
+    if forward.min() <= 0 and dividends:
+        raise InputError("The dividends and the yield together are worth the spot. Lower them.")
+    return Terms(spot, days, forward, np.exp(-rate * years), market.days_per_year, None, dividends)
+
+
+def default_method(market: Market, ticker: str) -> str:
+    """The Gaussian closed form if the ticker's factors have one, and else their fitted shocks."""
+    return "gaussian" if market.select([ticker]).is_affine else "nig"
 
 
 def pricing_exposures(market: Market, ticker: str, method: str) -> Exposures:
-    """The paper's method, `as_printed`, keeps only the asset's own factor."""
+    """The ticker's factors under the pricing measure, with its loadings.
+
+    The paper's method, `as_printed`, keeps only the asset's own factor.
+    """
     exposures = [(factor.risk_neutral(), c) for factor, c in market.exposures(ticker)]
     return exposures[-1:] if method == "as_printed" else exposures
+
+
+def check_exposures(exposures: Exposures, own_shocks: bool) -> None:
+    """Refuse a closed form where there is none, and warn of a variance that does not revert."""
+    if not (own_shocks or all(factor.is_affine for factor, _ in exposures)):
+        raise InputError(
+            "The methods 'gaussian' and 'as_printed' are closed forms for Heston and Nandi's "
+            "variance without earnings days, which this model does not have. Use method='nig', "
+            "which prices any model under its own shocks, or fit MHNGarch with its defaults."
+        )
+    if growth := explosion(max((factor for factor, _ in exposures), key=lambda f: f.persistence)):
+        message = f"Under the pricing measure {growth}; treat long maturities with caution."
+        warn([Note("explosive", "", message)], ExplosiveVarianceWarning)
 
 
 def checked_grid(spot: float, strikes: ArrayLike, days: ArrayLike) -> tuple[Floats, list[int]]:
@@ -76,14 +129,16 @@ def option_surface(
     method: str = "gaussian",
     simulation: Simulation = Simulation(),
     dividend_yield: float = 0.0,
+    dividends: CashDividends = NO_DIVIDENDS,
 ) -> dict[str, Floats]:
     """Columns with one entry for each maturity and strike, both ascending.
 
-    `dividend_yield` is annual and continuous. `std_error` is the numerical error of both prices.
-    `delta` is the call's; the put's is less by exp(-yield x years). Delta and gamma hold the
-    variances fixed.
+    `dividend_yield` is annual and continuous, and comes on top of any cash `dividends`.
+    `std_error` is the numerical error of both prices. `delta` is the call's; the put's is less by
+    exp(-yield x years). Delta and gamma hold the variances fixed.
     """
-    return surface_columns(*surface_of(market, ticker, spot, strikes, days, method, dividend_yield))
+    terms = spot, strikes, days, method, dividend_yield, dividends
+    return surface_columns(*surface_of(market, ticker, *terms))
 
 
 def surface_of(
@@ -94,26 +149,23 @@ def surface_of(
     days: ArrayLike,
     method: str,
     dividend_yield: float,
+    dividends: CashDividends = NO_DIVIDENDS,
 ) -> tuple[Exposures, Terms, Floats, bool]:
-    """The checked arguments of `surface_columns`."""
+    """Check a request for options, and turn it into the arguments of `surface_columns`."""
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
-    if not (isinstance(dividend_yield, Real) and -0.5 <= dividend_yield <= 0.5):
-        raise InputError(
-            f"The dividend yield is annual and decimal (0.02 is 2%); got {dividend_yield!r}."
-        )
     levels, maturities = checked_grid(spot, strikes, days)
-    life = np.array(maturities)
-    discount = np.exp(-market.rate * life)
-    forward = spot * np.exp(-dividend_yield * life / market.days_per_year) / discount
-    terms = Terms(spot, maturities, forward, discount, market.days_per_year)
+    terms = model_terms(market, spot, maturities, dividend_yield, dividends)
     return pricing_exposures(market, ticker, method), terms, levels, method == "nig"
 
 
 def forward_values(
     exposures: Exposures, terms: Terms, levels: Floats, own_shocks: bool
 ) -> tuple[Floats, float]:
-    """Time value, delta, gamma and error over the forward, and the share of capped days."""
+    """Time value, delta, gamma and error per unit of forward, shape (4, maturities, strikes).
+
+    The second result is the expected share of days on which the volatility is capped.
+    """
     if own_shocks:
         smiles, capped = nig_smiles(exposures, terms.days, list(levels / terms.forward[:, None]))
         return np.array([astuple(smile) for smile in smiles]).swapaxes(0, 1), capped
@@ -126,17 +178,9 @@ def surface_columns(
     exposures: Exposures, terms: Terms, levels: Floats, own_shocks: bool
 ) -> dict[str, Floats]:
     """The columns of `option_surface`, under the factors' `own_shocks` or under Gaussian ones."""
-    if not (own_shocks or all(factor.is_affine for factor, _ in exposures)):
-        raise InputError(
-            "The methods 'gaussian' and 'as_printed' are closed forms for Heston and Nandi's "
-            "variance without earnings days, which this model does not have. Use method='nig', "
-            "which prices any model under its own shocks, or fit MHNGarch with its defaults."
-        )
-    if growth := explosion(max((factor for factor, _ in exposures), key=lambda f: f.persistence)):
-        message = f"Under the pricing measure {growth}; treat long maturities with caution."
-        warn([Note("explosive", "", message)], ExplosiveVarianceWarning)
+    check_exposures(exposures, own_shocks)
     life, strike = np.meshgrid(terms.days, levels, indexing="ij")
-    forward, spot = terms.forward[:, None], terms.spot
+    forward, escrowed = terms.forward[:, None], terms.escrowed[:, None]
     over_forward = strike / forward
     (value, delta, gamma, error), capped = forward_values(exposures, terms, levels, own_shocks)
     warn(limit_notes(error.max(), capped, terms.days[-1], exposures=exposures), FitWarning)
@@ -146,10 +190,10 @@ def surface_columns(
     with np.errstate(divide="ignore", over="ignore"):
         vol_error = error / black_scholes.vega(over_forward, deviation) * annualise
     pinned_down = (vol_error <= LARGEST_VOL_ERROR) & (value > np.maximum(3 * error, 10 * ACCURACY))
-    # What the asset at expiry is worth today: the spot, less its dividends.
+    # What the asset at expiry is worth today.
     prepaid = forward * terms.discount[:, None]
     columns = {
-        "spot": np.full_like(value, spot),
+        "spot": np.full_like(value, terms.spot),
         "strike": strike,
         "days": life,
         "call": prepaid * (value + np.maximum(1 - over_forward, 0)),
@@ -157,8 +201,8 @@ def surface_columns(
         "implied_vol": np.where(pinned_down, deviation * annualise, np.nan),
         "std_error": prepaid * error * own_shocks,
         "implied_vol_error": np.where(pinned_down, vol_error if own_shocks else 0.0, np.nan),
-        "delta": delta * prepaid / spot,
-        "gamma": gamma * prepaid / spot**2,
+        "delta": delta * prepaid / escrowed,
+        "gamma": gamma * prepaid / escrowed**2,
     }
     return {name: column.ravel() for name, column in columns.items()}
 
@@ -179,7 +223,7 @@ def limit_notes(
     ticker: str = "",
     exposures: Exposures | None = None,
 ) -> list[Note]:
-    """What a user must know of NIG values with this error, per unit of forward."""
+    """Warnings for grid prices whose `error`, per unit of forward, or capped share is large."""
     notes = []
     if not error <= PROMISED_ERROR:
         message = (
