@@ -62,7 +62,8 @@ def spoilt(prices):
 def test_the_recommended_model_is_sound_or_says_why_on_every_awkward_series(prices):
     fit, _ = heard(lambda: mhngarch.fit(spoilt(prices), "I"))
     flagged = set(fit.warnings.query("severity != 'routine'")["ticker"])
-    assert flagged >= set(fit.failed) | set(fit.tickers[4:]) - {"late"} and "thin" in fit.failed
+    assert flagged >= set(fit.failed) | set(fit.tickers[4:]) - {"late", "copy"}
+    assert "thin" in fit.failed
     assert np.isfinite(fit.value_at_risk()).all(axis=None)
     mean_squares = fit.std_resid.clip(-10, 10).pow(2).mean()
     # One fall of 90% is some 200 deviations, which only a wider law can explain.
@@ -140,7 +141,9 @@ def test_what_invites_extreme_leverage_is_named(prices, kind):
         else 100 * np.exp(noise.cumsum())
     )
     fit, said = fitted(prices)
-    assert str(said[kind]).startswith("X is") and said[kind].severity == "serious"
+    # Holding a tracker beside its index is no mistake.
+    assert "near_copy" not in said and ("cash_like" in said) == (kind == "cash_like")
+    assert "serious" not in {said[name].severity for name in said.keys() & {kind}}
     assert "X " in str(heard(fit.allocate)[1]["extreme_leverage"])
 
 

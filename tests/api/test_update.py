@@ -37,7 +37,7 @@ def fits(prices, calendar):
     with warnings.catch_warnings(action="ignore"):
         return {
             "hn": mhngarch.MHNGarch(prices[:FITTED], "IDX", correlation="dynamic").fit(),
-            "ngarch": mhngarch.fit(prices[:FITTED], "IDX", earnings=calendar),
+            "ngarch": mhngarch.fit(prices[:FITTED], "IDX", earnings=calendar, robust=False),
         }
 
 
@@ -281,12 +281,11 @@ def test_the_command_saves_prints_and_leaves_the_model_whole(
     for words in (["short.csv"], [], ["new.csv", "--out", "new.csv"], ["new.csv", "--out", "."]):
         assert main(["update", "model.json", *words]) == 2
 
-    def interrupted(path, text, encoding):
-        path.write_bytes(text[:100].encode())
+    def interrupted(path, target):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("pathlib.Path.write_text", interrupted)
+        patch.setattr("pathlib.Path.replace", interrupted)
         assert main(["update", "model.json", "new.csv"]) == 130
     assert (tmp_path / "model.json").read_bytes() == saved and len(list(tmp_path.iterdir())) == 3
     capsys.readouterr()

@@ -45,7 +45,8 @@ def test_after_the_close_is_the_next_session(prices):
     assert found == {
         "A": Announcements(("2023-03-06", "2023-06-05"), ("2023-09-11", "2023-12-05"), (1, 62))
     }
-    assert kinds(notes) == {("earnings_unknown", ""), ("earnings_missing", "B")}
+    expected = {("earnings_unknown", ""), ("earnings_missing", "B"), ("earnings_late_start", "A")}
+    assert kinds(notes) == expected
     assert "for ZZZ, which" in notes[0].message
 
 

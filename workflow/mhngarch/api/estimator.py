@@ -14,9 +14,9 @@ from mhngarch.api.fit import (
     CORRELATIONS,
     FREE_ALONE,
     Fit,
-    dated_returns,
     require_premia,
 )
+from mhngarch.api.in_sample import dated_returns
 from mhngarch.api.prices import (
     Prices,
     checked_series,
@@ -28,6 +28,7 @@ from mhngarch.api.progress import announcing_compilation, for_each, thread_count
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.parameters import baseline_row
@@ -39,7 +40,7 @@ from mhngarch.output.notes import warn
 
 
 def _chosen(specification: str, variance: str | None) -> Specification:
-    """A name such as "ngarch" implies its variance, and the paper's names leave it open."""
+    """Join the two arguments. "ngarch" names its variance, and the paper's names leave it open."""
     named = Specification.of(specification)
     if variance is None:
         return named
@@ -136,10 +137,11 @@ class MHNGarch:
         universe = checked_universe(
             prices, index, tickers, start, end, days_per_year, self.earnings
         )
-        self.prices, self._raw, self._notes = universe.prices, universe.raw, universe.notes
         announced = universe.with_calendar(calendar)
-        warn(announced.notes[len(self._notes) :], DataWarning)
-        self._notes, self._announcements = announced.notes, announced.announcements
+        self.prices, self._raw = universe.prices, universe.raw
+        self._notes = (*announced.notes, *percent_notes("rate", self.rate))
+        self._announcements = announced.announcements
+        warn(self._notes[len(universe.notes) :], DataWarning)
 
     def fit(self, n_jobs: int | None = None, progress: bool = True) -> Fit:
         """Fit the index, then each stock, exactly as the workflow does.

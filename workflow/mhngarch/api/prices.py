@@ -37,7 +37,27 @@ def read_prices(
     encoding: str | None = None,
     price_column: str | None = None,
 ) -> pd.DataFrame:
-    """Read price files or folders. `attrs["notes"]` says which columns were taken."""
+    """Read daily closes from files or folders, in any of the usual vendors' layouts.
+
+    Parameters
+    ----------
+    paths : path or list of paths
+        CSV, TSV, xlsx or Parquet files, compressed or not, or folders of them.
+    date_order : {"auto", "dmy", "mdy", "ymd"}
+        How to read 01/02/2024. By default the file's other dates must settle it.
+    decimal : {"auto", ".", ","}
+        The decimal mark.
+    encoding : str, optional
+        The text encoding, such as "cp1252". By default it is detected.
+    price_column : str, optional
+        The column to take, such as "Adj Close". By default, the close.
+
+    Returns
+    -------
+    DataFrame
+        One row a date, oldest first, and one column a ticker; NaN where there is no price.
+        `attrs["notes"]` says which columns were taken.
+    """
     if isinstance(paths, str | os.PathLike | pd.DataFrame) or not isinstance(paths, Iterable):
         paths = [paths]
     files = [arguments.path("paths", path) for path in paths]
@@ -48,13 +68,22 @@ def read_prices(
 
 
 def sample_prices() -> pd.DataFrame:
-    """The bundled sample: four years of SP500 and 20 stocks, from skfolio."""
+    """The bundled sample: four years of daily closes, from skfolio.
+
+    Returns
+    -------
+    DataFrame
+        One row a date, and columns for the index SP500 and 20 stocks.
+    """
     table = sample.sample_prices()
     return table.prices.loc[sample.sample_start(table) :]
 
 
 def _days(labels: pd.Index) -> pd.DatetimeIndex:
-    """Text dates are read as in a file, which refuses those that could be read in two ways."""
+    """A frame's index as plain days. Text and times in a zone are read as they are in a file."""
+    if isinstance(labels, pd.DatetimeIndex) and labels.tz and not labels.is_normalized:
+        # In UTC, an eastern market's midnight falls on the day before, which the reader knows.
+        labels = labels if labels.hasnans else pd.Index(labels.strftime("%Y-%m-%d %H:%M%z"))
     if isinstance(labels, pd.PeriodIndex):
         labels = labels.to_timestamp()
     elif labels.inferred_type in ("date", "datetime"):
@@ -103,7 +132,7 @@ def price_table(prices: Prices) -> PriceTable:
 def earnings_calendar(
     earnings: Any, prices: Prices, tickers: Sequence[str] | None, index: str | None
 ) -> Calendar | None:
-    """A calendar that names no ticker, as one from yfinance, is the only stock's."""
+    """Read `earnings`. A calendar that names no ticker, as yfinance's, is the only stock's."""
     if earnings is None:
         return None
     names = arguments.tickers(tickers) or price_table(prices).prices.columns
@@ -154,5 +183,6 @@ def year_length(days_per_year: float) -> float:
 
 
 def daily_rate(annual: float, days_per_year: float = TRADING_DAYS) -> float:
+    """Check an annual, decimal rate, and return that of one trading day."""
     rate = arguments.number("rate", annual, "one annual, decimal rate (0.03 is 3%)", -0.1, 0.6)
     return rate / year_length(days_per_year)

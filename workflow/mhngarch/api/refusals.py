@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from mhngarch.api import arguments
+from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.model.dcc import Correlation
@@ -13,6 +15,11 @@ from mhngarch.portfolio import eligibility
 
 
 class Guarded:
+    """The checks that a model's methods share.
+
+    Most findings need prices, so here they are empty, and `Fit` overrides them.
+    """
+
     market: Market
     dcc: Correlation | None
 
@@ -23,7 +30,7 @@ class Guarded:
 
     @property
     def _collapsed(self) -> dict[str, str]:
-        """The cause for each ticker whose fit has collapsed. It takes prices to tell."""
+        """The cause for each ticker whose fit has collapsed."""
         return {}
 
     @property
@@ -38,7 +45,17 @@ class Guarded:
 
     @property
     def _lagging(self) -> list[Note]:
-        """Where the variance has fallen behind the latest returns. It takes prices to tell."""
+        """A warning for each ticker whose latest returns are far more volatile than forecast."""
+        return []
+
+    @property
+    def _wrong_prices(self) -> list[Note]:
+        """A warning for each ticker whose forecasts rest on a price that is probably wrong."""
+        return []
+
+    @property
+    def _notes(self) -> list[Note]:
+        """Every warning about the prices and the estimates, the serious first."""
         return []
 
     def _select(self, tickers: Iterable[str]) -> Market:
@@ -46,27 +63,42 @@ class Guarded:
 
     def _unlisted_reports(self, market: Market, horizon: float = 1) -> list[Note]:
         """The stocks that may report within `horizon` trading days, on a date not listed."""
-        return []
+        factors = zip(market.tickers, market.factors, strict=True)
+        known = {t: Announcements(days_ahead=own.jump_days) for t, own in factors if own.jump}
+        return unlisted_report_notes(known, [], known, horizon, market.days_per_year)
 
-    def _warn_about(self, market: Market, horizon: float = 1) -> None:
-        """Repeat at each call what makes these assets' results over `horizon` days doubtful."""
+    def _cautions_about(self, market: Market, horizon: float = 1) -> list[Note]:
+        """What makes these assets' results over `horizon` trading days doubtful."""
         collapsed = {t: why for t, why in self._collapsed.items() if t in market.tickers}
         notes = cautions.collapse_notes(collapsed) + cautions.forecast_notes(market)
-        notes += [note for note in self._lagging if note.ticker in market.tickers]
-        doubts = (self._split | self._stale).items()
-        notes += eligibility.doubt_notes({t: why for t, why in doubts if t in market.stocks})
-        warn(notes + self._unlisted_reports(market, horizon), FitWarning)
+        notes += [n for n in self._lagging + self._wrong_prices if n.ticker in market.tickers]
+        reasons = (self._split | self._stale).items()
+        notes += eligibility.doubt_notes({t: why for t, why in reasons if t in market.stocks})
+        return notes + self._unlisted_reports(market, horizon)
+
+    def _warn_about(self, market: Market, horizon: float = 1) -> None:
+        warn(self._cautions_about(market, horizon), FitWarning)
+
+    def _correlation_notes(
+        self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
+    ) -> list[Note]:
+        """A warning if the held stocks' shocks are correlated, and the result assumes otherwise.
+
+        The paper's `closed_form` results assume so even in a model with a correlation.
+        """
+        return []
 
     def _warn_if_correlated(
         self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
     ) -> None:
-        """Warn if a result takes the held stocks' shocks to be independent. It takes prices."""
+        warn(self._correlation_notes(held, closed_form), FitWarning)
 
     @property
     def _joint(self) -> Joint:
         return Joint(self.market, self.dcc)
 
     def _require_sound(self, tickers: Sequence[str]) -> None:
+        """Refuse if the fit of the index, or of one of `tickers`, has collapsed."""
         for ticker in [self.market.index_ticker, *tickers]:
             if ticker in self._collapsed:
                 (note,) = cautions.collapse_notes({ticker: self._collapsed[ticker]})
@@ -77,7 +109,7 @@ class Guarded:
     ) -> Market:
         """The index and the chosen stocks; by default every stock that may be held.
 
-        Those that are `kept` are held already and cannot be traded, so they are no choice.
+        `kept` are holdings that cannot be traded. They are left out without a warning.
         """
         chosen = arguments.tickers(tickers)
         chosen = chosen and [ticker for ticker in chosen if ticker not in kept]
@@ -99,6 +131,7 @@ class Guarded:
 
     @staticmethod
     def _affine(market: Market) -> Market:
+        """The market itself, unless it lacks the affine restriction on its premia."""
         if any(stock.lam_cross is not None for stock in market.stocks.values()):
             raise InputError(
                 "Prices and allocations need the affine restriction, and lam_cross is free here. "

@@ -14,7 +14,9 @@ from mhngarch.api.parameters import market_from_parameters
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.errors import InputError
-from mhngarch.model.parameters import NGARCH, SPECIFICATIONS
+from mhngarch.evaluation.cautions import estimate_notes
+from mhngarch.model.dcc import Correlation
+from mhngarch.model.parameters import NGARCH, SPECIFICATIONS, FactorFit
 from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
@@ -36,55 +38,103 @@ _CORRELATION_FILES = {"affine": "correlation.json", NGARCH: "correlation_ngarch.
 
 
 def load(path: PathLike) -> Any:
-    """Open what `save` wrote: a `Fit`, a `Model` built from parameters, or a `Calibration`."""
+    """Open a file that `save` wrote, with this release or an earlier one.
+
+    Parameters
+    ----------
+    path : str or path
+        The JSON file.
+
+    Returns
+    -------
+    Fit, Model or Calibration
+        Whichever was saved. A fit whose stored variances do not follow from its prices is
+        filtered again, with a warning.
+    """
     stored = read_document(arguments.path("path", path), "model", "calibration")
     if stored["kind"] == "calibration":
         from mhngarch.api.calibration import load_calibration
 
         return load_calibration(path)
     try:
-        days_per_year = calendar_from_json(stored)
-        tickers = list(stored["parameters"] if "parameters" in stored else stored["fits"])
-        dcc = (
-            correlation_from_json(stored["correlation"], tickers)
-            if "correlation" in stored
-            else None
-        )
         if "parameters" in stored:
-            market = market_from_parameters(stored["parameters"], stored["rate"], days_per_year)
-            coming, premia = stored.get("jump_days", {}), stored.get("portfolio_premia")
-            market = market.with_factors(
-                replace(factor, jump_days=tuple(coming.get(ticker, ())))
-                for ticker, factor in zip(tickers, market.factors, strict=True)
-            )
-            return Model(market, dcc, premia and np.array(premia, float).reshape(len(tickers)))
-        fits = {ticker: fit_from_json(fit) for ticker, fit in stored["fits"].items()}
-        prices = pd.DataFrame(stored["prices"], pd.DatetimeIndex(stored["dates"], name="date"))
-        notes = [Note(**note) for note in stored.get("notes", ())]
-        earnings, announcements = earnings_from_json(stored)
-        repeats = pd.DataFrame(stored.get("repeats", {})).rename(index=pd.Timestamp)
-        estimated = stored.get("estimated_rows")
-        if not (estimated is None or (isinstance(estimated, int) and 1 < estimated <= len(prices))):
-            raise ValueError(f"estimated_rows is {estimated}")
-        return Fit(
-            fits,
-            prices,
-            stored["rate"],
-            stored["failed"],
-            days_per_year=days_per_year,
-            data_notes=notes,
-            dcc=dcc,
-            earnings=earnings,
-            announcements=announcements,
-            raw_prices=prices.fillna(repeats),
-            estimated_rows=estimated,
-        )
-    except (KeyError, TypeError, ValueError) as error:
+            return _stored_model(stored)
+        return _stored_fit(stored)._refiltered(str(path))
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Save the model again.") from None
 
 
+def _stored_correlation(stored: dict[str, Any], tickers: list[str]) -> Correlation | None:
+    if "correlation" not in stored:
+        return None
+    return correlation_from_json(stored["correlation"], tickers)
+
+
+def _stored_model(stored: dict[str, Any]) -> Model:
+    parameters, premia = stored["parameters"], stored.get("portfolio_premia")
+    market = market_from_parameters(parameters, stored["rate"], calendar_from_json(stored))
+    coming = stored.get("jump_days", {})
+    market = market.with_factors(
+        replace(factor, jump_days=_trading_days(coming.get(ticker, ())))
+        for ticker, factor in zip(parameters, market.factors, strict=True)
+    )
+    premia = premia and np.array(premia, float).reshape(len(parameters))
+    return Model(market, _stored_correlation(stored, list(parameters)), premia)
+
+
+def _trading_days(days: Any) -> tuple[int, ...]:
+    if not all(isinstance(day, int) and day > 0 for day in days):
+        raise ValueError(f"{days} are not trading days ahead")
+    return tuple(days)
+
+
+def _stored_fit(stored: dict[str, Any]) -> Fit:
+    fits = {ticker: fit_from_json(fit) for ticker, fit in stored["fits"].items()}
+    dates = pd.DatetimeIndex(stored["dates"], name="date")
+    prices = pd.DataFrame(dict(stored["prices"]), dates).astype(float)
+    repeats = pd.DataFrame(dict(stored.get("repeats", {}))).astype(float).rename(index=pd.Timestamp)
+    raw = prices.fillna(repeats)
+    if not (dates.is_monotonic_increasing and dates.is_unique):
+        raise ValueError("the dates are out of order")
+    if (raw <= 0).any(axis=None) or np.isinf(raw).any(axis=None) or not prices.count().all():
+        raise ValueError("a price is not above zero")
+    estimated = stored.get("estimated_rows")
+    if not (estimated is None or (isinstance(estimated, int) and 1 < estimated <= len(prices))):
+        raise ValueError(f"estimated_rows is {estimated}")
+    earnings, announcements = earnings_from_json(stored)
+    for ticker, fit in fits.items():
+        _require_usable(ticker, fit)
+    for own in announcements.values():
+        _trading_days(own.days_ahead)
+    notes = [Note(**note) for note in stored.get("notes", ())]
+    if not all(isinstance(text, str) for n in notes for text in (n.kind, n.ticker, n.message)):
+        raise ValueError("a note is not text")
+    return Fit(
+        fits,
+        prices,
+        stored["rate"],
+        dict(stored["failed"]),
+        days_per_year=calendar_from_json(stored),
+        data_notes=notes,
+        dcc=_stored_correlation(stored, list(fits)),
+        earnings=earnings,
+        announcements=announcements,
+        raw_prices=raw,
+        estimated_rows=estimated,
+    )
+
+
+def _require_usable(ticker: str, fit: FactorFit) -> None:
+    """Fail on loading, and not at some later call, where an edit has left a null or a text."""
+    _trading_days(fit.factor.jump_days)
+    numbers = [fit.factor.next_variance, fit.factor.persistence, fit.factor.lam, fit.observations]
+    if not np.isfinite([*numbers, fit.factor.shrunk_lam or 0]).all():
+        raise ValueError(f"the fit of {ticker} lacks a number")
+    estimate_notes(ticker, fit)
+
+
 def _run_prices(folder: Path, raw: bool = False) -> pd.DataFrame:
-    """An earlier release kept the checked prices alone."""
+    """A run's checked prices, or with `raw` those that it was given, if its release kept them."""
     path = folder / "tables" / "prices.csv"
     if not path.is_file():
         raise InputError(f"{folder} has no tables/prices.csv. Give the folder of a finished run.")
@@ -95,10 +145,21 @@ def _run_prices(folder: Path, raw: bool = False) -> pd.DataFrame:
 def load_run(
     folder: PathLike, specification: str = "affine", correlation: str | None = None
 ) -> Fit:
-    """The fits of a workflow run, such as `results/sample`; "ngarch" is the recommended model.
+    """Open the fits of a workflow run as one `Fit`.
 
-    `correlation` is by default "dynamic" for that, and "none" for the paper's. A dynamic one is
-    the run's own, or is estimated now if the run has none for these fits.
+    Parameters
+    ----------
+    folder : str or path
+        The run's output folder, such as "results/sample".
+    specification : {"affine", "free", "gaussian", "ngarch"}
+        One of the paper's models, or "ngarch" for the recommended one.
+    correlation : {"none", "dynamic"}, optional
+        By default "dynamic" for "ngarch", and "none" for the paper's models. A dynamic one is the
+        run's own, or is estimated now if the run has none for these fits.
+
+    Returns
+    -------
+    Fit
     """
     recommended = Specification.of(specification).variance.shrinks_premia
     if correlation is None:
@@ -124,17 +185,32 @@ def load_run(
         raw_prices=_run_prices(Path(folder), raw=True),
         estimated_rows=len(prices),
     )
+    as_stored, fit = fit, fit._refiltered(str(folder))
+    is_refiltered = fit is not as_stored
     fit = fit.with_premia("shrunk") if recommended else fit
     stored = files / _CORRELATION_FILES.get(specification, "")
     if correlation == "dynamic" and stored.is_file():
-        fit.dcc = read_correlation(stored, fit.tickers)
-        if not np.allclose(fit.dcc.after(fit.std_resid.to_numpy()).state, fit.dcc.state, atol=1e-6):
+        dcc = read_correlation(stored, fit.tickers)
+        current = dcc.after(fit.std_resid.to_numpy())
+        fit.dcc = current if is_refiltered else dcc
+        if not np.allclose(current.state, fit.dcc.state, atol=1e-6):
             raise InputError(f"{stored} belongs to earlier fits. Run the workflow again.")
     return fit.with_correlation(correlation)
 
 
 def load_baselines(folder: PathLike) -> dict[str, BaselineFit | None]:
-    """The ARFIMA-FIGARCH fits of a workflow run, by ticker; None where the fit failed."""
+    """Open the ARFIMA-FIGARCH fits of a workflow run.
+
+    Parameters
+    ----------
+    folder : str or path
+        The run's output folder.
+
+    Returns
+    -------
+    dict
+        Each ticker's `BaselineFit`, or None where it failed.
+    """
     tickers = _run_prices(arguments.path("folder", folder)).columns
     paths = ticker_files(Path(folder, "fits", "baseline"), tickers).values()
     return {result.ticker: result.fit for result in read_baselines(paths)}

@@ -9,7 +9,7 @@ from mhngarch.api.prices import Prices, price_table
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.calendar_file import Calendar
 from mhngarch.data.earnings.schedule import merged
-from mhngarch.data.extend import extended_prices
+from mhngarch.data.extend import extended_prices, no_new_day_note
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import DataWarning
 from mhngarch.model.parameters import FactorFit
@@ -19,7 +19,7 @@ from mhngarch.output.notes import Note, warn
 def longer_history(
     before: PriceHistory, prices: Prices | None, calendar: Calendar | None, replacing: bool
 ) -> PriceHistory:
-    """Only what the new days and dates bring is warned of."""
+    """Add new prices and earnings dates to a fit's, and warn of what is new in the result."""
     after = before
     notes: list[Note] = []
     if isinstance(prices, pd.Series) and isinstance(prices.name, pd.Timestamp):
@@ -30,13 +30,9 @@ def longer_history(
         after = replace(after, raw=raw)
         notes += table.notes
         if len(raw) == len(before.raw) and not calendar and raw.equals(before.raw):
-            message = (
-                f"The new prices add no trading day after {raw.index[-1]:%Y-%m-%d}, so the "
-                "forecasts are still for the session after it."
-            )
-            notes.append(Note("no_new_day", "", message))
+            notes.append(no_new_day_note(raw.index[-1]))
     if calendar:
-        after = replace(after, earnings=merged(before.earnings, calendar.table))
+        after = replace(after, earnings=merged(before.earnings, calendar.table, replacing))
         notes += calendar.notes
     known = set(before.notes)
     warn(notes + [note for note in after.notes if note not in known], DataWarning)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 import sys
-import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mhngarch.cli import console
 from mhngarch.cli.prices import add_reading_flags
-from mhngarch.errors import DataWarning, FitWarning, InputError
+from mhngarch.errors import DataWarning, InputError
+from mhngarch.output.files import locked, require_writable
 from mhngarch.output.notes import counted, warn
 from mhngarch.output.text import terminal_text
 
@@ -25,8 +27,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         help="move a saved model on to new prices",
         description="Add new prices to a saved model, keeping its parameters. Save it, and print "
         "the next day's risk and any breaches of the 99% VaR on the new days.",
-        epilog="The exit code is 0 if the model was saved. It is 2 if the input was refused, and "
-        "the model is then as it was.",
+        epilog="The exit code is 0 if the model was saved. It is 2 if the input was refused or "
+        "a write failed, and 3 if --strict stopped it; the model is then as it was.",
     )
     add = parser.add_argument
     add("model", metavar="MODEL", help="a file that fit.save wrote, or a run's folder")
@@ -36,29 +38,31 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--replace", action="store_true", help="let new prices replace stored ones that differ")
     add("--out", metavar="JSON", help="where to save the updated model (default: over MODEL)")
     add("--today", metavar="CSV", help="also write the next day's table, in decimal units")
+    console.add_strict_flag(parser, "a serious warning, or prices without a new day")
     add_reading_flags(parser)
     parser.set_defaults(action=update)
 
 
-def _opened(path: Path) -> Fit:
+def opened_fit(path: Path) -> Fit:
+    """The fit in a saved file, or the recommended one of a run's folder."""
     from mhngarch.api.fit import Fit
     from mhngarch.api.storage import load, load_run
 
     fit = load_run(path, "ngarch") if path.is_dir() else load(path)
     if not isinstance(fit, Fit):
-        raise InputError(f"{path} holds no prices to go on from. Give a fit that fit.save wrote.")
+        raise InputError(f"{path} holds no prices. Give a fit that fit.save wrote.")
     return fit
 
 
 def _target(arguments: argparse.Namespace) -> Path:
-    """Links are followed, so that a linked model is updated and the link stays."""
+    """Where the model is saved, with links followed. No input may be written over."""
     target = Path(arguments.out or arguments.model).expanduser().resolve()
     if target.is_dir():
         raise InputError(f"{target} is a folder. Name a file for the updated model with --out.")
     read = [*arguments.files, *arguments.prices, arguments.earnings]
     for written, others in ((target, read), (arguments.today, [*read, arguments.model, target])):
         kept = {Path(path).expanduser().resolve() for path in others if path}
-        if written and Path(written).resolve() in kept:
+        if written and Path(written).expanduser().resolve() in kept:
             raise InputError(f"{written} would be overwritten. Write to another file.")
     return target
 
@@ -93,40 +97,45 @@ def _breach_lines(breaches: pd.DataFrame, days: pd.DatetimeIndex) -> list[str]:
     ]
 
 
-def _write(fit: Fit, target: Path, today: str | None) -> None:
-    """The model comes last, so that it is unchanged after any failure."""
+def _update(arguments: argparse.Namespace, target: Path) -> int:
+    """The model is saved last, so that it is unchanged after any failure."""
+    from mhngarch.data.extend import no_new_day_note
     from mhngarch.run.tables import write_table
 
-    try:
-        if today:
-            write_table(today, fit._today.assign(as_of=fit.prices.index[-1]), target.stem)
-        fit.save(target)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {error.filename or target}: {error.strerror}. The model is as it was."
-        ) from None
+    today = arguments.today and Path(arguments.today).expanduser()
+    if today:
+        require_writable(today)
+    with console.collected_warnings() as caught:
+        fit = opened_fit(Path(arguments.model).expanduser())
+        updated = _updated(fit, arguments)
+        # A day that was skipped before is new too.
+        before, after = (own.raw_prices.dropna(how="all").index for own in (fit, updated))
+        added = after.difference(before)
+        days = updated.prices.index[-max((updated.prices.index > before[-1]).sum(), 1) :]
+        table = repr(updated).replace("See .warnings", "See mhngarch.load(MODEL).warnings")
+        lines = [*table.splitlines(), "", *_breach_lines(updated.breaches(len(days)), days)]
+        if arguments.strict and (arguments.files or arguments.prices) and not len(added):
+            warn([no_new_day_note(updated.prices.index[-1])], DataWarning)
+    if not console.report_warnings(caught, arguments.strict):
+        return console.STRICT_EXIT
+    console.show(lines)
+    if today:
+        write_table(today, updated._today.assign(as_of=updated.prices.index[-1]), target.stem)
+    updated.save(target)
+    saved = terminal_text(str(target))
+    with suppress(OSError):  # The exit code must say that it was saved, even to a full log.
+        print(f"Added {counted(len(added), 'day')}, and saved {saved}.", file=sys.stderr)
+    return 0
 
 
 def update(arguments: argparse.Namespace) -> int:
     if not (arguments.files or arguments.prices or arguments.earnings):
         raise InputError("Give the file of new prices after the model, or --earnings.")
-    target, fit = _target(arguments), _opened(Path(arguments.model).expanduser())
-    with warnings.catch_warnings(record=True) as caught:
-        for category in (DataWarning, FitWarning):
-            warnings.simplefilter("always", category)
-        updated = _updated(fit, arguments)
-        added = len(updated.prices) - len(fit.prices)
-        days = updated.prices.index[-max(added, 1) :]
-        today = repr(updated).replace("See .warnings", "See mhngarch.load(MODEL).warnings")
-        lines = [*today.splitlines(), "", *_breach_lines(updated.breaches(len(days)), days)]
-    _write(updated, target, arguments.today)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        print(f"warning: {terminal_text(message)}", file=sys.stderr)
-    print(
-        f"Added {counted(added, 'day')}, and saved {terminal_text(str(target))}.", file=sys.stderr
-    )
-    encoding = sys.stdout.encoding or "utf-8"
-    print(
-        "\n".join(map(terminal_text, lines)).encode(encoding, "backslashreplace").decode(encoding)
-    )
-    return 0
+    target = _target(arguments)
+    try:
+        with locked(target):
+            return _update(arguments, target)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {error.filename or target}: {error.strerror}. The model is as it was."
+        ) from None

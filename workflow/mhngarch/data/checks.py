@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.data.split_signs import large_moves, suspected_splits
+from mhngarch.data.split_signs import large_moves, moves, suspected_splits
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted, listing
 
@@ -17,6 +17,7 @@ _LONG_CLOSURE_DAYS = 12
 _MORE_THAN_WEEKDAYS = 270
 # A pegged price strays less than this from its median on most days, and a gross return more.
 _PEG = 0.0015
+_UNIT_TOLERANCE = 0.3
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ def _looks_like_returns(values: np.ndarray) -> bool:
 
 
 def require_daily(series: Series, is_index: bool) -> None:
+    """Refuse weekly or monthly prices."""
     steps = np.diff(series.dates[series.priced]).astype(int)
     # A thinly traded stock has long steps too, but not only long steps.
     most_long = 0.5 if is_index else 0.9
@@ -101,6 +103,7 @@ def require_daily(series: Series, is_index: bool) -> None:
 
 
 def require_variation(series: Series) -> None:
+    """Refuse a constant series."""
     if np.nanmax(np.abs(series.returns)) == 0:
         raise InputError(
             f"{series.label} is constant at {series.prices[series.priced[0]]:g} {series.span}, "
@@ -109,6 +112,7 @@ def require_variation(series: Series) -> None:
 
 
 def require_distinct(stock: Series, index: Series) -> None:
+    """Refuse a stock that has the index's returns."""
     # The margin lets a rescaled and rounded copy count as a copy.
     if np.nanstd(stock.returns - index.returns) < 0.005 * np.nanstd(index.returns):
         raise InputError(
@@ -118,7 +122,7 @@ def require_distinct(stock: Series, index: Series) -> None:
 
 
 def coverage_notes(stock: Series) -> list[Note]:
-    """A late listing, a delisting and gaps, for a stock on the index's calendar."""
+    """Note a late listing, a delisting and gaps, for a stock on the index's calendar."""
     priced, dates, ticker = stock.priced, stock.dates, stock.ticker
     first, last = priced[0], priced[-1]
     found = {}
@@ -152,7 +156,8 @@ def _announced(dates: np.ndarray, earnings: pd.DataFrame | None) -> np.ndarray |
     return np.isin(np.arange(len(dates)), np.concatenate([same, following]))
 
 
-def _jumps(series: Series, rows: list[int]) -> str:
+def describe_jumps(series: Series, rows: list[int]) -> str:
+    """The start of a message about the moves into `rows`."""
     earlier = series.prices[series.priced[series.priced.searchsorted(rows) - 1]]
     jumps = [
         f"from {price:g} to {series.prices[row]:g} on {series.dates[row]}"
@@ -167,30 +172,48 @@ def split_notes(
     index: Series | None = None,
     recent: int = 0,
 ) -> list[Note]:
-    """Warn of one-step jumps of the size that an unadjusted split leaves."""
+    """Warn of one-day leaps of the size that an unadjusted split, or a change of unit, leaves."""
     announced = _announced(series.dates, earnings)
     rows = suspected_splits(series.prices, index.prices if index else None, recent, announced)
-    if not rows:
-        return []
+    steps = moves(series.prices)
+    hundredfold = [row for row in rows if abs(abs(steps[row]) - np.log(100)) < _UNIT_TOLERANCE]
+    notes = [_unit_note(series, hundredfold)] if hundredfold else []
+    if rows := [row for row in rows if row not in hundredfold]:
+        message = (
+            f"{describe_jumps(series, rows)}, which looks like an unadjusted split. "
+            "The move is used as it stands; if it is a split, supply split-adjusted prices."
+        )
+        notes.append(Note("split", series.ticker, message))
+    return notes
+
+
+def _unit_note(series: Series, rows: list[int]) -> Note:
+    """For leaps by a factor of about 100."""
+    steps = np.zeros(len(series.prices))
+    steps[rows] = np.sign(moves(series.prices)[rows])
+    units = steps.cumsum()[series.priced]
+    odd = series.dates[series.priced][units != np.round(np.median(units))]
     message = (
-        f"{_jumps(series, rows)}, which looks like an unadjusted split. "
-        "The move is used as it stands; if it is a split, supply split-adjusted prices."
+        f"{describe_jumps(series, rows)}, a factor of 100: on {counted(len(odd), 'day')} "
+        f"({listing(list(odd), 3)}) it seems to be in another unit, such as pounds for pence. "
+        "The prices are used as they stand, and its results are wrong; give them in one unit."
     )
-    return [Note("split", series.ticker, message, warning=True)]
+    return Note("price_unit", series.ticker, message)
 
 
 def large_move_notes(
-    stock: Series, earnings: pd.DataFrame | None, index: Series, first: int
+    stock: Series, earnings: pd.DataFrame | None, index: Series | None, first: int
 ) -> list[Note]:
-    """Warn of leaps from row `first` on that match no usual split."""
-    announced = _announced(stock.dates, earnings)
-    splits = suspected_splits(stock.prices, index.prices, first, announced)
-    rows = [r for r in large_moves(stock.prices, index.prices, first, announced) if r not in splits]
+    """Warn of leaps from row `first` on that match no split. An index has no `index`."""
+    announced, market = _announced(stock.dates, earnings), index.prices if index else None
+    splits = suspected_splits(stock.prices, market, first, announced)
+    market = np.ones(len(stock.prices)) if market is None else market
+    rows = [row for row in large_moves(stock.prices, market, first, announced) if row not in splits]
     if not rows:
         return []
     message = (
-        f"{_jumps(stock, rows)}, far more than usual. The move is used as it stands; if it comes "
-        "from a corporate action or a wrong price, replace the prices with corrected ones."
+        f"{describe_jumps(stock, rows)}, far more than usual. The move is used as it stands; if it "
+        "comes from a corporate action or a wrong price, replace the prices with corrected ones."
     )
     return [Note("large_move", stock.ticker, message)]
 

@@ -1,4 +1,4 @@
-"""Trading days, from exchange_calendars."""
+"""Trading days, from exchange_calendars. Beyond a calendar's end, its weekdays all count."""
 
 from functools import lru_cache
 from typing import Any
@@ -11,11 +11,12 @@ from mhngarch.sheets.options import setting
 
 # `AUTO` asks for each underlying's own calendar, or else the default.
 DEFAULT_EXCHANGE, ALWAYS_OPEN, AUTO = "XNYS", "24/7", "auto"
+_YEARS = 8
 
 
 @lru_cache(maxsize=16)
 def _calendar(exchange: str, year: int) -> Any:
-    """From the year before `year` to eight years on, as far as the holidays are known."""
+    """From the year before `year` to eight years on; or its last year, if it ends sooner."""
     import exchange_calendars
 
     names = exchange_calendars.get_calendar_names()
@@ -25,18 +26,18 @@ def _calendar(exchange: str, year: int) -> Any:
             "Use a market identifier code such as XNYS, XEUR, XLON or XTKS, 24/7 or auto."
         )
     name = next(name for name in names if name.upper() == exchange.upper())
-    start, end = pd.Timestamp(year - 1, 12, 1), pd.Timestamp(year + 8, 1, 1)
+    start, end = pd.Timestamp(year - 1, 12, 1), pd.Timestamp(year + _YEARS, 1, 1)
     try:
         return exchange_calendars.get_calendar(name, start=start, end=end)
     except ValueError:
         kind = type(exchange_calendars.get_calendar(name))
     first, last = max(start, kind.bound_min() or start), min(end, kind.bound_max() or end)
-    if not first.year <= year <= last.year:
+    if year < first.year:
         raise InputError(
             f"The calendar {name} has no holidays for {year}. Check the quote date, or set "
             f"{setting('exchange')} to 24/5, which counts every weekday."
         )
-    return exchange_calendars.get_calendar(name, start=first, end=last)
+    return exchange_calendars.get_calendar(name, start=min(first, last.replace(month=1)), end=last)
 
 
 def _too_early(calendar: Any, date: pd.Timestamp) -> InputError:
@@ -55,26 +56,33 @@ def _sessions(exchange: str, date: pd.Timestamp) -> np.ndarray:
 
 
 def require_exchange(exchange: str, date: pd.Timestamp) -> None:
+    """Refuse an unknown exchange, or a date before its calendar begins."""
     if exchange != AUTO:
         _sessions(exchange, date)
 
 
 def is_session(exchange: str, date: pd.Timestamp, days: np.ndarray) -> np.ndarray:
-    """For `days` from `date` on."""
+    """Whether the exchange is open on each of `days`, none of which is before `date`."""
     return trading_days(exchange, date, days) > trading_days(exchange, date, days - 1)
 
 
 def last_known_day(exchange: str, date: pd.Timestamp) -> pd.Timestamp:
-    return _calendar(exchange, date.year).last_session
+    """The last day whose holidays are known, as seen from `date`."""
+    calendar = _calendar(exchange, date.year)
+    bound = calendar.bound_max()
+    return bound if bound and bound.year < date.year + _YEARS else calendar.last_session
 
 
 def trading_days(exchange: str, date: pd.Timestamp, ends: Any) -> np.ndarray:
-    """The sessions after `date`, up to and including each end. Past the calendar, weekdays."""
-    sessions = _sessions(exchange, date)
-    days = np.asarray(ends, dtype="datetime64[D]")
-    known = sessions.searchsorted(days, "right")
-    beyond = np.maximum(np.busday_count(sessions[-1] + 1, days + 1), 0)
-    return known + beyond - sessions.searchsorted(np.datetime64(date, "D"), "right")
+    """How many sessions follow `date`, up to and including each of `ends`."""
+    sessions, week = _sessions(exchange, date), _calendar(exchange, date.year).weekmask
+    unknown_from = np.datetime64(last_known_day(exchange, date), "D") + 1
+
+    def count(days: np.ndarray) -> np.ndarray:
+        beyond = np.maximum(np.busday_count(unknown_from, days + 1, week), 0)
+        return sessions.searchsorted(days, "right") + beyond
+
+    return count(np.asarray(ends, "datetime64[D]")) - count(np.array(np.datetime64(date, "D")))
 
 
 def session_at(exchange: str, moment: pd.Timestamp) -> pd.Timestamp:
@@ -84,4 +92,25 @@ def session_at(exchange: str, moment: pd.Timestamp) -> pd.Timestamp:
         moment = moment.tz_localize(calendar.tz, ambiguous=True, nonexistent="shift_forward")
     if not len(opened := calendar.opens.index[calendar.opens <= moment]):
         raise _too_early(calendar, moment)
-    return opened[-1]
+    if len(opened) < len(calendar.opens):
+        return opened[-1]
+    opening = calendar.opens.iloc[-1].tz_convert(calendar.tz).tz_localize(None) - opened[-1]
+    day = np.datetime64(moment.tz_convert(calendar.tz).tz_localize(None) - opening, "D")
+    latest = pd.Timestamp(np.busday_offset(day, 0, "backward", calendar.weekmask))
+    return latest if latest > last_known_day(exchange, latest) else opened[-1]
+
+
+@lru_cache(maxsize=10_000)
+def closing_time(exchange: str, day: pd.Timestamp) -> pd.Timestamp:
+    """When the exchange closes on `day`, in its own zone, half days included.
+
+    On a day that is no known session, it is the time at which the sessions around it close.
+    """
+    try:
+        calendar = _calendar(exchange, day.year - day.year % _YEARS)  # One load serves many years.
+    except InputError:  # Its calendar begins later, and its present hours must do.
+        calendar = _calendar(exchange, pd.Timestamp.now().year)
+    at = int(calendar.sessions.searchsorted(day))
+    around = slice(at, at + 1) if day in calendar.sessions else slice(max(at - 5, 0), at + 5)
+    clock = max(close.tz_convert(calendar.tz).time() for close in calendar.closes.iloc[around])
+    return pd.Timestamp.combine(day, clock).tz_localize(calendar.tz)

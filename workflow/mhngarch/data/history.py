@@ -1,4 +1,4 @@
-"""A fit's prices and calendar as they grow after its estimation, and what they warn of."""
+"""A fit's prices and earnings calendar as updates extend them, and the warnings about both."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import STALE_DAYS
-from mhngarch.data import checks, repeats
+from mhngarch.data import checks, relations, repeats
 from mhngarch.data.checks import Series
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
@@ -32,7 +32,7 @@ class PriceHistory:
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        """What the filter sees."""
+        """The prices that are filtered: `raw`, with the repeats of halted series left blank."""
         seen = seen_prices(self.raw.to_numpy(float), self.estimated)
         return pd.DataFrame(seen, self.raw.index, self.raw.columns)
 
@@ -48,6 +48,7 @@ class PriceHistory:
 
     @cached_property
     def notes(self) -> list[Note]:
+        """The findings about these prices and this calendar that an update can change."""
         dates, recent = as_days(self.raw.index), self.estimated - RECENT_DAYS
         raw, seen = (
             [Series(name, "the prices", dates, frame[name].to_numpy()) for name in frame]
@@ -58,6 +59,9 @@ class PriceHistory:
         notes += checks.calendar_notes(index, self.days_per_year) + checks.split_notes(index)
         notes += self._calendar_notes(raw[0]) + self._age_notes(dates)
         announced = {} if self.earnings is None else rows_by_ticker(self.earnings, list(self.raw))
+        notes += relations.lone_index_notes(index, stocks) or checks.large_move_notes(
+            index, None if stocks else announced.get(index.ticker), None, self.estimated
+        )
         for stock in stocks:
             earnings = announced.get(stock.ticker)
             notes += checks.coverage_notes(stock.on(raw[0].priced))

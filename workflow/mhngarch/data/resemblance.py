@@ -1,4 +1,4 @@
-"""Series that are hardly stocks, which an optimiser levers without limit."""
+"""Series that resemble the index or cash, which an unconstrained optimiser would lever."""
 
 import math
 

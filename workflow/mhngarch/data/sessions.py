@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mhngarch.data.exchange import trading_days
+from mhngarch.data.exchange import last_known_day, trading_days
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 
@@ -21,6 +21,7 @@ _DAY = np.timedelta64(1, "D")
 
 
 def as_days(dates: Any) -> np.ndarray:
+    """The dates as datetime64[D], each on the day that its own clock shows."""
     return pd.DatetimeIndex(dates).tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
@@ -63,6 +64,17 @@ def unknown_holiday_notes(dates: Any) -> list[Note]:
     return [Note("earnings_holidays", "", message)]
 
 
+def calendar_end_notes(exchange: str, first: Any, last: Any) -> list[Note]:
+    """Say so if sessions from `first` to `last` are counted beyond the exchange's calendar."""
+    if pd.Timestamp(last) <= (end := last_known_day(exchange, pd.Timestamp(first))):
+        return []
+    message = (
+        f"The holidays of {exchange} are known up to {end:%Y-%m-%d}, so every later weekday is "
+        "expected to be a session. A newer exchange_calendars may know more."
+    )
+    return [Note("calendar_ends", "", message)]
+
+
 @lru_cache(maxsize=32)
 def _recognised(packed_days: bytes) -> str | None:
     days = np.frombuffer(packed_days, "datetime64[D]")
@@ -71,15 +83,18 @@ def _recognised(packed_days: bytes) -> str | None:
     closed = weekdays & ~traded
     if closed.sum() < _FEWEST_HOLIDAYS or _week(days) != [True] * 5 + [False] * 2:
         return None
-    best, fewest = None, closed.sum() // 3 + 1
+    best, lowest = None, np.inf
     for exchange in _EXCHANGES:
         try:
-            misses = np.count_nonzero((_is_open(exchange, span) != traded) & weekdays)
-        except InputError:  # Its holidays are not known for these years.
+            known = span <= np.datetime64(last_known_day(exchange, pd.Timestamp(days[0])), "D")
+            misses = np.count_nonzero((_is_open(exchange, span) != traded) & weekdays & known)
+        except InputError:  # Its calendar begins later.
             continue
-        if misses < fewest:
-            best, fewest = exchange, misses
-        if misses <= closed.sum() // 8:
+        if (holidays := np.count_nonzero(closed & known)) < _FEWEST_HOLIDAYS:
+            continue
+        if (share := misses / holidays) <= 1 / 3 and share < lowest:
+            best, lowest = exchange, share
+        if share <= 1 / 8:
             break
     return best
 

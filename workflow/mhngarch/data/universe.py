@@ -43,6 +43,7 @@ class Universe:
             object.__setattr__(self, "raw", self.prices)
 
     def with_calendar(self, calendar: Calendar | None) -> "Universe":
+        """The same prices, with each stock's earnings days and the calendar's warnings."""
         if calendar is None:
             return self
         # A stock that has prices but was not chosen is no mistake in the calendar.
@@ -105,6 +106,7 @@ def select_universe(
     market, stocks, found = _common_window(market, stocks)
     notes += found + checks.calendar_notes(market, days_per_year)
     notes += checks.year_notes(market, days_per_year) + checks.split_notes(market)
+    notes += relations.lone_index_notes(market, stocks)
     announced = {} if earnings is None else rows_by_ticker(earnings, [s.ticker for s in stocks])
     for stock in stocks:
         notes += checks.coverage_notes(stock)
@@ -128,7 +130,7 @@ def select_universe(
 
 
 def check_alone(prices: pd.Series, source: str) -> tuple[np.ndarray, list[Note]]:
-    """A stock's checks, for one series in date order that needs no index and may be short."""
+    """Check one series in date order as a stock is checked. It needs no index, and may be short."""
     dates = prices.index.to_numpy().astype("datetime64[D]")
     series = Series(str(prices.name), source, dates, prices.to_numpy(float))
     checks.require_prices(series)
@@ -151,7 +153,7 @@ def parse_window(start: str | None, end: str | None) -> tuple[date | None, date 
 
 
 def _parse_day(key: str, value: str | date | None) -> date | None:
-    """A time of day or a time zone is dropped: the day is the one written."""
+    """The day as it is written, without its time of day or time zone."""
     try:
         return None if str(value) in ("", "None") else datetime.fromisoformat(str(value)).date()
     except ValueError:

@@ -37,7 +37,8 @@ def convergence_notes(
     return notes
 
 
-def _estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
+def estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
+    """Warnings about one ticker's estimates: convergence, bounds, persistence and a second peak."""
     found, ratio = {}, fit.second_peak_volatility
     if CAPPED in fit.bounds:
         found["guard"] = (
@@ -82,7 +83,7 @@ def _implausible(ticker: str, model: str, mean: float, variance: float) -> list[
 
 
 def forecast_notes(market: Market) -> list[Note]:
-    """Where tomorrow's forecast is beyond belief, as it is after a huge last move."""
+    """Warn of each asset whose forecast for tomorrow is implausible, as after a huge last move."""
     factors = market.forecast(1)
     rows = zip(
         market.tickers, market.mean(factors)[0], market.total_variance(factors)[0], strict=True
@@ -92,7 +93,7 @@ def forecast_notes(market: Market) -> list[Note]:
 
 
 def baseline_notes(ticker: str, fit: Mapping[str, Any]) -> list[Note]:
-    """`fit` is a row of the baseline's parameters."""
+    """Warnings about one ARFIMA-FIGARCH fit, given its row of the table of parameters."""
     model = "ARFIMA-FIGARCH"
     notes = convergence_notes(ticker, model, fit["converged"], [fit["bounds"]])
     return notes + _implausible(ticker, model, fit["next_mean"], fit["next_variance"])
@@ -106,11 +107,11 @@ def fit_notes(
         failure_note(t, model, cause, "every result of that model") for t, cause in failed.items()
     ]
     notes += forecast_notes(market)
-    return notes + [note for ticker, fit in fits.items() for note in _estimate_notes(ticker, fit)]
+    return notes + [note for ticker, fit in fits.items() for note in estimate_notes(ticker, fit)]
 
 
 def named_for(market: Market, notes: Iterable[Note]) -> list[Note]:
-    """Say which model each note is about, where two stand side by side."""
+    """Prefix each message with the model's name, for a report that shows two models."""
     name = market.index.family
     return [n if name in n.message else replace(n, message=f"{name}: {n.message}") for n in notes]
 

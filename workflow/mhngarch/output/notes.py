@@ -10,7 +10,14 @@ SEVERITIES = ("serious", "caution", "routine")
 # Serious: some result is missing or not to be used. Routine: no action is needed.
 _SERIOUS = {
     *("failed_fit", "not_converged", "collapsed", "second_peak", "implausible_forecast"),
-    *("extreme_leverage", "near_copy", "cash_like", "time_zone", "days_per_year", "common_window"),
+    *(
+        "extreme_leverage",
+        "price_unit",
+        "lone_index_move",
+        "time_zone",
+        "days_per_year",
+        "common_window",
+    ),
     *("stale_prices", "split", "unadjusted_split", "correlated_shocks", "left_out", "too_short"),
     *(
         "refused_chain",
@@ -20,6 +27,9 @@ _SERIOUS = {
         "frozen",
         "lagging_variance",
         "incomplete_model",
+        "daily_returns",
+        "book_price",
+        "book_date",
     ),
 }
 _ROUTINE = {

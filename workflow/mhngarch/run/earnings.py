@@ -25,5 +25,7 @@ def earnings_from_json(
     if "earnings" not in stored:
         return None, {}
     calendar = pd.DataFrame(stored["earnings"])
+    if calendar.isna().any(axis=None) or not calendar["timing"].isin(["before", "after", ""]).all():
+        raise ValueError("the earnings calendar has a blank or an unknown timing")
     announcements = {t: announcements_from_json(own) for t, own in stored["announcements"].items()}
     return calendar.assign(date=pd.to_datetime(calendar["date"])), announcements

@@ -39,6 +39,7 @@ def write_document(path: PathLike, kind: str, content: dict[str, Any], version: 
 
 
 def read_document(path: PathLike, kind: str, *other_kinds: str) -> dict[str, Any]:
+    """Read what `write_document` wrote, with NaN for null. Refuses another kind of file."""
     try:
         document = json.loads(Path(path).read_bytes())
         version, found = int(document["format_version"]), document["kind"]

@@ -5,15 +5,19 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from mhngarch.data.earnings.columns import Columns, find_columns
+from mhngarch.data.earnings.events import earnings_rows
 from mhngarch.data.earnings.schedule import COLUMNS
-from mhngarch.data.earnings.timing import Clock, clock_timing, split_clock, word_timing
+from mhngarch.data.earnings.stamps import Entry, timed_rows
+from mhngarch.data.earnings.timing import Clock, named_zone, split_clock, word_timing
 from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, listing
@@ -41,8 +45,8 @@ def read_earnings(
 ) -> Calendar:
     """Read a path, a DataFrame, or a mapping from each ticker to its frame or its list of dates.
 
-    `ticker` names the stock of a calendar that does not. `options` are mostly meant for the
-    prices, which have another source, so they serve only if the calendar needs them.
+    `ticker` is the stock of a calendar that names none. `options` are the user's for the price
+    files, so they are tried only if the calendar cannot be read without them.
     """
     try:
         return _read(source, ReadOptions(), ticker)
@@ -56,20 +60,21 @@ def read_earnings(
 
 def _read(source: Any, options: ReadOptions, ticker: str | None) -> Calendar:
     sheets, notes = _sheets(source, options, ticker)
-    rows: list[_Row] = []
+    entries: list[Entry] = []
     failures = []
     for sheet, name in sheets:
         try:
-            found, sheet_notes = _sheet_rows(sheet, name, options.date_order)
+            found, sheet_notes = _sheet_entries(sheet, name, options.date_order)
         except NoTableError as error:
             failures.append(error)
             found, sheet_notes = [], [Note("skipped", "", f"{sheet.source} has no dates.")]
-        rows += found
+        entries += found
         notes += sheet_notes
-    if not rows:
+    if not entries:
         raise failures[0] if failures else InputError("The earnings calendar is empty.")
+    rows, timing_notes = timed_rows(entries)
     table, conflicts = _one_row_a_day(rows)
-    return Calendar(table, (*notes, *conflicts))
+    return Calendar(table, (*notes, *timing_notes, *conflicts))
 
 
 def _sheets(
@@ -100,52 +105,78 @@ def _sheets(
 
 
 def _as_frame(dates: Any) -> pd.DataFrame:
-    """yfinance gives None for a stock that it has no dates of."""
+    """One stock's dates as a frame. yfinance gives None for a stock that has none."""
     if isinstance(dates, pd.DataFrame):
         return dates
     listed = list(dates) if pd.api.types.is_list_like(dates) else [dates]
     return pd.DataFrame({"date": [str(day) for day in listed if day is not None]})
 
 
-def _sheet_rows(sheet: Sheet, ticker: str | None, date_order: str) -> tuple[list[_Row], list[Note]]:
+def _cells(sheet: Sheet, columns: Columns, column: int | None, default: str = "") -> list[str]:
+    if column is None:
+        return [default] * (len(sheet.columns[0]) - columns.first_row)
+    return [clean(cell) for cell in sheet.text(column, columns.first_row).to_pylist()]
+
+
+def _sheet_entries(
+    sheet: Sheet, ticker: str | None, date_order: str
+) -> tuple[list[Entry], list[Note]]:
     columns = find_columns(sheet)
-
-    def cells(column: int | None, default: str = "") -> list[str]:
-        if column is None:
-            return [default] * (len(sheet.columns[0]) - columns.first_row)
-        return [clean(cell) for cell in sheet.text(column, columns.first_row).to_pylist()]
-
-    def place(row: int) -> str:
-        return sheet.place(columns.first_row + row)
-
-    written = cells(columns.date)
+    cells = partial(_cells, sheet, columns)
+    headers = sheet.head[columns.first_row - 1] if columns.first_row else [""] * len(sheet.columns)
+    # The columns of dates, one below the other, so that one date order holds for all.
+    written = [cell for column in (columns.date, *columns.more_dates) for cell in cells(column)]
     if not any(written):
         raise NoTableError(f"{sheet.source} has no dates. Export or download it again.")
     if columns.ticker is None and not ticker:
         raise InputError(f"{sheet.source} does not say whose dates it has. Add a column `ticker`.")
+    names, zones = cells(columns.ticker, ticker or ""), cells(columns.zone)
+
+    def place(at: int) -> str:
+        return sheet.place(columns.first_row + at % len(names))
+
     texts, clocks = zip(*map(split_clock, written), strict=True)
     dates = parse_dates(pa.chunked_array([texts], pa.string()), date_order, place)
-    names, events = cells(columns.ticker, ticker or ""), cells(columns.event)
+    is_dated = (~np.isnat(dates.days)).reshape(-1, len(names)).any(axis=0)
+    events = {headers[column] or str(column): cells(column) for column in columns.events}
+    wanted, notes = earnings_rows(events, is_dated, sheet.source)
     timings = [cells(column) for column in columns.timings]
-    rows, undated = [], []
+    reported = None if columns.reported is None else cells(columns.reported)
+    zone = _zone_in_headers([headers[column] for column in (*columns.timings, columns.date)])
+    entries, undated = [], []
     for at, day in enumerate(dates.days.tolist()):
+        row = at % len(names)
         if day is None:
-            undated += _undated(sheet, columns, at, written[at])
-        elif not events[at] or "earning" in events[at].lower():
-            name = _ticker(names[at], place(at))
-            stated = [column[at] for column in timings]
-            rows.append((name, *_timed(day, stated, clocks[at], name, place(at))))
-    if not rows:
+            lost = _undated(sheet, columns, row, written[at])
+            undated += lost if at == row and not is_dated[row] else []
+        elif wanted[row]:
+            stated = [column[row] for column in timings] if at == row else []
+            timing, clock = _stated_timing(stated, clocks[at], place(at))
+            clock = _in_zone(clock, zones[row] or zone, place(at))
+            is_out = None if reported is None else bool(re.search(r"\d", reported[row]))
+            entries.append(Entry(_ticker(names[row], place(at)), day, timing, clock, is_out))
+    if not entries:
         raise NoTableError(f"{sheet.source} has no earnings dates in its column of dates.")
-    notes = [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
+    _refuse_period_ends({entry.day for entry in entries}, sheet.source)
+    notes += [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
     if undated:
         message = f"In {sheet.source}, these lines have no date and are skipped: "
         notes.append(Note("skipped", "", f"{message}{listing(undated, 3)}."))
-    return rows, notes
+    return entries, notes
+
+
+def _refuse_period_ends(days: set[date], source: str) -> None:
+    """Firms do report on 31 January or 30 April, so it takes more of those to be sure."""
+    ends = pd.DatetimeIndex(sorted(days))
+    if ends.is_month_end.all() and len(ends) >= (2 if ends.is_quarter_end.all() else 5):
+        raise InputError(
+            f"The dates in {source} are all month ends ({listing(sorted(days), 3)}), as those of "
+            "fiscal periods are. Give the days on which the earnings were announced."
+        )
 
 
 def _undated(sheet: Sheet, columns: Columns, at: int, cell: str) -> list[str]:
-    """How to name a skipped row. A blank row or a repeated header needs no word."""
+    """How to name a row without a date in a warning. A blank row or a repeated header has none."""
     row = columns.first_row + at
     filled = [text for text in sheet.row(row) if text]
     if not filled or (columns.first_row and sheet.row(row) == sheet.head[columns.first_row - 1]):
@@ -166,14 +197,12 @@ def _ticker(cell: str, place: str) -> str:
     return from_csv_text(cell)
 
 
-def _timed(
-    day: date, stated: list[str], clock: Clock | None, ticker: str, place: str
-) -> tuple[date, str]:
-    """A column of timings counts before a time of day in the date."""
-    for cell in stated:
+def _stated_timing(cells: list[str], clock: Clock | None, place: str) -> tuple[str, Clock | None]:
+    """The timing in words, and the time of day. A time in `cells` replaces the date's `clock`."""
+    for cell in cells:
         rest, own_clock = split_clock(cell)
         if own_clock:
-            return clock_timing(day, own_clock, ticker)
+            return "", own_clock
         timing = None if UNDECODED in rest else word_timing(rest)
         if timing is None:
             raise InputError(
@@ -181,8 +210,26 @@ def _timed(
                 "after close or a time such as 16:05, or leave it empty."
             )
         if timing:
-            return (clock_timing(day, clock, ticker)[0] if clock else day), timing
-    return clock_timing(day, clock, ticker) if clock else (day, "")
+            return timing, clock
+    return "", clock
+
+
+def _zone_in_headers(headers: list[str]) -> str:
+    """The zone of a header such as "Time (UTC)", or ""."""
+    remarks = re.findall(r"[(\[]([^)\]]+)[)\]]", " ".join(headers))
+    return next(filter(named_zone, remarks), "")
+
+
+def _in_zone(clock: Clock | None, name: str, place: str) -> Clock | None:
+    """A time that has no zone of its own takes the one that its row or its header names."""
+    if clock is None or clock.zone or word_timing(name) == "" or name.lower() == "local":
+        return clock
+    if not (zone := named_zone(name)):
+        raise InputError(
+            f"{place}: the time zone {name[:40]!r} is not known. Write one such as UTC, "
+            "Europe/Berlin or +08:00, or leave it empty for the stock's own market."
+        )
+    return Clock(clock.time, zone, name.upper())
 
 
 def _one_row_a_day(rows: list[_Row]) -> tuple[pd.DataFrame, list[Note]]:

@@ -1,7 +1,9 @@
 """Which columns of a sheet hold a calendar's tickers, dates and timings."""
 
+import re
 from dataclasses import dataclass
 
+from mhngarch.data.earnings.events import event_kind
 from mhngarch.data.earnings.timing import split_clock, word_timing
 from mhngarch.errors import InputError
 from mhngarch.output.notes import listing
@@ -10,34 +12,57 @@ from mhngarch.sheets.dates import is_date
 from mhngarch.sheets.sheet import NoTableError, Sheet
 from mhngarch.sheets.vocabulary import first_of, word_key
 
-# In order of preference. A plain "date" beside one of the first may be the quarter's end.
-_DATE = (
-    *("earningsdate", "earningsdates", "announcementdate", "announcedate", "anndats", "rdq"),
-    *("reportdate", "reporteddate", "releasedate", "eventstartdate", "eventdate", "startdatetime"),
-    *words.DATE,
+# In order of preference. A plain "date" beside one of these may be the quarter's end. In I/B/E/S,
+# ANNDATS beside ANNDATS_ACT is the day of an analyst's estimate.
+_REPORTED = (
+    *("earningsdate", "earningsdates", "announcementdate", "announcedate", "anndatsact", "anndats"),
+    *("rdq", "reportdate", "reporteddate", "releasedate", "earningsreleasedate", "earnings"),
+    *("earningsannouncement", "eventstartdate", "eventdate", "startdatetime"),
 )
-_TICKER = (*words.SYMBOL, "actsymbol", "oftic", *words.TICKER)
+# A screener has one row a stock, with a column for each of these.
+_NEXT_OR_LAST = tuple(
+    f"{which}{what}{suffix}"
+    for which in ("next", "upcoming", "expected", "last", "latest", "recent", "previous", "prior")
+    for what in ("earnings", "report", "earningsreport", "announcement")
+    for suffix in ("date", "dt", "")
+)
+_DATE = (*_REPORTED, *_NEXT_OR_LAST, *words.DATE)
+_PERIOD = re.compile(
+    r"datadate|fpedats|pends|statpers|(fiscal|period|quarter|qtr).*|.*(end(ing|ed)?|period)(date)?"
+)
+_TICKER = ("oftic", *words.SYMBOL, "actsymbol", *words.TICKER)
 _TIMING = (
     *("timing", "when", "session", "beforeaftermarket", "timeofday", "timeoftheday", "reporttime"),
-    *("earningstime", "announcementtime", "releasetime", "anntims", "hour", *words.TIME),
-    "earningscalltime",
+    *("earningstime", "announcementtime", "releasetime", "anntimsact", "anntims", "hour"),
+    *(*words.TIME, "earningscalltime"),
 )
+_ZONE = ("timezone", "tz", "zone", "timezonename", "timezoneshortname")
+_EVENT = ("event", "eventtype", "eventname", "type", "kind", "category")
 _EXPECTED = "A calendar has the columns ticker, date and, if known, timing."
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`first_row` is the one below the header. Of several `timings`, the first filled counts."""
+    """Column numbers. `first_row` is the row below the header.
+
+    Of several `timings`, the first filled counts. `more_dates` hold further reports, as a "Next
+    Earnings Date" does. `event` is the first of the `events`, which say what each row is about.
+    `reported` is filled once a report is out, and `zone` names the zone of the times.
+    """
 
     first_row: int
     date: int
     ticker: int | None
     timings: list[int]
     event: int | None
+    events: tuple[int, ...] = ()
+    more_dates: tuple[int, ...] = ()
+    zone: int | None = None
+    reported: int | None = None
 
 
 def find_columns(sheet: Sheet) -> Columns:
-    """By their headers, and failing that by what they hold."""
+    """Find the columns by their headers, and failing that by what they hold."""
     rows = sheet.head
     dated = [at for at, row in enumerate(rows) if len(row) and any(map(_is_day, row))]
     top = rows[: dated[0] + 1] if dated else rows
@@ -51,9 +76,7 @@ def find_columns(sheet: Sheet) -> Columns:
     body = [row for row in rows[first_row:] if any(map(_is_day, row))] or rows[first_row:]
     cells = {at: [row[at] for row in body if row[at]] for at in range(len(sheet.columns))}
 
-    date = first_of(_DATE, headers)
-    if date is None:
-        date = _only_date_column(sheet, cells, headers)
+    date = _date_column(sheet, cells, headers)
     others = {at: header for at, header in headers.items() if at != date}
     ticker = first_of(_TICKER, others)
     timings = sorted(
@@ -61,11 +84,54 @@ def find_columns(sheet: Sheet) -> Columns:
         key=lambda at: _TIMING.index(word_key(others[at])),
     )
     rest = [at for at in cells if at not in (date, ticker, *timings) and cells[at]]
+    if word_key(headers.get(date, "")) == "anndatsact":
+        # The other times are those of the estimates.
+        timings, rest = [at for at in timings if word_key(others[at]) == "anntimsact"], []
     timings += [at for at in rest if _are_timings(cells[at])]
     if ticker is None:
         unnamed = [at for at in rest if at not in timings and _is_unnamed(headers.get(at, ""))]
         ticker = next((at for at in unnamed if _are_names(cells[at])), None)
-    return Columns(first_row, date, ticker, timings, first_of(("eventtype",), others))
+    keys = {at: word_key(others.get(at, "")) for at in rest if at != ticker}
+    events = [
+        at
+        for at, key in keys.items()
+        if key in _EVENT or {"earnings", "other"} <= set(map(event_kind, cells[at]))
+    ]
+    more = [at for at, key in keys.items() if key in _NEXT_OR_LAST and any(map(_is_day, cells[at]))]
+    return Columns(
+        *(first_row, date, ticker, timings, min(events, default=None), tuple(events), tuple(more)),
+        zone=first_of(_ZONE, others),
+        reported=first_of(("reportedeps", "epsactual"), others),
+    )
+
+
+def _date_column(sheet: Sheet, cells: dict[int, list[str]], headers: dict[int, str]) -> int:
+    """The column of announcement dates. Those of fiscal periods and of estimates are refused."""
+    keys = {at: word_key(header) for at, header in headers.items()}
+    wrong = {at for at, key in keys.items() if _PERIOD.fullmatch(key)}
+    if {"analys", "estimator"} & set(keys.values()):
+        wrong |= {at for at, key in keys.items() if key == "anndats"}
+    dated = [at for at, own in cells.items() if 2 * sum(map(_is_day, own)) > len(own)]
+    # Above anything but dates, "Earnings" and "Last Earnings" are amounts.
+    usable = {
+        at: header
+        for at, header in headers.items()
+        if at not in wrong and (at in dated or not keys[at].endswith("earnings"))
+    }
+    if (named := first_of(_DATE, usable)) is not None:
+        return named
+    if len(found := [at for at in dated if at not in wrong]) == 1:
+        return found[0]
+    names = listing([headers.get(at) or f"column {at + 1}" for at in found or dated or cells])
+    if dated and not found:
+        raise InputError(
+            f"In {sheet.source}, the dates under {names} are those of fiscal periods or of "
+            "estimates. Add the days of the announcements (rdq in Compustat, ANNDATS_ACT in "
+            "I/B/E/S), or if these are they, name the column `date`."
+        )
+    raise InputError(
+        f"In {sheet.source}, the announcement's date cannot be told among {names}. {_EXPECTED}"
+    )
 
 
 def _is_day(cell: str) -> bool:
@@ -78,22 +144,12 @@ def _is_full_header(row: list[str]) -> bool:
 
 
 def _is_unnamed(header: str) -> bool:
-    """As pandas leaves the keys of `concat`."""
+    """Whether a header is one that pandas gives a column without a name."""
     return word_key(header).rstrip("0123456789") in ("", "level", "unnamed", "index")
 
 
-def _only_date_column(sheet: Sheet, cells: dict[int, list[str]], headers: dict[int, str]) -> int:
-    found = [at for at, own in cells.items() if 2 * sum(map(_is_day, own)) > len(own)]
-    if len(found) != 1:
-        names = listing([headers.get(at) or f"column {at + 1}" for at in found or cells])
-        raise InputError(
-            f"In {sheet.source}, the announcement's date cannot be told among {names}. {_EXPECTED}"
-        )
-    return found[0]
-
-
 def _are_timings(cells: list[str]) -> bool:
-    """Stricter than under a header, since A, AMC and PM are tickers too."""
+    """Whether a column without a known header holds timings. A, AMC and PM are tickers too."""
     clocks = [split_clock(cell) for cell in cells]
     if all(clock and not rest for rest, clock in clocks):
         return True
@@ -107,6 +163,6 @@ def _are_timings(cells: list[str]) -> bool:
 
 
 def _are_names(cells: list[str]) -> bool:
-    """Not row numbers, and not a second column of dates."""
+    """Whether cells could be tickers, and are neither row numbers nor dates."""
     numbered = all(cell.isdigit() and len(cell) < 4 for cell in cells)
     return not numbered and not any(map(_is_day, cells))

@@ -41,10 +41,10 @@ def unlisted_report_notes(
             continue
         earlier = [day for day, n in zip(own.past + own.coming, listed, strict=False) if n < first]
         when = "on any day" if first == 1 else f"from {counted(first, 'trading day')} ahead"
-        lack = f"lacks the report after that of {earlier[-1]}" if earlier else "lacks its next one"
+        after = f" (the one before is {earlier[-1]})" if earlier else ""
         message = (
-            f"{ticker} may report earnings {when}, and the calendar {lack}. Its risk and option "
-            "prices leave that move out; add the date, even roughly."
+            f"{ticker} may report earnings {when}, on a date that the calendar lacks{after}. Its "
+            "risk and option prices leave that move out; add the date, even roughly."
         )
         notes.append(Note("earnings_run_out", ticker, message))
     return notes

@@ -8,21 +8,28 @@ import pandas as pd
 
 from mhngarch.arrays import Floats
 from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.earnings.coverage import late_start_notes, unlisted_report_notes
 from mhngarch.data.halts import is_halted
-from mhngarch.data.sessions import as_days, next_sessions, unknown_holiday_notes
+from mhngarch.data.instruments import may_report_earnings
+from mhngarch.data.sessions import (
+    as_days,
+    calendar_end_notes,
+    next_sessions,
+    recognised_exchange,
+    unknown_holiday_notes,
+)
 from mhngarch.data.tickers import spelling_key, spellings_of
 from mhngarch.output.notes import Note, counted, listing
 
 COLUMNS = ["ticker", "date", "timing"]
 _DAY = np.timedelta64(1, "D")
-_QUARTER = 92 * _DAY
 # Two reports of one firm are further apart than this, so a nearer date is the same report, moved.
 _SAME_REPORT = pd.Timedelta(days=30)
 _LONGEST_CLOSURE = 14 * _DAY
 # Firms change their habit now and then, so only the nearest announcements tell it.
 _HABIT_DATES = 12
 _FEWEST_DAYS_APART = 10
-_FEWEST_TO_DOUBT = 6
+_FEWEST_TO_JUDGE = 6
 _STATED_VOTE = 3.0
 _USUAL_DAYS = 120
 _WORDS = {"before": "before the open", "after": "after the close"}
@@ -70,8 +77,6 @@ def schedule(
         dates, timings = as_days(rows[ticker]["date"]), rows[ticker]["timing"].to_numpy(str)
         closes = prices[ticker].to_numpy(float)
         returns = np.diff(np.log(closes), prepend=np.nan)
-        if not is_halted(closes)[-1]:
-            notes += _run_out_notes(ticker, dates[-1], days[-1])
         same, following = (sessions.searchsorted(dates, side) for side in ("left", "right"))
         is_after = timings == "after"
         open_ = np.flatnonzero((timings == "") & (same < following))
@@ -91,13 +96,30 @@ def schedule(
         found[ticker] = Announcements(
             _iso(sessions[past]), _iso(sessions[coming]), tuple((coming - len(days) + 1).tolist())
         )
-    if not exchange and any(own.coming for own in found.values()):
-        notes += unknown_holiday_notes(days)
+        notes += late_start_notes(ticker, found[ticker], days[~np.isnan(closes)])
+        if not is_halted(closes)[-1]:
+            notes += unlisted_report_notes(found, days, [ticker], 1, _days_per_year(days))
+    if last := max((day for own in found.values() for day in own.coming), default=None):
+        followed = exchange or recognised_exchange(days)
+        notes += (
+            calendar_end_notes(followed, days[-1], last)
+            if followed
+            else unknown_holiday_notes(days)
+        )
     return found, notes
 
 
-def merged(old: pd.DataFrame | None, new: pd.DataFrame | None) -> pd.DataFrame:
-    """Both calendars in one. A new date replaces an old one of that stock within 30 days of it."""
+def _days_per_year(days: np.ndarray) -> float:
+    return 365.25 * len(days) / ((days[-1] - days[0]) / _DAY + 1)
+
+
+def merged(
+    old: pd.DataFrame | None, new: pd.DataFrame | None, replace: bool = False
+) -> pd.DataFrame:
+    """Both calendars in one. A new date replaces an old one of that stock within 30 days of it.
+
+    With `replace`, a stock's new dates replace all its old ones from their first to their last.
+    """
     if old is None or new is None or old.empty or new.empty:
         filled = [table for table in (old, new) if table is not None and len(table)]
         return filled[0] if filled else pd.DataFrame(columns=COLUMNS)
@@ -108,7 +130,9 @@ def merged(old: pd.DataFrame | None, new: pd.DataFrame | None) -> pd.DataFrame:
     )
     pairs = old.reset_index(drop=True).reset_index().merge(new, on="ticker", suffixes=("", "_new"))
     distance = (pairs["date"] - pairs["date_new"]).abs().groupby(pairs["index"]).min()
-    moved = distance.index[(distance > pd.Timedelta(0)) & (distance <= _SAME_REPORT)]
+    new_dates = pairs.assign(later=pairs["date_new"] > pairs["date"]).groupby("index")["later"]
+    outdated = (distance <= _SAME_REPORT) | (replace & (new_dates.nunique() == 2))
+    moved = distance.index[(distance > pd.Timedelta(0)) & outdated]
     both = pd.concat([old[~np.isin(np.arange(len(old)), moved)], new])[COLUMNS]
     # Of two rows for one day the new one counts, unless only the old one has a timing.
     both = both.sort_values("timing", key=lambda timing: timing != "", kind="stable")
@@ -119,9 +143,10 @@ def merged(old: pd.DataFrame | None, new: pd.DataFrame | None) -> pd.DataFrame:
 def calendar_of(
     announcements: Mapping[str, Announcements], others: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """A calendar's table whose dates are the days of the moves, and `others`' for other tickers.
+    """Turn `announcements` back into a calendar's table, adding `others`' rows for other tickers.
 
-    Prices tell a firm's habit where a calendar gives no timing, and a chain alone cannot.
+    Each date is the day of the move, so the timings that prices have told are kept. An option
+    chain alone could not tell them.
     """
     rows = [(t, day, "before") for t, own in announcements.items() for day in own.past + own.coming]
     table = pd.DataFrame(rows, columns=COLUMNS).astype({"date": "datetime64[s]"})
@@ -218,7 +243,7 @@ def _misplaced_notes(ticker: str, moves: np.ndarray, own_returns: Floats) -> lis
     inside = moves[moves < len(own_returns) - 1]
     sizes = np.abs(own_returns[inside[:, None] + [-1, 0, 1]])
     sizes = sizes[~np.isnan(sizes).any(axis=1)]
-    if len(sizes) < _FEWEST_TO_DOUBT:
+    if len(sizes) < _FEWEST_TO_JUDGE:
         return []
     before, on, after = np.median(sizes, axis=0)
     if max(before, after) <= 3 * max(on, np.nanmedian(np.abs(own_returns))):
@@ -229,16 +254,6 @@ def _misplaced_notes(ticker: str, moves: np.ndarray, own_returns: Floats) -> lis
         "Check the calendar's dates and timings."
     )
     return [Note("earnings_misplaced", ticker, message)]
-
-
-def _run_out_notes(ticker: str, last_date: np.datetime64, today: np.datetime64) -> list[Note]:
-    if today - last_date < _QUARTER:
-        return []
-    message = (
-        f"The earnings calendar of {ticker} ends on {last_date}, over a quarter before the last "
-        "price. Its later announcements are not foreseen; add their dates."
-    )
-    return [Note("earnings_run_out", ticker, message)]
 
 
 def _ticker_notes(
@@ -255,7 +270,7 @@ def _ticker_notes(
         )
         notes.append(Note("earnings_unknown", "", message))
     for ticker in columns[1:]:
-        if ticker not in rows:
+        if ticker not in rows and may_report_earnings(ticker):
             message = f"{ticker} has no earnings dates, so its announcements are not foreseen."
             notes.append(Note("earnings_missing", ticker, message))
     return notes

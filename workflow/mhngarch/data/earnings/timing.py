@@ -5,6 +5,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+import pandas as pd
+
+from mhngarch.data.exchange import DEFAULT_EXCHANGE, closing_time
 from mhngarch.sheets.vocabulary import word_key
 
 _UNKNOWN = re.compile(
@@ -13,8 +16,8 @@ _UNKNOWN = re.compile(
 )
 # News during the session moves that day's close, as news before the open does.
 _BEFORE = re.compile(
-    r"(time)?(b|bmo|bto|bo|am|dmh|dmt|morning|open|intraday|during.*|markethours|vorborslich"
-    r"|(before|pre)(the)?(market|mkt|trading)?(open|opens|opening)?(bell|hours|close)?)"
+    r"(time)?(b|bmo|bto|bo|am|dmh|dmt|morning|open|intraday|dur(ing.*|mkt)|markethours|vorborslich"
+    r"|(before|bef|pre)(the)?(market|mkt|trading)?(open|opens|opening)?(bell|hours|close)?)"
 )
 _AFTER = re.compile(
     r"(time)?(a|amc|ac|ah|pm|evening|close|nachborslich"
@@ -26,46 +29,59 @@ _CLOCK = re.compile(
     r"\s*\(?(?P<zone>[A-Z]{1,4})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?\)?$",
     re.IGNORECASE,
 )
-_NEW_YORK = "America/New_York"
 _ZONES = {
     name: zone
     for zone, names in {
         "UTC": "Z UTC GMT",
-        _NEW_YORK: "ET EST EDT",
-        "America/Chicago": "CT CDT CST",
+        "America/New_York": "ET EST EDT EASTERN",
+        "America/Chicago": "CT CDT CST CENTRAL",
         "America/Denver": "MT MDT MST",
-        "America/Los_Angeles": "PT PDT PST",
+        "America/Los_Angeles": "PT PDT PST PACIFIC",
         "Europe/London": "BST",
         "Europe/Berlin": "CET CEST MEZ MESZ",
-        "Asia/Tokyo": "JST",
+        "Asia/Kolkata": "IST",
+        "Asia/Hong_Kong": "HKT SGT",
+        "Asia/Tokyo": "JST KST",
+        "Australia/Sydney": "AET AEST AEDT",
     }.items()
     for name in names.split()
 }
-# By Yahoo's suffix. Tokyo closed at 15:00 until late 2024, and firms still report then.
-_MARKETS = {
-    suffix: (zone, close)
-    for zone, close, suffixes in (
-        ("Europe/London", time(16, 30), "L IR"),
-        ("Europe/Berlin", time(17, 30), "DE PA AS BR MI MC SW ST HE VI"),
-        ("Europe/Berlin", time(17), "CO WA"),
-        ("Europe/Berlin", time(16, 20), "OL"),
-        ("Asia/Tokyo", time(15), "T"),
-        ("Asia/Seoul", time(15, 30), "KS KQ"),
-        ("Asia/Shanghai", time(15), "SS SZ"),
-        ("Asia/Hong_Kong", time(16), "HK"),
-        ("Asia/Taipei", time(13, 30), "TW"),
-        ("Asia/Singapore", time(17), "SI"),
-        ("Asia/Kolkata", time(15, 30), "NS BO"),
-        ("Australia/Sydney", time(16), "AX"),
-        ("America/Sao_Paulo", time(17), "SA"),
-    )
-    for suffix in suffixes.split()
+# Yahoo's suffixes, by the calendar that has their hours.
+_SUFFIXES = """XNYS US OQ PK UN WS, XTSE TO V NE CN, XMEX MX, BVMF SA, XBUE BA, XSGO SN, XLON L IL,
+    XDUB IR, XETR DE F, XPAR PA, XAMS AS, XBRU BR, XLIS LS, XMIL MI, XMAD MC, XSWX SW, XWBO VI,
+    XSTO ST, XHEL HE, XCSE CO, XOSL OL, XICE IC, XWAR WA, XPRA PR, XBUD BD, XBSE RO, ASEX AT,
+    XIST IS, XTAE TA, XSAU SR, XJSE JO, XBOM NS BO, XBKK BK, XKLS KL, XSES SI, XIDX JK, XPHS PS,
+    XHKG HK, XSHG SS SZ, XTAI TW TWO, XKRX KS KQ, XTKS T, XASX AX, XNZE NZ"""
+_EXCHANGES = {
+    suffix: exchange
+    for exchange, *suffixes in map(str.split, _SUFFIXES.split(","))
+    for suffix in suffixes
 }
+_HOUR = timedelta(hours=1)
 
 
 class Clock(NamedTuple):
+    """A time of day. `zone_name` is its zone as written: CST and IST depend on the market."""
+
     time: time
     zone: tzinfo | None = None
+    zone_name: str = ""
+
+    def in_utc(self, day: date) -> datetime | None:
+        """This time on `day`, if its zone is known."""
+        return datetime.combine(day, self.time, self.zone).astimezone(UTC) if self.zone else None
+
+
+def named_zone(name: str) -> tzinfo | None:
+    """The zone written as ET, Europe/Berlin, UTC+8 or -05:00; None if it is none."""
+    offset = re.fullmatch(r"(?:[A-Z]{1,4})? ?([+-])(0?\d|1[0-4]):?([0-5]\d)?", name.upper())
+    if offset:
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(size if offset[1] == "+" else -size)
+    try:
+        return ZoneInfo(_ZONES.get(name.upper().removesuffix(" TIME"), name))
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def word_timing(cell: str) -> str | None:
@@ -93,27 +109,38 @@ def split_clock(cell: str) -> tuple[str, Clock | None]:
         hour = hour % 12 + 12 * (found["half"].upper() == "P")
     if hour > 23 or minute > 59 or int(found["hours"] or 0) > 14:
         return cell, None
-    zone: tzinfo | None = None
     if found["sign"]:
-        offset = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
-        zone = timezone(offset if found["sign"] == "+" else -offset)
-    elif name := _ZONES.get((found["zone"] or "").upper()):
-        zone = ZoneInfo(name)
-    return cell[: found.start()], Clock(time(hour, minute), zone)
+        name = f"{found['sign']}{found['hours']}:{found['minutes'] or '00'}"
+    else:
+        name = (found["zone"] or "").upper()
+    return cell[: found.start()], Clock(time(hour, minute), named_zone(name), name)
 
 
-def clock_timing(day: date, clock: Clock, ticker: str) -> tuple[date, str]:
-    """The day and the timing on the stock's own market. Midnight stands for no time at all.
+def clock_timing(day: date, clock: Clock, ticker: str) -> tuple[date, str | None]:
+    """The day and the timing on the stock's own market. Midnight stands for no time, and gives "".
 
-    The ticker's suffix tells the market. Without one it closes at 16:00, in New York unless the
-    time is written in a zone east of Greenwich.
+    The timing is None where the time cannot settle it: on a market that is not known, and on the
+    last whole hour before the close, since some vendors drop the minutes.
+    The ticker's suffix tells the market. Without one it is New York, unless the time is written
+    in a zone east of Greenwich: that market is taken to close at 16:00.
     """
+    suffix = ticker.rpartition(".")[2].upper() if "." in ticker else ""
+    exchange = _EXCHANGES.get(suffix)
+    if clock.time == time(0):
+        return day, ""
+    if not exchange and re.fullmatch(r"[A-Z]{2,3}", suffix):  # One letter is a share class.
+        return day, None
     moment = datetime.combine(day, clock.time, clock.zone)
-    market = _MARKETS.get(ticker.rpartition(".")[2].upper()) if "." in ticker else None
-    zone, close = market or (_NEW_YORK, time(16))
-    offset = moment.utcoffset()
-    if clock.time != time(0) and offset is not None and (market or offset <= timedelta(0)):
-        moment = moment.astimezone(ZoneInfo(zone))
+    if not exchange and (moment.utcoffset() or timedelta(0)) > timedelta(0):
+        close = datetime.combine(day, time(16), clock.zone)
+    else:
+        exchange = exchange or DEFAULT_EXCHANGE
+        usual = closing_time(exchange, pd.Timestamp(day))
+        is_local = clock.zone is None or clock.zone_name == usual.tzname()
+        moment = moment.replace(tzinfo=usual.tz) if is_local else moment.astimezone(usual.tz)
+        close = closing_time(exchange, pd.Timestamp(moment.date())).to_pydatetime()
     if moment.time() == time(0):
         return moment.date(), ""
-    return moment.date(), "after" if moment.time() >= close else "before"
+    if not clock.time.minute and moment < close <= moment + _HOUR:
+        return moment.date(), None
+    return moment.date(), "after" if moment >= close else "before"

@@ -1,0 +1,88 @@
+"""Give each listed date its timing. A vendor's time of day may be a mere placeholder."""
+
+from datetime import date, time
+from typing import NamedTuple
+
+from mhngarch.data.earnings.timing import Clock, clock_timing
+from mhngarch.output.notes import Note
+
+Row = tuple[str, date, str]
+# In UTC. Yahoo shows a date that it has only estimated at this time, whatever the firm's habit.
+_ESTIMATED = time(20)
+_NEAREST_REPORTS = 4
+
+
+class Entry(NamedTuple):
+    """One date as it is listed. `timing` is the one stated in words, if any.
+
+    `is_out` is whether the calendar shows the reported figure, or None if it shows none.
+    """
+
+    ticker: str
+    day: date
+    timing: str
+    clock: Clock | None
+    is_out: bool | None
+
+
+def timed_rows(entries: list[Entry]) -> tuple[list[Row], list[Note]]:
+    """Each entry's ticker, its day on the stock's own market, and "before", "after" or ""."""
+    by_ticker: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_ticker.setdefault(entry.ticker, []).append(entry)
+    rows, notes = [], []
+    for ticker, own in by_ticker.items():
+        if days := _utc_midnights(own):
+            rows += [(ticker, day, entry.timing) for day, entry in zip(days, own, strict=True)]
+            message = (
+                f"The earnings times of {ticker} are all midnight in UTC, so they are read as "
+                f"dates without a time: {own[-1].day} is {days[-1]}."
+            )
+            notes.append(Note("earnings_midnight", ticker, message))
+        else:
+            rows += [(ticker, *timed) for timed in _timed(own)]
+    return rows, notes
+
+
+def _utc_midnights(own: list[Entry]) -> list[date]:
+    """The days that were meant, if plain dates have been shifted from UTC to the evening before."""
+    moments = [moment for e in own if e.clock and (moment := e.clock.in_utc(e.day))]
+    if len(moments) < len(own) or any(moment.time() != time(0) for moment in moments):
+        return []
+    return [moment.date() for moment in moments] if moments[0].date() > own[0].day else []
+
+
+def _timed(own: list[Entry]) -> list[tuple[date, str]]:
+    """A time that does not settle the session takes the timing of the nearest reports.
+
+    If those disagree it gets none, and the prices will tell the firm's habit.
+    """
+    days = [entry.day for entry in own]
+    latest = max(days) if max(days) > min(days) else None
+    read = list(map(_as_written, own))
+    estimated = [_estimated_day(entry, entry.day == latest) for entry in own]
+    settled = {day: t for (day, t), guess in zip(read, estimated, strict=True) if t and not guess}
+    found = []
+    for (day, timing), guess in zip(read, estimated, strict=True):
+        if guess or timing is None:
+            nearest = sorted((abs(other - day), usual) for other, usual in settled.items())
+            habits = {usual for _, usual in nearest[:_NEAREST_REPORTS]}
+            habit = habits.pop() if len(habits) == 1 else ""
+            found.append((day if timing == habit != "" else guess or day, habit))
+        else:
+            found.append((day, timing))
+    return found
+
+
+def _as_written(entry: Entry) -> tuple[date, str | None]:
+    if entry.clock is None:
+        return entry.day, entry.timing
+    day, timing = clock_timing(entry.day, entry.clock, entry.ticker)
+    return day, entry.timing or timing
+
+
+def _estimated_day(entry: Entry, is_latest: bool) -> date | None:
+    """The date in UTC, if this is a report still to come whose time is Yahoo's placeholder."""
+    moment = entry.clock.in_utc(entry.day) if entry.clock and not entry.timing else None
+    is_coming = is_latest if entry.is_out is None else not entry.is_out
+    return moment.date() if moment and is_coming and moment.time() == _ESTIMATED else None
