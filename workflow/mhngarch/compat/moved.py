@@ -77,6 +77,7 @@ MOVED = {
     "text": "output.text",
     "api.fit:MHNGarch": "api.estimator",
     "api.fit:VARIANCES": "compat.model_core",
+    "api.fit:dated_returns": "api.in_sample",
     "api.fit:fit_baseline": "api.estimator",
     "api.fit:require_specification": "compat.model_core",
     "api.model:Frontier": "api.results",
