@@ -194,7 +194,7 @@ def test_real_prices_with_nine_or_ten_repeats_of_ko_and_a_blank_before_unh_fell(
         if repeats == 9:
             prices.loc["2025-04-16", "UNH"] = np.nan
         options = QUICK | {"start_days": 260, "refit_days": 99, "trading_cost": 0, "rate": 0}
-        runs[repeats] = run = mhngarch.backtest(prices, "DJI", **options)
+        runs[repeats] = run = mhngarch.backtest(prices, "DJI", robust=False, **options)
         wealth = run.wealth.query("strategy == 'equal_weights'").set_index("date")
         before, after = (prices.iloc[row] for row in (last, last + repeats + 1))
         growth = wealth["wealth"][after.name] / wealth["wealth"][before.name]
@@ -214,7 +214,7 @@ def test_real_prices_with_nine_or_ten_repeats_of_ko_and_a_blank_before_unh_fell(
     ).all()
     pair = clean.loc[:crash, ["DJI", "UNH"]].copy()
     pair.loc["2025-04-16", "UNH"] = np.nan
-    evening = mhngarch.fit(pair.iloc[:261], "DJI", rate=0).update(pair)
+    evening = mhngarch.fit(pair.iloc[:261], "DJI", rate=0, robust=False).update(pair)
     assert next_var["ngarch"] == pytest.approx(evening.value_at_risk().loc["UNH", "VaR"], rel=0.01)
     risk = runs[9].risk_forecasts.query("portfolio == '(equal weights)' and date == @crash")
     lost = runs[9].wealth.query("strategy == 'equal_weights' and date == @crash")["net_return"]

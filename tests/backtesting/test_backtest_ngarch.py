@@ -62,6 +62,18 @@ def test_an_assets_forecast_is_that_of_fit_and_update(prices, calendar, result, 
         assert (row["var_99"], row["es_99"]) == pytest.approx(tuple(risk[["VaR", "ES"]]), rel=1e-3)
 
 
+def test_without_robust_the_forecast_is_the_plain_ngarchs(prices, result):
+    pair, day = prices[["IDX", "B"]].iloc[: START + 61], prices.index[START + 1]
+    plain = mhngarch.backtest(pair, "IDX", bootstrap_draws=20, scenarios=500, robust=False)
+    found, robust = (
+        run.forecasts.set_index(["model", "ticker", "date"])["var_99"]["ngarch", "B", day]
+        for run in (plain, result)
+    )
+    fit = mhngarch.fit(pair.iloc[: START + 1], "IDX", robust=False)
+    assert found == pytest.approx(fit.value_at_risk().loc["B", "VaR"], rel=1e-6)
+    assert found != pytest.approx(robust, rel=1e-3)
+
+
 def test_ten_day_periods_are_separate_and_earn_what_was_held(prices, result):
     rows = result.ten_day_forecasts.query("portfolio == '(equal weights)' and model == 'gjr_dcc'")
     ends = prices.iloc[START::10, 1:]

@@ -10,12 +10,17 @@ from sklearn.metrics import mean_pinball_loss
 
 import mhngarch
 from mhngarch.api.var_backtest import backtest_var
+from mhngarch.backtesting.factor_models import refit_index
+from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.notes import book_notes
+from mhngarch.backtesting.schedule import Refit
 from mhngarch.backtesting.statistics import traffic_light
-from support import simulated_prices, toy_market
+from mhngarch.backtesting.walk import walk_market
+from mhngarch.model.observed import Observed
+from support import RATE, simulated_prices, toy_market
 
 WEIGHTS = {"A": 0.9, "B": -0.3, "IDX": -0.2}
-QUICK = {"start_days": 300, "refit_days": 40, "bootstrap_draws": 20, "scenarios": 5000}
+QUICK = {"start_days": 300, "refit_days": 40, "bootstrap_draws": 20, "scenarios": 500}
 DATES = pd.bdate_range("2020-01-01", periods=600)
 
 
@@ -50,11 +55,20 @@ def test_the_book_earns_its_weights_and_its_cash_and_cannot_trade_a_halted_stock
     assert earned[prices.index[348]] == pytest.approx(after, abs=1e-12)
 
 
-def test_the_books_var_is_what_risk_gave_on_the_evening_before(prices, result):
-    risk = mhngarch.fit(prices[["IDX", "A", "B"]].iloc[:301], "IDX").risk(WEIGHTS)
-    first = book_days(result).iloc[0]
-    assert (first["var_99"], first["es_99"]) == pytest.approx(
-        (risk.value_at_risk, risk.expected_shortfall), rel=0.12
+def test_the_books_var_is_what_risk_gave_on_the_evening_before(prices):
+    prices, refits = prices[["IDX", "A", "B"]].iloc[:302], [Refit(0, 300, 301, True)]
+    returns = Observed.of(prices.to_numpy())
+    index_fits = refit_index(returns[:, 0], RATE, refits, robust=True)
+    assets = {
+        ticker: walk_asset(returns[:, sorted({0, column})], index_fits, RATE, refits, 0.94)
+        for column, ticker in enumerate(prices)
+    }
+    options = {"rate": RATE, "seed": 1, "gamma": 3, "trading_cost": 0, "horizon": 1}
+    options |= {"ewma_decay": 0.94, "scenarios": 400_000, "holdings": WEIGHTS}
+    row = walk_market(assets, prices, refits, options, [], ["ngarch_dcc"]).risk.iloc[-1]
+    risk = mhngarch.fit(prices.iloc[:301], "IDX").risk(WEIGHTS, paths=400_000)
+    assert (row["var_99"], row["es_99"]) == pytest.approx(
+        (risk.value_at_risk, risk.expected_shortfall), rel=0.025
     )
 
 
@@ -78,7 +92,7 @@ def test_a_book_is_not_tested_without_one_of_its_holdings(prices):
             prices[["IDX", "C"]],
             "IDX",
             weights={"IDX": 0.5, "C": 0.5},
-            **QUICK | {"scenarios": 500},
+            **QUICK,
         )
     assert book_days(late).index[0] == prices.index[341]
 

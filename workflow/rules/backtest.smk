@@ -1,7 +1,7 @@
 """The walk-forward backtest: `snakemake backtest`."""
 
 SCHEDULE_KEYS = [
-    *("rate", "days_per_year", "max_persistence"),
+    *("rate", "days_per_year", "max_persistence", "robust"),
     *(key for key in config if key.startswith("backtest_")),
 ]
 BOOTSTRAP_KEYS = ["bootstrap_draws", "bootstrap_block", "seed"]

@@ -16,6 +16,7 @@ with logged(snakemake.log[0]):
     returns = Observed.dated(panel.dates, panel.raw, [snakemake.params.earnings])[:, 0]
     refits = Schedule.from_config(settings).refits(len(returns))
     rate = settings["rate"] / settings["days_per_year"]
-    histories = refit_index(returns, rate, refits, settings["max_persistence"])
+    histories = refit_index(returns, rate, refits, settings["max_persistence"], settings["robust"])
     fits = {model: [fit_to_json(f) if f else {} for f in own] for model, own in histories.items()}
-    write_document(snakemake.output[0], "refits", {"dataset": settings["name"], "fits": fits}, 3)
+    content, version = {"dataset": settings["name"], "fits": fits}, 4 if settings["robust"] else 3
+    write_document(snakemake.output[0], "refits", content, version)

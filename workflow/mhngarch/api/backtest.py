@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
@@ -139,6 +140,7 @@ def backtest(
     risk_groups: Sequence[Sequence[str]] = [],
     earnings: PathLike | pd.DataFrame | None = None,
     weights: Mapping[str, float] | None = None,
+    robust: bool = True,
 ) -> Backtest:
     """Refit every model on a moving window, and score its forecasts and portfolios.
 
@@ -183,6 +185,8 @@ def backtest(
     weights : dict or Series, optional
         Your own book by ticker, in fractions of wealth, with shorts negative and the rest in cash.
         It is rebalanced daily, and its VaR is tested. The config's key is `holdings`.
+    robust : bool
+        Whether NGARCH has priors and bounded news, as in `fit`, or is the plain maximum likelihood.
 
     Returns
     -------
@@ -190,6 +194,8 @@ def backtest(
         The tables of scores, tests and strategies. With `weights`, see its `book` and `breaches`.
     """
     require_max_persistence(max_persistence)
+    if not isinstance(robust, bool | np.bool_):
+        raise arguments.refusal("robust", "True or False", robust)
     arguments.choice("window", window, ("expanding", "rolling"))
     arguments.counts(start_days=start_days, refit_days=refit_days, search_every=search_every)
     arguments.counts(horizon=horizon, bootstrap_draws=bootstrap_draws)
@@ -232,7 +238,7 @@ def backtest(
     refits = Schedule(window, start_days, refit_days, search_every).refits(len(prices) - 1)
     announced = [universe.foreseen.get(ticker, ()) for ticker in prices]
     returns = Observed.dated(prices.index, prices.to_numpy(), announced)
-    index_fits = refit_index(returns[:, 0], daily, refits, max_persistence)
+    index_fits = refit_index(returns[:, 0], daily, refits, max_persistence, bool(robust))
 
     def walk_forward(ticker: str) -> AssetRecord:
         pair = returns[:, sorted({0, prices.columns.get_loc(ticker)})]

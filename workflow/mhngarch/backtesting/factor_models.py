@@ -66,11 +66,24 @@ def refit_factor(
 
 
 def refit_index(
-    returns: Returns, rate: float, refits: list[Refit], max_persistence: MaxPersistence = "auto"
+    returns: Returns,
+    rate: float,
+    refits: list[Refit],
+    max_persistence: MaxPersistence = "auto",
+    robust: bool = False,
 ) -> dict[str, FitHistory]:
-    """The index's fits under each of our models, by name. `rate` is daily."""
+    """The index's fits under each of our models, by name. `rate` is daily.
+
+    The stocks take their specification from these, and so follow `robust`.
+    """
     return {
-        model: refit_factor(told(model, returns) - rate, name, refits, None, max_persistence)
+        model: refit_factor(
+            told(model, returns) - rate,
+            Specification.of(name, robust),
+            refits,
+            None,
+            max_persistence,
+        )
         for model, name in SPECIFICATIONS.items()
     }
 

@@ -10,7 +10,6 @@ from mhngarch.arrays import TRADING_DAYS
 from mhngarch.backtesting import gaps, rivals
 from mhngarch.backtesting.factor_models import (
     RECOMMENDED,
-    SPECIFICATIONS,
     FitHistory,
     filter_block,
     predict_block,
@@ -53,9 +52,9 @@ def walk_asset(
 
     def ours(name: str) -> Model:
         histories, excess = {"index": index_fits[name]}, told(name, returns) - rate
-        if daily(returns).shape[1] > 1:
-            index, specification = (index_fits[name], excess[:, 0]), SPECIFICATIONS[name]
-            own = refit_factor(excess[:, 1], specification, refits, index, max_persistence)
+        if daily(returns).shape[1] > 1 and (first := next(filter(None, index_fits[name]), None)):
+            index = index_fits[name], excess[:, 0]
+            own = refit_factor(excess[:, 1], first.model, refits, index, max_persistence)
             histories["stock"] = own
 
         def block(known: Returns, refit: Refit) -> Block | None:
