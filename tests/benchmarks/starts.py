@@ -1,4 +1,4 @@
-"""How often NGARCH's first few starts miss the best peak that sixty more would find.
+"""How often NGARCH's starts miss the best peak that sixty more would find, robust and plain.
 
     python tests/benchmarks/starts.py [PRICES]
 
@@ -10,6 +10,7 @@ import argparse
 import itertools
 import math
 import os
+from dataclasses import replace
 from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = "1"
@@ -21,9 +22,9 @@ from mhngarch.data.sample import sample_prices
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.filter import single_days, stack_data
-from mhngarch.model.parameters import NGARCH
 from mhngarch.model.persistence_cap import persistence_cap
-from mhngarch.model.search import find_peaks, regression_start, spread_of_starts
+from mhngarch.model.search import find_peaks, regression_start
+from mhngarch.model.specification import Specification
 from mhngarch.run.config import load_config
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -42,19 +43,20 @@ def windows(path):
         yield returns.iloc[-500:, [0, *range(1, returns.shape[1], 2)]]
 
 
-def losses(returns):
+def losses(returns, model):
     """For each series, the log-likelihood that is lost with one start, with two, and so on."""
     excess = returns.to_numpy() - 0.03 / 252
-    index = IndexStep(fit_factor(excess[:, 0], NGARCH, max_persistence="auto"), excess[:, 0])
+    index = IndexStep(fit_factor(excess[:, 0], model, max_persistence="auto"), excess[:, 0])
     for column, own in enumerate(excess.T):
         data = stack_data(own, index.path if column else None)
         if (days := int(single_days(data).sum())) < 200:
             continue
         loading, scale = regression_start(data)
         lam = index.fit.factor.lam if column else None
-        coordinates = Coordinates(NGARCH, scale, lam, persistence_cap("auto", days))
-        ours = spread_of_starts(loading, power=1)
-        more = [np.array([0, math.log(gap), *shape, *ours[0][4:]]) for gap, *shape in GRID]
+        coordinates = Coordinates(model, scale, lam, persistence_cap("auto", days))
+        ours, plain = coordinates.starts(loading), replace(coordinates, specification="ngarch")
+        grid = (np.array([0, math.log(gap), *shape, *ours[0][4:]]) for gap, *shape in GRID)
+        more = [coordinates.from_vector(plain.to_vector(point)[0]) for point in grid]
         tried = [*(ours[: count + 1] for count in range(len(ours))), more]
         heights = np.array([find_peaks(coordinates, data, each)[0].loglik for each in tried])
         yield heights.max() - heights[:-1]
@@ -63,10 +65,14 @@ def losses(returns):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("prices", nargs="?")
-    lost = np.array([row for own in windows(parser.parse_args().prices) for row in losses(own)])
-    print(f"| Starts | Of {len(lost):,} fits, lose over 0.01 | Over 1 | Most |\n|---|---|---|---|")
-    for count, own in enumerate(lost.T, start=1):
-        print(f"| {count} | {(own > 0.01).sum()} | {(own > 1).sum()} | {own.max():.1f} |")
+    samples = list(windows(parser.parse_args().prices))
+    print("| Starts | Fits | Lose over 0.01 | Over 1 | Most |\n|---|---|---|---|---|")
+    for name, robust in (("Robust", True), ("Plain", False)):
+        model = Specification.of("ngarch", robust)
+        lost = np.array([row for own in samples for row in losses(own, model)])
+        for count, own in enumerate(lost.T, start=1):
+            misses = f"{(own > 0.01).sum()} | {(own > 1).sum()} | {own.max():.2f}"
+            print(f"| {name}, {count} | {len(own):,} | {misses} |", flush=True)
 
 
 if __name__ == "__main__":

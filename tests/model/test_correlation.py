@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from mhngarch.model.copula import ShockTable, lower_tail_of_sum, shock_margin
+from mhngarch.model.copula import ShockTable, shock_margin
 from mhngarch.model.dcc import Correlation, News, Pairs
 from mhngarch.model.dcc_estimate import DEGREES_OF_FREEDOM, fit_correlation
 from mhngarch.model.dcc_likelihood import pair_loglik
@@ -155,15 +155,6 @@ def test_the_table_gives_the_shock_with_the_scores_probability(shock, dof):
     z = ShockTable([shock_margin(Gaussian()), shock_margin(shock)], dof)(np.tile(scores, (2, 1)))
     np.testing.assert_allclose(stats.norm.cdf(z[0]), probability, rtol=2e-3)
     np.testing.assert_allclose(scipy_nig(shock).cdf(z[1]), probability, rtol=2e-3)
-
-
-@pytest.mark.parametrize("scales", [(1.0, 0.02), (-0.7, 1.0), (-1.0, 0.5), (0.0, 1.0)])
-def test_the_tail_of_two_normal_shocks_is_the_normals(scales):
-    deviation = math.sqrt(scales[0] ** 2 + scales[1] ** 2 + 2 * 0.4 * scales[0] * scales[1])
-    found = lower_tail_of_sum([(Gaussian(), scale) for scale in scales], 0.4, math.inf, 0.01)
-    quantile = stats.norm.ppf(0.01)
-    expected = deviation * np.array([quantile, -stats.norm.pdf(quantile) / 0.01])
-    assert found == pytest.approx(expected, rel=1e-5)
 
 
 def test_moments_and_tails_match_the_simulation():

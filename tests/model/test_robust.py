@@ -13,13 +13,15 @@ from scipy import integrate, optimize, stats
 
 import mhngarch
 from mhngarch.model.coordinates import Coordinates
-from mhngarch.model.estimate import fit_factor
+from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.factor import Factor
 from mhngarch.model.filter import filter_factor, loglik_and_gradient, stack_data
+from mhngarch.model.inference import Step, standard_errors
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import to_vector
+from mhngarch.model.search import find_peaks, regression_start
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
@@ -141,6 +143,27 @@ def test_on_a_short_sample_the_errors_are_near_the_priors():
     returns = simulated_returns(MARKET, 60, seed=5)
     fit = fit_market(dict(zip("IA", returns.T, strict=True)), ROBUST, 1.0)[0]["A"]
     assert 0.05 < fit.std_errors["skew"] < 0.075 and 0.15 < fit.std_errors["theta"] < 0.21
+
+
+def test_the_indexs_errors_hardly_reach_a_stocks():
+    returns = simulated_returns(replace(MARKET, stocks={"A": Stock(OWN, 2.5)}), 750, seed=11)
+    fits, _ = fit_market(dict(zip("IA", returns.T, strict=True)), ROBUST, 1.0)
+    index = IndexStep(fits["I"], returns[:, 0])
+    scale = regression_start(stack_data(returns[:, 1], index.path))[1]
+    coordinates = Coordinates(ROBUST, scale, fits["I"].factor.lam)
+    own = Step(coordinates, coordinates.from_vector(fits["A"].vector), returns[:, 1])
+    both, _ = standard_errors([index.step, own])
+    assert fits["A"].std_errors == pytest.approx(both, rel=0.01, nan_ok=True)
+
+
+@given(st.integers(0, 10**6))
+def test_any_start_reaches_the_same_mode(seed):
+    data, rng = stack_data(simulated_returns(MARKET, 300, seed)[:, 0]), np.random.default_rng(seed)
+    coordinates = Coordinates(ROBUST, regression_start(data)[1])
+    (usual,) = coordinates.starts(0.0)
+    other = usual + np.array([1, 1, 1, 1, 0.1, 0, 0, 1, 0.2]) * rng.uniform(-1.5, 1.5, 9)
+    heights = [find_peaks(coordinates, data, [start])[0].loglik for start in (usual, other)]
+    assert heights[0] == pytest.approx(heights[1], abs=1e-4)
 
 
 @given(st.floats(-1e3, 1e3), st.floats(1e-6, 1e-2))

@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from mhngarch.api.estimator import MHNGarch, fit, fit_baseline
     from mhngarch.api.fit import Fit
     from mhngarch.api.model import Model
+    from mhngarch.api.positions import read_positions
     from mhngarch.api.prices import read_prices, sample_prices
     from mhngarch.api.results import Forecast, Frontier
     from mhngarch.api.storage import load, load_baselines, load_run
+    from mhngarch.api.var_backtest import VarBacktest, backtest_var
     from mhngarch.errors import (
         DataWarning,
         ExplosiveVarianceWarning,
@@ -29,16 +31,11 @@ if TYPE_CHECKING:
 # By name, so that no job's fingerprint follows it: a new old path must rerun nothing.
 importlib.import_module(f"{__name__}.compat.finder")
 
+# Searched in this order, the lightest first.
 _MODULES = (
     *("errors", "api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
-    *(
-        "api.fit",
-        "api.estimator",
-        "api.storage",
-        "quotes.example",
-        "api.calibration",
-        "api.backtest",
-    ),
+    *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.calibration"),
+    *("api.positions", "api.var_backtest", "api.backtest"),
 )
 __all__ = [
     "Backtest",
@@ -55,7 +52,9 @@ __all__ = [
     "Model",
     "Portfolio",
     "Risk",
+    "VarBacktest",
     "backtest",
+    "backtest_var",
     "calibrate",
     "fit",
     "fit_baseline",
@@ -63,6 +62,7 @@ __all__ = [
     "load_baselines",
     "load_calibration",
     "load_run",
+    "read_positions",
     "read_prices",
     "read_quotes",
     "sample_prices",

@@ -147,7 +147,8 @@ def _move(
 
     numbers[_STEP] = 1.0
     numbers[_ITERATION] += 1
-    rise = _best_in_box(hessian, vectors, box[0], box[1]) if taken and not first else math.nan
+    known = taken and hessian[0, 0] > 0
+    rise = _best_in_box(hessian, vectors, box[0], box[1]) if known else math.nan
     if not rise >= 0:
         for i in range(size):
             for j in range(size):
@@ -196,16 +197,18 @@ def ascend(
     box: Floats,
     tolerance: float,
     iterations: int,
+    hessians: Floats | None = None,
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
     """Each climb's end point, its height, and whether it converged.
 
     `starts` lie in the `box` (lower, upper), and `curvatures` guess the diagonal of minus the
-    Hessian there. A climb has converged once it expects to gain less than `tolerance`.
+    Hessian there; `hessians` may guess the whole of it. A climb has converged once it expects to
+    gain less than `tolerance`.
     """
     count, size = starts.shape
     vectors, numbers = np.zeros((count, 4, size)), np.zeros((count, 5))
     vectors[:, _POINT], vectors[:, _CURVATURE], numbers[:, _HEIGHT] = starts, curvatures, -np.inf
-    state = vectors, numbers, np.zeros((count, size, size))
+    state = vectors, numbers, np.zeros((count, size, size)) if hessians is None else hessians
     trials, box = np.ascontiguousarray(starts), np.ascontiguousarray(box)
     while len(trials):
         trials = _advance(trials, *surface(trials), state, box, tolerance, iterations)

@@ -268,7 +268,7 @@ class Coordinates:
 
     def active_bounds(self, point: Floats) -> dict[str, tuple[str, ...]]:
         """Each active bound's description, with the parameters that it pins."""
-        slots = np.setdiff1d(self.estimated, self.interior(point))
+        slots = sorted({*self.estimated.tolist()} - {*self.interior(point).tolist()})
         meanings = {**_BOUND_MEANINGS, **self.model.variance.bound_meanings}
         if self.lower[GAP] > LOWER[GAP]:
             meanings[GAP] = (CAPPED, ()), meanings[GAP][1]

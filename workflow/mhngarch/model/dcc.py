@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
-from mhngarch.model.shrinkage import unit_diagonal
+from mhngarch.model.shrinkage import summed_products, unit_diagonal
 
 CLIP = 5.0
 Columns = NDArray[np.intp]
@@ -43,7 +43,9 @@ class News:
     def entries(self, rows: Columns, columns: Columns) -> Floats:
         """Chosen entries of z z', shape (days, entries)."""
         products = self.shocks.take(rows, 1)
-        products *= self.shocks.take(columns, 1)
+        # In blocks of days, since fresh memory costs more than the products do.
+        for first in range(0, len(products), 32):
+            products[first : first + 32] *= self.shocks[first : first + 32].take(columns, 1)
         for day, (missing, unseen) in self.gaps.items():
             place = np.full(self.shocks.shape[1], -1)
             place[missing] = np.arange(len(missing))
@@ -113,7 +115,7 @@ class Correlation:
         news = News(z, self.target)
         weights = self.p * self.q ** np.arange(len(z))[::-1]
         scaled = news.shocks * np.sqrt(weights)[:, None]
-        state = (1 - weights.sum()) * self.target + scaled.T @ scaled
+        state = (1 - weights.sum()) * self.target + summed_products(scaled, scaled)
         for day, (missing, unseen) in news.gaps.items():
             state[np.ix_(missing, missing)] += weights[day] * unseen
         return replace(self, state=state)

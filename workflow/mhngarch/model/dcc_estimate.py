@@ -59,7 +59,8 @@ def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
     paired = np.zeros((z.shape[1], z.shape[1]))
     np.add.at(paired, (pairs.rows, pairs.columns), 1)
     # How often each rank enters a pair.
-    counts = np.bincount(level_of[seen], (seen @ (paired + paired.T))[seen], len(levels))
+    partners = np.einsum("ti,ij->tj", seen.astype(float), paired + paired.T)
+    counts = np.bincount(level_of[seen], partners[seen], len(levels))
 
     @cache
     def loglik(place: int) -> float:

@@ -51,11 +51,13 @@ def _second_peak(
     peaks: list[Peak], coordinates: Coordinates, data: Floats, index: IndexStep | None
 ) -> dict[str, float]:
     """Of the peaks that are nearly as high, the one whose year of volatility differs most."""
-    index_variance = index.fit.factor.forecast(TRADING_DAYS).mean() if index else 0.0
 
     def volatility(peak: Peak) -> float:
         vector, _ = coordinates.to_vector(peak.point)
-        own = to_factor(vector, filter_vector(vector, data).variance[-1]).forecast(TRADING_DAYS)
+        own = to_factor(vector, filter_vector(vector, data, False).variance[-1]).forecast(
+            TRADING_DAYS
+        )
+        index_variance = index.fit.factor.forecast(TRADING_DAYS).mean() if index else 0.0
         return math.sqrt(own.mean() + vector[NAMES.index("a")] ** 2 * index_variance)
 
     best, *others = peaks
@@ -104,15 +106,18 @@ def fit_factor(
     peak = peaks[0]
 
     vector, _ = coordinates.to_vector(peak.point)
-    path = filter_vector(vector, data)
+    path = filter_vector(vector, data, scored=std_errors)
     estimates = by_name(vector)
     surprise = data[:, 2] if index else None
     if cause := collapse_cause(daily(excess), path.z, estimates["eta"], estimates["a"], surprise):
         raise FitError(cause)
     errors, curvature = dict.fromkeys(estimates, math.nan), math.nan
     if std_errors:
-        first = [] if index is None else [index.step]
-        errors, curvature = standard_errors([*first, Step(coordinates, peak.point, excess)])
+        # The index's errors reach an NGARCH stock only through its convexity term, and change its
+        # own by less than a hundredth. The robust fit saves that work.
+        first = [index.step] if index and not coordinates.model.robust else []
+        steps = [*first, Step(coordinates, peak.point, excess)]
+        errors, curvature = standard_errors(steps, (data, path))
     return FactorFit(
         specification=coordinates.model.name,
         factor=replace(to_factor(vector, path.variance[-1]), jump_days=tuple(jump_days)),

@@ -78,16 +78,21 @@ def loglik_and_gradient(vector: Floats, data: Floats) -> tuple[float, Floats]:
     return logliks[0], gradients[0]
 
 
+def daily_scores(vectors: Floats, jacobians: Floats, data: Floats) -> list[Floats]:
+    """For each vector, each day's scores along the columns of its Jacobian."""
+    likelihood = Likelihood(data)
+    with np.errstate(all="ignore"):
+        return [likelihood.path(v)[3] @ j for v, j in zip(vectors, jacobians, strict=True)]
+
+
 def information(vectors: Floats, jacobians: Floats, data: Floats) -> Floats:
     """For each vector, the sum of squared daily scores along each column of its Jacobian."""
-    likelihood = Likelihood(data)
-    scores = (likelihood.path(v)[3] @ j for v, j in zip(vectors, jacobians, strict=True))
-    with np.errstate(all="ignore"):
-        return np.array([np.einsum("ij,ij->j", own, own) for own in scores])
+    return np.array([np.einsum("ij,ij->j", s, s) for s in daily_scores(vectors, jacobians, data)])
 
 
-def filter_vector(vector: Floats, data: Floats) -> Filtered:
-    states, z, loglik, scores = Likelihood(data).path(vector)
+def filter_vector(vector: Floats, data: Floats, scored: bool = True) -> Filtered:
+    """Without `scored` the daily scores, which cost the most, are left empty."""
+    states, z, loglik, scores = Likelihood(data).path(vector, scored)
     variance = states.copy()
     model = variance_of_power(vector[_POWER] if len(vector) > _POWER else 0.0)
     if len(vector) > _JUMP and data.shape[1] > EARNINGS:
@@ -111,24 +116,23 @@ def filter_factor(
     index: Filtered | None = None,
     a: float = 0.0,
     lam_cross: float = 0.0,
+    scored: bool = True,
 ) -> Filtered:
     """Filter excess log returns from the long-run variance. A stock also needs the index's path."""
     cross = factor.recursion.variance_slope(a, lam_cross)
-    return filter_vector(to_vector(factor, a, cross), stack_data(excess, index))
+    return filter_vector(to_vector(factor, a, cross), stack_data(excess, index), scored)
 
 
-def market_paths(market: Market, returns: Returns) -> list[Filtered]:
-    excess = returns - market.rate
-    paths = [filter_factor(market.index, excess[:, 0])]
-    premia = market.index_premia
-    for column, stock in enumerate(market.stocks.values(), start=1):
-        paths.append(
-            filter_factor(stock.factor, excess[:, column], paths[0], stock.a, premia[column])
-        )
+def market_paths(market: Market, returns: Returns, scored: bool = True) -> list[Filtered]:
+    excess, premia = returns - market.rate, market.index_premia
+    paths = [filter_factor(market.index, excess[:, 0], scored=scored)]
+    for i, stock in enumerate(market.stocks.values(), start=1):
+        own = filter_factor(stock.factor, excess[:, i], paths[0], stock.a, premia[i], scored)
+        paths.append(own)
     return paths
 
 
 def filter_market(market: Market, returns: Returns) -> tuple[Floats, Floats]:
     """Factor variances (days + 1, assets) and shocks (days, assets) of log returns."""
-    paths = market_paths(market, returns)
+    paths = market_paths(market, returns, scored=False)
     return np.column_stack([p.variance for p in paths]), np.column_stack([p.z for p in paths])

@@ -38,7 +38,7 @@ class FilteredMarket:
     ) -> None:
         self.market, self.observed, self.correlation = market, observed, correlation
         self.estimated = len(observed) if estimated is None else estimated
-        paths = market_paths(market, observed)
+        paths = market_paths(market, observed, scored=False)
         self.states = np.array([path.states for path in paths]).T
         self.z = np.column_stack([path.z for path in paths])
         unmarked = np.zeros(self.z.shape, dtype=bool)

@@ -24,13 +24,12 @@ _LAM = NAMES.index("lam")
 
 @dataclass(frozen=True)
 class _Nudged:
-    """One step's path and scores, and the step moved up, then down, in each of its `slots`.
+    """One step's scores, and the step moved up in each of its `slots`, then down or not at all.
 
     `prior` is the root of each slot's prior precision.
     """
 
     slots: NDArray[np.intp]
-    path: Filtered
     scores: Floats
     prior: Floats
     widths: Floats
@@ -39,8 +38,7 @@ class _Nudged:
 
     def derivative(self, values: Floats) -> Floats:
         """Of values with one row a nudge; the result has one column a slot."""
-        up, down = np.split(values, 2)
-        return (up - down).T / self.widths
+        return (values[: len(self.slots)] - values[len(self.slots) :]).T / self.widths
 
 
 @dataclass(frozen=True)
@@ -52,30 +50,29 @@ class Step:
     excess: Returns
 
     @cached_property
-    def _as_index(self) -> tuple[_Nudged, list[Filtered]]:
-        """With its path under each nudge, which every stock shares."""
+    def _as_index(self) -> tuple[_Nudged, Filtered, list[Filtered]]:
+        """With its path, and that under each nudge, which every stock shares."""
         data = stack_data(self.excess)
-        nudged = _nudge(self, data)
-        return nudged, [filter_vector(vector, data) for vector in nudged.vectors]
+        path = filter_vector(self.coordinates.to_vector(self.point)[0], data)
+        nudged = _nudge(self, data, path)
+        return nudged, path, [filter_vector(vector, data, False) for vector in nudged.vectors]
 
 
-def _nudge(step: Step, data: Floats) -> _Nudged:
+def _nudge(step: Step, data: Floats, path: Filtered) -> _Nudged:
     coordinates, slots = step.coordinates, step.coordinates.interior(step.point)
-    vector, jacobian = coordinates.to_vector(step.point)
-    path = filter_vector(vector, data)
-    scores = path.scores @ jacobian[:, slots]
+    scores = path.scores @ coordinates.to_vector(step.point)[1][:, slots]
     prior = coordinates.prior_distances(step.point)[1, slots]
-    widths = 1e-4 / np.sqrt(np.square(scores).sum(axis=0) + prior**2 + 1)
-    moves, box = (
-        np.eye(len(step.point))[slots] * widths[:, None],
-        (coordinates.lower, coordinates.upper),
-    )
-    up, down = (np.clip(step.point + move, *box) for move in (moves, -moves))
+    widths = 1e-4 / np.sqrt(np.einsum("ij,ij->j", scores, scores) + prior**2 + 1)
+    moves = np.eye(len(step.point))[slots] * widths[:, None]
+    up, down = np.clip(step.point + np.array([moves, -moves]), coordinates.lower, coordinates.upper)
+    if coordinates.model.robust:
+        # Priors keep the peak round, so differences on one side give four digits.
+        down = step.point[None]
     points = np.ascontiguousarray(np.vstack([up, down])[:, coordinates.estimated])
     vectors, jacobians = coordinates.to_vectors(points)
     _, gradients = coordinates.with_prior(points, *Likelihood(data)(vectors, jacobians))
-    gradients = gradients[:, np.isin(coordinates.estimated, slots)]
-    return _Nudged(slots, path, scores, prior, (up - down).sum(axis=1), vectors, gradients)
+    gradients = gradients[:, coordinates.estimated.searchsorted(slots)]
+    return _Nudged(slots, scores, prior, (up - down).sum(axis=1), vectors, gradients)
 
 
 def _through_index(
@@ -95,16 +92,23 @@ def _through_index(
     return index.derivative(np.array(gradients)), index.derivative(np.array(vectors))
 
 
-def standard_errors(steps: list[Step]) -> tuple[dict[str, float], float]:
+def standard_errors(
+    steps: list[Step], filtered: tuple[Floats, Filtered] | None = None
+) -> tuple[dict[str, float], float]:
     """The last step's standard errors by name, and the curvature of its likelihood.
 
-    `steps` is the index alone, or the index and then a stock.
+    `steps` is one step alone, or the index's and then a stock's. `filtered` is the last step's
+    input to the filter and its path, which a stock needs if it comes alone.
     """
-    last, (index, paths) = steps[-1], steps[0]._as_index
-    own = index if len(steps) == 1 else _nudge(last, stack_data(last.excess, index.path))
+    last = steps[-1]
+    if filtered is None:
+        data = stack_data(last.excess, steps[0]._as_index[1] if len(steps) > 1 else None)
+        filtered = data, filter_vector(last.coordinates.to_vector(last.point)[0], data)
+    own = _nudge(last, *filtered)
     slope, to_parameters = own.derivative(own.gradients), own.derivative(own.vectors)
     scores, prior, curvature = own.scores, own.prior, _smallest_scaled_eigenvalue(-slope)
-    if own is not index:
+    if len(steps) > 1:
+        index, _, paths = steps[0]._as_index
         cross, inherited = _through_index(last, own.slots, index, paths)
         first = index.derivative(index.gradients)
         slope = np.block([[first, np.zeros_like(cross.T)], [cross, slope]])

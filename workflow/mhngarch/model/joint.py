@@ -8,6 +8,7 @@ holds the loadings, and the rest is the identity.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mhngarch.model.copula_sum import lower_tail, surprise_law
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_paths import batch_sizes, correlated_shocks
 from mhngarch.model.market import Market
+from mhngarch.model.shocks import Shock
 from mhngarch.model.variances.general import Numbers
 
 
@@ -47,7 +49,13 @@ def log_returns(market: Market, variances: Floats, z: Floats, with_index: Number
 
 
 def shock_table(market: Market, dof: float) -> ShockTable:
-    return ShockTable([shock_margin(factor.shock) for factor in market.factors], dof)
+    return _shock_table(tuple(factor.shock for factor in market.factors), dof)
+
+
+@lru_cache(maxsize=1)
+def _shock_table(shocks: tuple[Shock, ...], dof: float) -> ShockTable:
+    """The last one is kept, for a simulation that comes in batches."""
+    return ShockTable([shock_margin(shock) for shock in shocks], dof)
 
 
 def _unwatched(draws: int) -> None:
@@ -115,7 +123,8 @@ class Joint:
             for day, (z, with_index) in enumerate(shocks):
                 returns = log_returns(market, states + jumps[day], z, with_index)
                 yield day, slice(done, done + count), returns
-                states = market.recursion(states, z)
+                if day < days - 1:
+                    states = market.recursion(states, z)
                 self.progress(z.size)
             done += count
 

@@ -41,9 +41,9 @@ _EXCESS, _INDEX_VARIANCE, _COMMON, _SPAN, _EARNINGS, _ROOT_SPAN, _COUNTED, _MOVE
 # The rows of the work space.
 _H, _OWN, _INVERSE, _Z, _Q, _BESSEL, _BESSEL_SLOPE, _DENSITY, _SLOPE, _IN_ETA, _IN_SKEW = range(11)
 _ROOT, _NEWS, _THROUGH_Z, _DZ_DV, _CARRY = range(11, 16)
-# With a bound on news: h psi (1 + theta^2) / E[psi], the derivative of h' in theta, and a row that
-# holds 1 / E[psi] and then its log's derivatives in theta, eta and skew.
-_BOUNDED, _STEP_IN_THETA, _WEIGHT = range(16, 19)
+# What alpha multiplies, and the derivative of h' in theta. With a bound on news the last row holds
+# 1 / E[psi], and then the derivatives of its log in theta, eta and skew.
+_SQUARE, _STEP_IN_THETA, _WEIGHT = range(16, 19)
 
 
 def _bessel_spline() -> Floats:
@@ -183,7 +183,7 @@ def _bound_the_links(vector: Floats, data: Floats, work: Floats) -> None:
     weight, weight_in_theta = work[_WEIGHT, 0], work[_WEIGHT, 1]
     per_limit, scale_in_theta = 1 / (vector[_BOUND] * (1 + theta**2)), 2 * theta / (1 + theta**2)
     h, root, news, moved, span = work[_H], work[_ROOT], work[_NEWS], data[_MOVED], data[_SPAN]
-    bounded, in_theta, through_z = work[_BOUNDED], work[_STEP_IN_THETA], work[_THROUGH_Z]
+    bounded, in_theta, through_z = work[_SQUARE], work[_STEP_IN_THETA], work[_THROUGH_Z]
     carry, dz_dv = work[_CARRY], work[_DZ_DV]
     for day in range(data.shape[1]):
         square = news[day] * news[day]
@@ -234,6 +234,10 @@ def _forwards(vector: Floats, data: Floats, work: Floats, spline: Floats) -> Non
         )
     if vector[_BOUND]:
         _bound_the_links(vector, data, work)
+    else:
+        for day in range(days):
+            work[_SQUARE, day] = news[day] * news[day]
+            work[_STEP_IN_THETA, day] = -2 * alpha * news[day] * root[day]
     _density(vector, work, days, spline)
 
 
@@ -242,7 +246,7 @@ def _slopes(
     vector: Floats, data: Floats, work: Floats, day: int, now: float, later: float
 ) -> tuple[float, ...]:
     """The derivatives of `now` l + `later` h' in each estimated parameter, and then in h."""
-    power, inverse, h, news = vector[_POWER], work[_INVERSE, day], work[_H, day], work[_NEWS, day]
+    power, inverse, h = vector[_POWER], work[_INVERSE, day], work[_H, day]
     now *= data[_COUNTED, day]
     if power and work[_H, day + 1] >= CEILING:
         later = 0.0
@@ -250,20 +254,18 @@ def _slopes(
     in_v = now * (work[_SLOPE, day] * work[_DZ_DV, day] - 0.5 * inverse * inverse)
     v = data[_SPAN, day] * h + data[_EARNINGS, day] * vector[_JUMP] ** 2
     in_jump = 2 * vector[_JUMP] * data[_EARNINGS, day]
-    square, in_theta, weighted = news * news, -2 * vector[1] * news * work[_ROOT, day], 0.0
-    if vector[_BOUND]:
-        square, in_theta = work[_BOUNDED, day], work[_STEP_IN_THETA, day]
-        weighted = later * vector[1] * square * data[_MOVED, day]
+    square, moved = work[_SQUARE, day], data[_MOVED, day]
+    in_weight = later * vector[1] * square * moved
     return (
         later,
-        later * (square + (1 - data[_MOVED, day]) * (h if power else 1.0)),
+        later * (square + (1 - moved) * (h if power else 1.0)),
         later * h,
-        later * in_theta,
+        later * work[_STEP_IN_THETA, day],
         -in_z * (data[_ROOT_SPAN, day] if power else v * inverse),
         -in_z * inverse * data[_COMMON, day],
         -in_z * inverse * data[_INDEX_VARIANCE, day],
-        now * work[_IN_ETA, day] + weighted * work[_WEIGHT, 2],
-        now * work[_IN_SKEW, day] + weighted * work[_WEIGHT, 3],
+        now * work[_IN_ETA, day] + in_weight * work[_WEIGHT, 2],
+        now * work[_IN_SKEW, day] + in_weight * work[_WEIGHT, 3],
         in_jump * (in_v + later * work[_THROUGH_Z, day] * work[_DZ_DV, day]),
         in_v * data[_SPAN, day] + later * work[_CARRY, day],
     )
@@ -304,7 +306,7 @@ def _backwards(vector: Floats, data: Floats, work: Floats, gradient: Floats) -> 
 def _scores(vector: Floats, data: Floats, work: Floats, scores: Floats) -> None:
     in_h = np.empty(_SIZE)
     _start_slopes(vector, work[_H, 0], in_h)
-    for day in range(data.shape[1]):
+    for day in range(len(scores)):
         now = _slopes(vector, data, work, day, 1.0, 0.0)
         later = _slopes(vector, data, work, day, 0.0, 1.0)
         for i in range(_POWER):
@@ -358,10 +360,10 @@ class Likelihood:
         """For each row, the log-likelihood and its gradient times that row's Jacobian."""
         return _each(vectors, jacobians, self._data, self._work, _SPLINE)
 
-    def path(self, vector: Floats) -> tuple[Floats, Floats, float, Floats]:
-        """h with the day after, z where it counts, the log-likelihood and the daily scores."""
+    def path(self, vector: Floats, scored: bool = True) -> tuple[Floats, Floats, float, Floats]:
+        """h with the day after, z where it counts, the log-likelihood and any daily scores."""
         days = self._data.shape[1]
-        whole, scores = np.zeros(_SIZE), np.zeros((days, _SIZE))
+        whole, scores = np.zeros(_SIZE), np.zeros((days * scored, _SIZE))
         whole[: len(vector)] = vector
         _forwards(whole, self._data, self._work, _SPLINE)
         _scores(whole, self._data, self._work, scores)

@@ -10,7 +10,7 @@ from mhngarch.arrays import Floats
 from mhngarch.errors import FitError
 from mhngarch.model.ascent import ascend
 from mhngarch.model.coordinates import Coordinates, snap_to_bounds
-from mhngarch.model.filter import EARNINGS, information, single_days
+from mhngarch.model.filter import EARNINGS, daily_scores, information, single_days
 from mhngarch.model.likelihood import Likelihood
 
 
@@ -47,9 +47,14 @@ def climb_all(
     points = np.clip(starts, coordinates.lower, coordinates.upper)
     values = np.ascontiguousarray(points[:, slots])
     # Steps of about one standard error are a good first guess.
-    curvatures = information(*coordinates.to_vectors(values), data) + 4.0
+    vectors, jacobians = coordinates.to_vectors(values)
     if coordinates.model.robust:
-        curvatures += coordinates.prior_distances(points[0])[1, slots] ** 2
+        # The start is near the peak, where the scores and the priors give the whole Hessian.
+        prior = np.diag(coordinates.prior_distances(points[0])[1, slots] ** 2)
+        hessians = np.array([s.T @ s + prior for s in daily_scores(vectors, jacobians, data)])
+        curvatures = np.diagonal(hessians, axis1=1, axis2=2) + 4.0
+    else:
+        hessians, curvatures = None, information(vectors, jacobians, data) + 4.0
     points[:, slots], logliks, converged = ascend(
         lambda trials: coordinates.with_prior(trials, *likelihood(*coordinates.to_vectors(trials))),
         values,
@@ -57,6 +62,7 @@ def climb_all(
         np.array([coordinates.lower[slots], coordinates.upper[slots]]),
         tolerance,
         iterations,
+        hessians,
     )
     ends = snap_to_bounds(points, coordinates.lower, coordinates.upper)
     return sorted(map(Peak, ends, logliks.tolist(), converged.tolist()), key=lambda p: -p.loglik)
@@ -80,7 +86,7 @@ def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats])
     """Climb roughly from every start, then finish the best few. The best peak comes first."""
     # A posterior has one peak, so a single climb to its top is enough.
     direct = len(starts) == 1 and coordinates.model.robust
-    rough = climb_all(coordinates, data, starts, 1e-9 if direct else 1e-4, iterations=100)
+    rough = climb_all(coordinates, data, starts, 1e-7 if direct else 1e-4, iterations=100)
     if not math.isfinite(rough[0].loglik):
         raise FitError("no start gave a finite likelihood")
     if direct and rough[0].converged:

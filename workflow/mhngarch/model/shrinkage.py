@@ -22,18 +22,26 @@ def unit_diagonal(matrix: Floats) -> Floats:
     return matrix * np.outer(scale, scale)
 
 
+def summed_products(left: Floats, right: Floats) -> Floats:
+    """left' right. BLAS would start threads for a few series too, and wait on a busy machine."""
+    return np.einsum("ti,tj->ij", left, right) if left.shape[1] <= 100 else left.T @ right
+
+
 def _products_and_scale(z: Floats) -> tuple[Floats, Floats]:
     """Sums of products, and what turns them into correlations over each pair's common days."""
     present, known = (~np.isnan(z)).astype(float), np.nan_to_num(z)
-    squares = np.square(known).T @ present
-    trust = np.minimum(present.T @ present / _FULL_OVERLAP, 1)
+    squares = summed_products(np.square(known), present)
+    trust = np.minimum(summed_products(present, present) / _FULL_OVERLAP, 1)
     np.fill_diagonal(trust, 1)
-    return known.T @ known, trust / np.maximum(np.sqrt(squares * squares.T), 1e-100)
+    return summed_products(known, known), trust / np.maximum(np.sqrt(squares * squares.T), 1e-100)
 
 
 def pairwise_correlation(z: Floats) -> Floats:
     """Of zero-mean shocks (days, series), each pair on its own days. It need not be definite."""
-    products, scale = _products_and_scale(z)
+    return _correlation(*_products_and_scale(z))
+
+
+def _correlation(products: Floats, scale: Floats) -> Floats:
     correlation = products * scale
     np.fill_diagonal(correlation, 1)
     return correlation
@@ -41,14 +49,15 @@ def pairwise_correlation(z: Floats) -> Floats:
 
 def shrunk_correlation(z: Floats) -> Floats:
     """Positive definite for any shape of `z` (days, series), which is NaN where missing."""
-    sample, (products, scale) = pairwise_correlation(z), _products_and_scale(z)
+    products, scale = _products_and_scale(z)
+    sample = _correlation(products, scale)
     nearest = np.square(sample - np.eye(len(sample))).max(axis=0)
     unique = np.sqrt(np.maximum(1 - nearest, _LEAST_UNEXPLAINED))
     units = np.outer(unique, unique)
     held_out = np.zeros(len(sample))
     for fold in range(_FOLDS):
         days = np.nan_to_num(z[fold::_FOLDS])
-        own = days.T @ days
+        own = summed_products(days, days)
         others = unit_diagonal((products - own) * scale + 1e-12 * np.eye(len(own)))
         _, directions = np.linalg.eigh(others / units)
         held_out += (directions * ((own * scale / units) @ directions)).sum(axis=0)

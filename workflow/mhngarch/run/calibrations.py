@@ -22,7 +22,8 @@ _DATES = ["date", "expiry"]
 
 
 def _factor_to_json(factor: Factor, loading: float) -> dict[str, Any]:
-    stored = by_name(to_vector(factor, loading)) | {"next_variance": factor.next_variance}
+    stored: dict[str, Any] = by_name(to_vector(factor, loading))
+    stored["next_variance"] = factor.next_variance
     if bound := factor.news_bound:
         stored["bound_constants"] = [bound.scale, bound.mean]
     return stored | ({"jump_days": factor.jump_days} if factor.jump else {})
