@@ -35,7 +35,7 @@ def kinds(call):
 
 def test_it_is_ngarch_with_correlated_shocks_and_shrunk_premia(fit):
     spelled = mhngarch.MHNGarch(
-        PRICES, "I", variance="ngarch", correlation="dynamic", earnings=CALENDAR
+        PRICES, "I", variance="ngarch", correlation="dynamic", earnings=CALENDAR, robust=True
     ).fit()
     assert spelled.params.equals(fit.params) and fit.dcc and (fit.params["power"] == 1).all()
     assert (fit.params["shrunk_lam"].abs() < fit.params["lam"].abs())[["A", "B"]].all()
@@ -78,7 +78,8 @@ def test_saving_keeps_everything_and_earlier_releases_refuse_the_file(fit, tmp_p
     for whole, kept in ((fit, fit), (fit, fit.without_prices()), (paper, paper.without_prices())):
         kept.save(tmp_path / "model.json")
         stored, loaded = (read(tmp_path / "model.json") for read in (read_json, mhngarch.load))
-        assert stored["format_version"] == 3 and ("prices" in stored) == (kept is fit)
+        assert stored["format_version"] == (4 if whole is fit else 3)
+        assert ("prices" in stored) == (kept is fit)
         pd.testing.assert_frame_equal(loaded.portfolio().assets, whole.portfolio().assets)
         pd.testing.assert_frame_equal(loaded.simulate(5, 3), whole.simulate(5, 3))
     paper.save(tmp_path / "model.json")
@@ -140,7 +141,10 @@ def test_a_fall_of_90_percent_is_flagged_and_then_forgotten():
     fallen = PRICES.copy()
     fallen.iloc[400:, 2] *= 0.1
     before = mhngarch.fit(fallen.iloc[:400], "I")
-    assert "implausible_forecast" in kinds(before.update(fallen.iloc[:401]).value_at_risk)
+    assert "B moved by" in kinds(before.update(fallen.iloc[:401]).value_at_risk)["bounded_move"]
+    assert "bounded_move" not in kinds(before.update(fallen.iloc[:410]).value_at_risk)
+    plain = mhngarch.fit(fallen.iloc[:400], "I", robust=False)
+    assert "implausible_forecast" in kinds(plain.update(fallen.iloc[:401]).value_at_risk)
     usual = before.value_at_risk().loc["B", "VaR"]
     assert before.update(fallen).value_at_risk().loc["B", "VaR"] == pytest.approx(usual, rel=0.6)
     # Inside the sample it distorts the estimates, which stay finite and carry a serious warning.

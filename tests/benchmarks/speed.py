@@ -11,7 +11,10 @@ import time
 import warnings
 from pathlib import Path
 
-os.environ.update(OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+# The whole fit is raced with a user's threads, in a process of its own. The rest has one thread.
+USERS_ENVIRONMENT = dict(os.environ)
+if "--only=fit" not in sys.argv:
+    os.environ.update(OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
 import multigarch
 import numpy as np
@@ -87,11 +90,15 @@ def whole_fit(prices):
     index, percent = prices.columns[0], 100 * np.diff(np.log(prices.to_numpy()), axis=0)
     work = [
         lambda: mhngarch.fit(prices, index, progress=False),
+        lambda: mhngarch.fit(prices, index, robust=False, progress=False),
         lambda: mhngarch.fit(prices, index, variance="hn", progress=False),
         lambda: multigarch.DCC(o=1, dist="t", n_jobs=1).fit(percent),
+        lambda: multigarch.DCC(o=1, dist="t", n_jobs=-1).fit(percent),
     ]
-    ngarch, heston_nandi, peer = alternating(work, 11)
+    ngarch, plain, heston_nandi, *peers = alternating(work, 11)
+    peer = min(peers)
     row(f"`mhngarch.fit`, {prices.shape[1]} series", ngarch, "multigarch GJR-t DCC", peer)
+    row("The same with `robust=False`", plain, "multigarch GJR-t DCC", peer)
     row("The same with Heston-Nandi", heston_nandi, "multigarch GJR-t DCC", peer)
 
 
@@ -147,14 +154,18 @@ def workflow(prices, cores):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--finoptions", required=True, help="a Python that has finoptions")
+    parser.add_argument("--finoptions", help="a Python that has finoptions")
     parser.add_argument("--prices", type=lambda p: Path(p).resolve(), help="the paper's 31 series")
     parser.add_argument("--cores", default=str(os.cpu_count()))
-    parser.add_argument("--only", choices=["functions", "workflow"])
+    parser.add_argument("--only", choices=["fit", "functions", "workflow"])
     arguments = parser.parse_args()
+    if arguments.only in (None, "functions") and not arguments.finoptions:
+        parser.error("give --finoptions, or choose --only=fit or --only=workflow")
     warnings.simplefilter("ignore")
-    print(f"Data: {'the paper' if arguments.prices else 'the sample'}; cores: {arguments.cores}\n")
-    print("| Work | Ours | Peer | Its time | Ratio |\n|---|---|---|---|---|")
+    if arguments.only != "fit":
+        data = "the paper" if arguments.prices else "the sample"
+        print(f"Data: {data}; cores: {arguments.cores}\n")
+        print("| Work | Ours | Peer | Its time | Ratio |\n|---|---|---|---|---|", flush=True)
     if arguments.only != "workflow":
         if arguments.prices:
             paper = load_config(ROOT, [ROOT / "config/paper.yaml"])
@@ -166,7 +177,10 @@ def main():
         else:
             fit = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500").fit()
             stocks = fit.tickers[1:7]
-        whole_fit(fit.prices)
+        if arguments.only == "fit":
+            return whole_fit(fit.prices)
+        again = [sys.executable, *sys.argv, "--only=fit"]
+        subprocess.run(again, env=USERS_ENVIRONMENT, check=True)
         one_series(fit.prices, stocks, arguments.finoptions)
         pricing(fit, stocks[0], arguments.finoptions)
         frontier(fit)

@@ -38,10 +38,19 @@ def _lost_note(parts: Sequence[str]) -> Note:
 
 
 class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
-    """MHN-GARCH on the day after its sample. Returns are decimal and days are trading days.
+    """A model with known parameters, on the day after its sample.
 
-    `dcc` is the dynamic correlation of the shocks, or None if they are independent.
-    `portfolio_premia` are those that `portfolio` uses, if they are not the market's.
+    Get one from `Model.from_parameters`, `Fit.without_prices` or `mhngarch.load`. Returns are
+    decimal log returns, and days are trading days.
+
+    Parameters
+    ----------
+    market : Market
+        The factors and loadings, as in another model's `market`.
+    dcc : Correlation, optional
+        The shocks' dynamic correlation, as in a fit's `dcc`. Without it they are independent.
+    portfolio_premia : array, optional
+        The premia that `portfolio` uses, the index's first, if they are not the market's.
     """
 
     # For models that were pickled before they had these.
@@ -63,12 +72,28 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         days_per_year: float = TRADING_DAYS,
         dcc: Correlation | None = None,
     ) -> "Model":
-        """Build from one row a ticker, the index first, with the columns of `params`.
+        """Build a model from known parameters.
 
-        omega, alpha, beta, theta and lam are required, and `a` for a stock. Without eta the
-        shocks are Gaussian, without lam_cross the affine restriction holds, and without
-        next_variance the long-run variance is used. `power` is 0, the default, or 1 for NGARCH.
-        `rate` is annual. To copy a whole fit but for its prices, use `fit.without_prices()`.
+        To copy a whole fit but for its prices, use `fit.without_prices()` instead.
+
+        Parameters
+        ----------
+        parameters : DataFrame or dict of dicts
+            One row a ticker, the index first, with the columns of `params` in decimal daily units.
+            omega, alpha, beta, theta and lam are required, and the loading `a` for a stock.
+            Without eta the shocks are Gaussian, without lam_cross the affine restriction holds,
+            and without next_variance the long-run variance is used. `power` is 0 for Heston and
+            Nandi's variance, the default, or 1 for NGARCH, whose robust form has a `news_bound`.
+        rate : float
+            The annual risk-free rate, as a decimal.
+        days_per_year : float
+            Trading days in a year.
+        dcc : Correlation, optional
+            The `dcc` of a fit with the same tickers. Without it the shocks are independent.
+
+        Returns
+        -------
+        Model
         """
         model = Model(market_from_parameters(parameters, rate, days_per_year), dcc)
         omitted = getattr(parameters, "attrs", {}).get("omits", ())
@@ -84,11 +109,15 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
 
     @property
     def days_per_year(self) -> float:
+        """Trading days in a year, for the rate and for every annual figure."""
         return self.market.days_per_year
 
     @property
     def params(self) -> pd.DataFrame:
-        """One row a ticker. `attrs["omits"]` lists what the model has beyond them."""
+        """The parameters in decimal daily units, one row a ticker, the index first.
+
+        `attrs["omits"]` lists what the model has beyond them, such as correlated shocks.
+        """
         table = parameter_table(self.market)
         beyond = {
             _CORRELATION: self.dcc is not None and len(self.tickers) > 1,
@@ -100,7 +129,7 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
 
     @property
     def _premia(self) -> Floats:
-        """Parameters that come without a sample are taken as known."""
+        """The premia for `portfolio`. Without a sample to judge their noise, none is shrunk."""
         if self._lacks_premia:
             warn([_lost_note([_PREMIA])], FitWarning)
         return self.market.premia if self._portfolio_premia is None else self._portfolio_premia
@@ -113,9 +142,22 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         return pd.DataFrame(matrix, self.tickers, self.tickers)
 
     def forecast(self, horizon: int = 1) -> Forecast:
+        """Forecast each asset's daily log return.
+
+        Parameters
+        ----------
+        horizon : int
+            The number of trading days ahead.
+
+        Returns
+        -------
+        Forecast
+            Its `mean` and `variance` have one row for each day ahead and one column a ticker.
+            They are decimal, and belong to that day alone: sum the rows for a longer period.
+        """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
-        self._warn_about(self.market)
+        self._warn_about(self.market, horizon)
         days = pd.RangeIndex(1, horizon + 1, name="day")
         return Forecast(
             pd.DataFrame(self._joint.means(horizon), days, self.tickers),
@@ -123,14 +165,37 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         )
 
     def covariance(self, horizon: int = 1) -> pd.DataFrame:
-        """The expected conditional covariance of the one day's log returns `horizon` days ahead."""
+        """Forecast the covariance of one day's log returns.
+
+        Parameters
+        ----------
+        horizon : int
+            Which trading day ahead; 1 is tomorrow.
+
+        Returns
+        -------
+        DataFrame
+            Tickers by tickers, in decimal daily units.
+        """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
-        self._warn_about(self.market)
+        self._warn_about(self.market, horizon)
         self._warn_if_correlated(self.tickers)
         return self._square(self._joint.covariance(horizon))
 
     def correlation(self, horizon: int = 1) -> pd.DataFrame:
+        """Forecast the correlation of one day's log returns.
+
+        Parameters
+        ----------
+        horizon : int
+            Which trading day ahead; 1 is tomorrow.
+
+        Returns
+        -------
+        DataFrame
+            Tickers by tickers.
+        """
         return to_correlation(self.covariance(horizon))
 
     @property
@@ -152,7 +217,13 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         return Display(description(self._joint), [headed(rows, headings)], var_caveat(self.market))
 
     def save(self, path: PathLike) -> None:
-        """Write JSON that `mhngarch.load` opens."""
+        """Write the model as JSON, which `mhngarch.load` opens.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. An existing one is replaced.
+        """
         # Releases before NGARCH know no power.
         params = self.params.drop(columns="power" if self.market.recursion.is_affine else [])
         content: dict[str, Any] = {"rate": self.rate, "parameters": params.to_dict("index")}

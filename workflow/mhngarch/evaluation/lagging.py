@@ -13,6 +13,8 @@ _WINDOWS = (10, 20)
 _INDEX_CHANCE, _STOCK_CHANCE = 1e-3, 1e-5
 _FAR = 1.5
 _LARGEST_SCORE = 3.5
+# A bound on news keeps an eighth of a shock of so many deviations, which is said for a week.
+_HUGE, _DAYS_SAID = 10.0, 5
 
 
 def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
@@ -27,8 +29,20 @@ def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
     return ratio if special.chdtrc(len(seen), scores @ scores) < chance else 0.0
 
 
+def _bounded_move_notes(ticker: str, factor: Factor, z: Floats) -> list[Note]:
+    largest = np.abs(np.nan_to_num(z[-_DAYS_SAID:])).max(initial=0)
+    if not (factor.news_bound and largest > _HUGE):
+        return []
+    message = (
+        f"In the last {_DAYS_SAID} days {ticker} moved by {largest:.0f} deviations. The robust "
+        "model takes such a move for a single event, and raises the volatility only a little. If "
+        "the turmoil goes on, the risk is understated; compare with robust=False."
+    )
+    return [Note("bounded_move", ticker, message)]
+
+
 def lagging_notes(market: Market, z: Floats) -> list[Note]:
-    """For the shocks `z`, of shape (days, assets)."""
+    """Warn of each factor that is behind its latest shocks `z`, of shape (days, assets)."""
     remedy = market.index.recursion.lag_remedy
     notes = []
     for column, (ticker, factor) in enumerate(zip(market.tickers, market.factors, strict=True)):
@@ -42,4 +56,6 @@ def lagging_notes(market: Market, z: Floats) -> list[Note]:
                 f"understated. {remedy}"
             )
             notes.append(Note("lagging_variance", ticker, message))
+        else:
+            notes += _bounded_move_notes(ticker, factor, z[:, column])
     return notes
