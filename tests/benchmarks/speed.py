@@ -12,9 +12,7 @@ import warnings
 from pathlib import Path
 
 # The whole fit is raced with a user's threads, in a process of its own. The rest has one thread.
-USERS_ENVIRONMENT = dict(os.environ)
-if "--only=fit" not in sys.argv:
-    os.environ.update(OMP_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
+os.environ.update({} if "--only=fit" in sys.argv else {"OMP_NUM_THREADS": "1"})
 
 import multigarch
 import numpy as np
@@ -180,7 +178,8 @@ def main():
         if arguments.only == "fit":
             return whole_fit(fit.prices)
         again = [sys.executable, *sys.argv, "--only=fit"]
-        subprocess.run(again, env=USERS_ENVIRONMENT, check=True)
+        usual = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
+        subprocess.run(again, env=usual, check=True)
         one_series(fit.prices, stocks, arguments.finoptions)
         pricing(fit, stocks[0], arguments.finoptions)
         frontier(fit)

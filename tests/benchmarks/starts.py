@@ -1,6 +1,6 @@
-"""How often NGARCH's starts miss the best peak that sixty more would find, robust and plain.
+"""How often NGARCH's starts miss the best peak that sixty more would find.
 
-    python tests/benchmarks/starts.py [PRICES]
+    python tests/benchmarks/starts.py [PRICES] [--plain]
 
 The starts were chosen on the Dow. This tries them on windows of the bundled sample since 1990, and
 on the stocks of PRICES (an index, then stocks) that are not the paper's.
@@ -65,14 +65,13 @@ def losses(returns, model):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("prices", nargs="?")
-    samples = list(windows(parser.parse_args().prices))
-    print("| Starts | Fits | Lose over 0.01 | Over 1 | Most |\n|---|---|---|---|---|")
-    for name, robust in (("Robust", True), ("Plain", False)):
-        model = Specification.of("ngarch", robust)
-        lost = np.array([row for own in samples for row in losses(own, model)])
-        for count, own in enumerate(lost.T, start=1):
-            misses = f"{(own > 0.01).sum()} | {(own > 1).sum()} | {own.max():.2f}"
-            print(f"| {name}, {count} | {len(own):,} | {misses} |", flush=True)
+    parser.add_argument("--plain", action="store_true", help="for robust=False")
+    arguments = parser.parse_args()
+    model = Specification.of("ngarch", robust=not arguments.plain)
+    lost = np.array([row for own in windows(arguments.prices) for row in losses(own, model)])
+    print(f"| Starts | Of {len(lost):,} fits, lose over 0.01 | Over 1 | Most |\n|---|---|---|---|")
+    for count, own in enumerate(lost.T, start=1):
+        print(f"| {count} | {(own > 0.01).sum()} | {(own > 1).sum()} | {own.max():.2g} |")
 
 
 if __name__ == "__main__":
