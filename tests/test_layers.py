@@ -39,7 +39,7 @@ MAY_IMPORT = {
     "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
     "report": "model calibration paper evaluation backtesting positions book",
-    "run": "sheets data quotes model baseline calibration portfolio positions book",
+    "run": "sheets data quotes model baseline pricing calibration portfolio positions book",
     "api": "sheets data quotes positions calibration figures report run " + " ".join(NUMERICAL),
     "cli": "sheets data quotes positions calibration figures report run api",
 }

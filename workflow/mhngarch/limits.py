@@ -29,9 +29,14 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def memory_bytes() -> int:
-    """The machine's memory, or its container's if that is less."""
+    """The machine's memory, or less if its container or `ulimit -v` allows less."""
     texts = [path.read_text().strip() for path in map(Path, _CONTAINER_LIMITS) if path.exists()]
-    return min([psutil.virtual_memory().total, *(int(text) for text in texts if text.isdigit())])
+    sizes = [psutil.virtual_memory().total, *(int(text) for text in texts if text.isdigit())]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (allowed := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            sizes.append(max(allowed - process.memory_info().vms, 0))
+    return min(sizes)
 
 
 def require_at_most(name: str, value: float, most: int, unit: str = "trading days") -> None:
@@ -44,8 +49,8 @@ def require_memory(what: str, numbers: int, remedy: str) -> None:
     """Refuse a task that holds more `numbers` at once, with working copies, than memory allows."""
     if 8 * numbers > (room := _MEMORY_SHARE * memory_bytes()):
         raise InputError(
-            f"{what} would need about {8 * numbers // 10**9:,} GB of memory, and the limit on this "
-            f"machine is {room / 1e9:,.1f} GB. {remedy}"
+            f"{what} would need about {max(8 * numbers // 10**9, 1):,} GB of memory, and the limit "
+            f"on this machine is {room / 1e9:,.1f} GB. {remedy}"
         )
 
 

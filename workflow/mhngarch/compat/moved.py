@@ -143,6 +143,7 @@ MOVED = {
     "pricing.nig:SimulatedValues": "compat.price_paths",
     "pricing.nig:nig_values": "compat.price_paths",
     "pricing.nig:simulate_terminal": "compat.price_paths",
+    "report.findings:VERDICTS": "output.labels",
     "report.warnings:warnings_table": "compat.retired",
     "run.fitted:Fitted": "compat.model_core",
     "run.fitted:fitted": "compat.model_core",

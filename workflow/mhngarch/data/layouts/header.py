@@ -219,10 +219,28 @@ def _split_compounds(names: Row) -> tuple[Row, Row]:
             tickers[column], fields[column] = match["ticker"], match["field"]
     if first_of(words.PRICE_FIELDS, fields) is None:
         return {}, {}
+    owners = {tickers[at] for at, field in fields.items() if word_key(field) in words.PRICE_FIELDS}
+    for column, name in names.items():
+        if tickers.get(column) not in owners and (found := _other_field(name, owners)):
+            tickers[column], fields[column] = found
     plain = {column: name for column, name in names.items() if column not in fields and name}
     if any(word_key(name) in words.OTHER_FIELDS and not name.isupper() for name in plain.values()):
         return {}, {}
     return tickers | plain, fields | dict.fromkeys(plain, "value")
+
+
+def _other_field(name: str, owners: set[str]) -> tuple[str, str] | None:
+    """The ticker and field of a header such as `Acme_Vol.` or `acme high-low`.
+
+    `owners` are the tickers that have a close. Beside theirs, any known field is safe to tell.
+    """
+    for separator in re.finditer(r"[ _.:|(-]+", name):
+        left, right = name[: separator.start()], name[separator.end() :]
+        for ticker, field in ((left, right), (right, left)):
+            parts = [word_key(part) for part in re.split(r"[ _/-]+", field) if word_key(part)]
+            if ticker in owners and parts and all(part in words.OTHER_FIELDS for part in parts):
+                return ticker, field
+    return None
 
 
 def _refuse_missing_close(sheet: Sheet, names: Row, wanted: str | None) -> None:
