@@ -41,11 +41,10 @@ coverage: $(INSTALLED)
 slurm-test: $(INSTALLED)
 	PATH="$(CURDIR)/$(BIN):$$PATH" bash tests/cluster/compare_with_local.sh
 
-# Rewrites the results in docs/ and the README from a run on the paper's data and on the sample.
+# Rewrites the results in docs/ and the README from a run on the paper's data.
 documents: $(INSTALLED)
-	$(BIN)/snakemake all backtest --cores $(CORES) --configfile config/paper.yaml $(if $(PRICES),--config prices="$(PRICES)")
-	$(BIN)/snakemake all backtest --cores $(CORES)
-	$(BIN)/python docs/update.py results/paper results/sample
+	$(BIN)/snakemake all --cores $(CORES) --configfile config/paper.yaml $(if $(PRICES),--config prices="$(PRICES)")
+	$(BIN)/python docs/update.py results/paper
 	$(BIN)/python docs/update_examples.py
 
 # pip compiles the libraries' bytecode, but not that of an editable install. The fit compiles

@@ -28,7 +28,7 @@ def number(
     low: float = -math.inf,
     high: float = math.inf,
 ) -> float:
-    """A finite number from `low` to `high`, inclusive."""
+    """Require a finite number from `low` to `high`, inclusive."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
@@ -41,7 +41,7 @@ def positive(name: str, value: Any) -> float:
 
 
 def numbers(name: str, values: Any) -> Floats:
-    """One number or several."""
+    """Require one number or several, and return them as an array."""
     try:
         array = np.ravel(np.asarray(values, dtype=float))
     except (TypeError, ValueError):
@@ -74,7 +74,7 @@ def ticker(name: str, value: Any) -> str:
 
 
 def tickers(values: Any) -> list[str] | None:
-    """One ticker, or any collection of them, such as a frame's columns."""
+    """Read one ticker, or any collection of them, such as a frame's columns."""
     if values is None:
         return None
     if isinstance(values, str | Integral):
@@ -95,7 +95,7 @@ def by_ticker(name: str, values: Any) -> dict[str, float]:
 
 
 def bounds(values: Any) -> dict[str, Any]:
-    """Pairs by ticker, or a table with a row for each ticker and a column for each end."""
+    """Read (lower, upper) pairs by ticker, or a table with a row for each ticker."""
     if isinstance(values, pd.DataFrame):
         ends = values.astype(object).where(values.notna(), None)
         values = pd.Series(ends.to_numpy().tolist(), values.index, object)
@@ -108,7 +108,7 @@ def bounds(values: Any) -> dict[str, Any]:
 
 
 def day(name: str, value: Any) -> pd.Timestamp:
-    """The day as written, whatever its time and time zone."""
+    """Read a date as it is written, whatever its time and time zone."""
     try:
         stamp = pd.NaT if isinstance(value, Real) else pd.Timestamp(value)
     except (TypeError, ValueError):

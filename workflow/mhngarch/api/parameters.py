@@ -18,7 +18,7 @@ _DYNAMICS = NAMES[:5]
 
 
 def parameter_table(market: Market) -> pd.DataFrame:
-    """The inverse of `market_from_parameters`."""
+    """A market's parameters, one row a ticker, as `market_from_parameters` takes them."""
     vectors = map(to_vector, market.factors, market.loadings, market.index_premia)
     index = pd.Index(market.tickers, name="ticker")
     table = pd.DataFrame(map(by_name, vectors), index, NAMES)

@@ -28,7 +28,7 @@ def _panels(tickers: Sequence[str] | None, known: Sequence[str]) -> list[str] | 
 def fit_figure(
     fit: Any, kind: str, tickers: Sequence[str] | None, earnings: pd.DataFrame | None = None
 ) -> Figure:
-    """For a `Fit`, which imports this module."""
+    """Draw a `Fit`, which is untyped here because it imports this module."""
     arguments.choice("kind", kind, ("volatility", "innovations", "correlation", "qq"))
     panels, returns = _panels(tickers, fit.tickers), fit.returns
     if kind == "volatility":
@@ -65,7 +65,7 @@ def risk_figure(positions: pd.DataFrame, summary: pd.Series, in_money: bool) -> 
 
 
 def backtest_figure(result: Any, kind: str, tickers: Sequence[str] | None) -> Figure:
-    """For a `Backtest`, which imports this module."""
+    """Draw a `Backtest`, which is untyped here because it imports this module."""
     drawings: dict[str, tuple[Callable[..., Figure | Panels], pd.DataFrame]] = {
         "wealth": (backtest.wealth, result.wealth),
         "scores": (backtest.scores, result.scores),

@@ -33,7 +33,7 @@ class _Announcement(event.Listener):
 
 
 def announcing_compilation() -> AbstractContextManager[object]:
-    """Compiling takes far longer than a fit, and would pass for a hang."""
+    """Say so when numba compiles, which takes far longer than a fit and looks like a hang."""
     return event.install_listener("numba:compile", _Announcement())
 
 
@@ -44,7 +44,7 @@ def thread_count(n_jobs: int) -> int:
 
 
 def _pace(progress: bool) -> dict[str, Any]:
-    """A log gets a line now and then, and a person a bar that moves and then goes."""
+    """tqdm's options: a line now and then for a log, or a live bar for a terminal."""
     live = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return {
         "delay": QUIET_SECONDS,
@@ -57,7 +57,7 @@ def _pace(progress: bool) -> dict[str, Any]:
 
 @contextmanager
 def drawing(draws: int, progress: bool = True) -> Iterator[Callable[[int], object]]:
-    """What to call with each number of returns drawn."""
+    """A progress bar for a simulation. Yields the function that counts the returns drawn."""
     if not isinstance(progress, Integral | np.bool_):
         raise refusal("progress", "True or False", progress)
     pace = _pace(progress and draws > 0)
@@ -78,7 +78,7 @@ def for_each(
     n_jobs: int = 1,
     progress: bool = True,
 ) -> dict[str, Result]:
-    """Each ticker's result, in order."""
+    """Call `work` on each ticker, on `n_jobs` threads, and return the results by ticker."""
     pool = ThreadPoolExecutor(thread_count(n_jobs))
     try:
         results = tqdm(

@@ -40,7 +40,7 @@ class ReturnsSource:
         return self.market.tickers if self.market else []
 
     def close(self, ticker: str, date: pd.Timestamp) -> float:
-        """That day's, or NaN."""
+        """The ticker's close on that day, or NaN if there is none."""
         name = priced_as(ticker, self.tickers)
         if self.prices is None or name is None:
             return float("nan")

@@ -11,7 +11,7 @@ from mhngarch.model.shocks import Gaussian, Shock
 
 
 def innovation_tests(z: Floats, shock: Shock, lags: int) -> dict[str, float]:
-    """Statistics and p-values. The PIT test is Kolmogorov-Smirnov on the shock's cdf of z."""
+    """Tests of the shocks' dependence and law; the PIT test is Kolmogorov-Smirnov on cdf(z)."""
     results = {}
     for name, series in (("ljung_box_z", z), ("ljung_box_z2", z * z)):
         results[name], results[f"{name}_p"] = acorr_ljungbox(series, lags=[lags]).iloc[0]

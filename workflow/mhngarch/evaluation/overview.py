@@ -37,7 +37,7 @@ def _earnings_moves(joint: Joint) -> list[float]:
 def overview_table(
     joint: Joint, level: float = 0.99, next_earnings: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
-    """Volatility is annual. VaR and ES are one day's losses in log returns.
+    """Each asset's annual volatility, and its one-day VaR and ES as losses in log returns.
 
     Given each stock's next earnings day, `earnings_move` is the deviation of that day's return.
     """

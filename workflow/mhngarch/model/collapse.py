@@ -19,7 +19,7 @@ def mass_of_equal_returns(returns: Floats) -> float:
 
 
 def _loading_is_lost(returns: Floats, index_surprise: Floats, a: float) -> bool:
-    """Least squares does not feel the mass, which pulls the NIG's loading to zero."""
+    """Whether `a` is far below the least-squares beta, which equal returns do not pull to zero."""
     both = ~np.isnan(returns + index_surprise)
     x, y = (values[both] - values[both].mean() for values in (index_surprise, returns))
     slope = x @ y / (x @ x)

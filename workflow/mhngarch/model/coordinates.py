@@ -217,7 +217,7 @@ class Coordinates:
         return blank, float(self.scale), float(variance.variance_slope(1.0, self.index_lam or 0.0))
 
     def to_vectors(self, values: Floats) -> tuple[Floats, Floats]:
-        """`to_vector` of each row. Rows and Jacobians hold only the estimated slots."""
+        """Parameter vectors and Jacobians of rows that hold only the estimated slots."""
         vectors, jacobians = _shared_parameters(values, self.estimated, *self._settings)
         fill = _compiled_once(self.model.variance.to_parameters)
         fill(values, float(self.scale), vectors, jacobians)

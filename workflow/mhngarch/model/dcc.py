@@ -69,7 +69,7 @@ class Pairs:
         self.surprises -= self.target
 
     def correlations(self, p: float, q: float) -> Floats:
-        """Shape (days, pairs), each as known the day before."""
+        """The pairs' correlations, shape (days, pairs), each as known the day before."""
         state = np.zeros_like(self.surprises)
         for today, surprise, tomorrow in zip(state, self.surprises, state[1:], strict=False):
             np.multiply(today, q, out=tomorrow)
@@ -82,7 +82,11 @@ class Pairs:
 
 @dataclass(frozen=True, eq=False)
 class Correlation:
-    """`state` is Q for the coming day. `dof` belongs to the Student copula; inf is the Gaussian."""
+    """A fitted dynamic conditional correlation (DCC) of the shocks, and their copula.
+
+    `target` is the long-run matrix C, `p` the weight of news, `q` that of the last matrix, and
+    `state` is Q for the coming day. `dof` belongs to the Student copula; inf is the Gaussian.
+    """
 
     target: Floats
     p: float
@@ -132,7 +136,7 @@ class Correlation:
                 state[np.ix_(missing, missing)] += self.p * unseen
 
     def with_index(self, z: Floats) -> Floats:
-        """The first row of every matrix of `path`, shape (days, series)."""
+        """Each shock's correlation with the index's on each day of `z`, shape (days, series)."""
         each = np.arange(len(self.target))
         pairs = Pairs(News(z, self.target), self.target, np.zeros_like(each), each)
         return pairs.correlations(self.p, self.q)
@@ -143,7 +147,7 @@ class Correlation:
         return unit_diagonal(self.target + memory * (self.state - self.target))
 
     def forecast_with_index(self, days: int) -> Floats:
-        """The first row of `forecast` at each horizon, shape (days, series)."""
+        """Each shock's forecast correlation with the index's, shape (days, series)."""
         memory = (self.p + self.q) ** np.arange(days)[:, None]
         row = self.target[0] + memory * (self.state[0] - self.target[0])
         diagonal = np.diag(self.target) + memory * np.diag(self.state - self.target)

@@ -62,7 +62,7 @@ def _logliks(
 
 
 def pair_loglik(pairs: Pairs, values: Floats, p: float, q: float, dof: float = math.inf) -> float:
-    """The bivariate normal's or Student's, less log(2 pi), over each pair's days without NaN."""
+    """The pairs' summed normal or Student log-likelihood, less log(2 pi) a day; NaN is skipped."""
     work = np.zeros((8, len(pairs.target)))
     work[3:5] = 1
     sides = np.array([pairs.rows, pairs.columns], dtype=np.uint64)

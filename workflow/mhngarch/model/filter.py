@@ -91,7 +91,7 @@ def information(vectors: Floats, jacobians: Floats, data: Floats) -> Floats:
 
 
 def filter_vector(vector: Floats, data: Floats, scored: bool = True) -> Filtered:
-    """Without `scored` the daily scores, which cost the most, are left empty."""
+    """Filter with a parameter vector. Without `scored` the costly daily scores are left empty."""
     states, z, loglik, scores = Likelihood(data).path(vector, scored)
     variance = states.copy()
     model = variance_of_power(vector[_POWER] if len(vector) > _POWER else 0.0)

@@ -37,7 +37,7 @@ class _Nudged:
     gradients: Floats
 
     def derivative(self, values: Floats) -> Floats:
-        """Of values with one row a nudge; the result has one column a slot."""
+        """Finite differences of values with one row a nudge; the result has one column a slot."""
         return (values[: len(self.slots)] - values[len(self.slots) :]).T / self.widths
 
 
@@ -51,7 +51,7 @@ class Step:
 
     @cached_property
     def _as_index(self) -> tuple[_Nudged, Filtered, list[Filtered]]:
-        """With its path, and that under each nudge, which every stock shares."""
+        """This step nudged, with its path and that under each nudge, which every stock shares."""
         data = stack_data(self.excess)
         path = filter_vector(self.coordinates.to_vector(self.point)[0], data)
         nudged = _nudge(self, data, path)

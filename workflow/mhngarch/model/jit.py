@@ -31,8 +31,9 @@ class _Cache(FunctionCache):
 def compiled(
     function: Callable[..., Any] | None = None, *, fused: bool = False, inline: bool = False
 ) -> Any:
-    """numba notices edits only in a function's own file, so call no compiled code across files.
+    """Compile a function with numba, and cache its machine code.
 
+    numba notices edits only in a function's own file, so call no compiled code across files.
     `fused` has no effect: reordered sums would differ between fresh and cached code.
     """
     if function is None:

@@ -29,7 +29,7 @@ def cross_covariance(common: Floats, own: Floats, correlation: Floats) -> Floats
 
 
 def asset_covariance(market: Market, variances: Floats, correlation: Floats | None) -> Floats:
-    """Of one day's log returns, given its factor variances and its shocks' correlation."""
+    """The covariance of one day's log returns, from factor variances and shock correlations."""
     independent = market.covariance(variances)
     if correlation is None:
         return independent
@@ -43,7 +43,7 @@ def asset_variances(market: Market, variances: Floats, with_index: Floats) -> Fl
 
 
 def log_returns(market: Market, variances: Floats, z: Floats, with_index: Numbers = 0.0) -> Floats:
-    """Shape (draws, assets), like the shocks `z`."""
+    """One day's log returns from factor variances and shocks `z`, shape (draws, assets)."""
     common, own = market.deviations(variances)
     return market.mean(variances, with_index) + common * z[:, :1] + own * z
 
@@ -54,7 +54,7 @@ def shock_table(market: Market, dof: float) -> ShockTable:
 
 @lru_cache(maxsize=1)
 def _shock_table(shocks: tuple[Shock, ...], dof: float) -> ShockTable:
-    """The last one is kept, for a simulation that comes in batches."""
+    """The shocks' quantiles as a table. The last is cached, as simulations come in batches."""
     return ShockTable([shock_margin(shock) for shock in shocks], dof)
 
 
@@ -64,7 +64,7 @@ def _unwatched(draws: int) -> None:
 
 @dataclass(frozen=True)
 class Joint:
-    """The days after the sample. Without a `correlation` this is the paper's model.
+    """The joint law of returns after the sample. Without a `correlation` it is the paper's.
 
     A simulation calls `progress` with each number of returns that it has just drawn.
     """

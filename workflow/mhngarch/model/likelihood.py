@@ -333,7 +333,7 @@ def _each(
 
 @compiled
 def _fill_rows(data: Floats, rows: Floats) -> None:
-    """Compiled, because standard errors set up a likelihood for each nudge of the index."""
+    """Lay the filter's input out in rows, with zeros for what is missing."""
     dated = data.shape[1] > _EARNINGS
     for day in range(len(data)):
         moved = not math.isnan(data[day, 0] + data[day, 1] + data[day, 2])
@@ -348,7 +348,7 @@ def _fill_rows(data: Floats, rows: Floats) -> None:
 
 
 class Likelihood:
-    """Of the filter's input `data`. It keeps a work space, so give each thread its own."""
+    """One series' likelihood, given the filter's input `data`. Give each thread its own."""
 
     def __init__(self, data: Floats) -> None:
         self._data = np.empty((9, len(data)))
@@ -361,7 +361,7 @@ class Likelihood:
         return _each(vectors, jacobians, self._data, self._work, _SPLINE)
 
     def path(self, vector: Floats, scored: bool = True) -> tuple[Floats, Floats, float, Floats]:
-        """h with the day after, z where it counts, the log-likelihood and any daily scores."""
+        """The states h with the next day's, the shocks z, the log-likelihood and any scores."""
         days = self._data.shape[1]
         whole, scores = np.zeros(_SIZE), np.zeros((days * scored, _SIZE))
         whole[: len(vector)] = vector

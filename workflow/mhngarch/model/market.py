@@ -130,7 +130,7 @@ class Market:
         return np.column_stack([factor.forecast(days) for factor in self.factors])
 
     def deviations(self, variances: Floats) -> tuple[Floats, Floats]:
-        """a sqrt(h1) and sqrt(hn), which is 0 for the index; all have shape (..., assets)."""
+        """Each asset's volatility from the index's factor, and from its own; shape (..., assets)."""
         own = np.sqrt(variances)
         common = own[..., :1] * self.loadings
         own[..., 0] = 0
@@ -157,13 +157,13 @@ class Market:
         return self.rate + excess - total / 2
 
     def total_variance(self, variances: Floats) -> Floats:
-        """a^2 h1 + hn for each asset; both have shape (..., assets)."""
+        """Each asset's variance under independent shocks, a^2 h1 + hn; shape (..., assets)."""
         total = variances[..., :1] * self.loadings**2
         total[..., 1:] += variances[..., 1:]
         return total
 
     def covariance(self, variances: Floats) -> Floats:
-        """h1 L L' + diag(0, h2, ...) for one day's factor variances."""
+        """The assets' covariance under independent shocks, for one day's factor variances."""
         return variances[0] * np.outer(self.loadings, self.loadings) + np.diag([0, *variances[1:]])
 
     def surprise(self, ticker: str, variances: Floats) -> NormalMixture:
@@ -191,7 +191,7 @@ class Market:
         rows = 1 if summed else days
 
         def variance_and_gain(factor: Factor) -> Floats:
-            """A return is linear in these, so they can be summed first."""
+            """The factor's variance, and its premium plus surprise. Returns are linear in both."""
             sums, model = np.zeros((2, rows, paths)), factor.recursion
             for day, (volatility, z) in enumerate(factor.walk(days, paths, rng)):
                 price = model.price_of_risk(factor.premium, volatility)

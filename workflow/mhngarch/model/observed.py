@@ -29,7 +29,7 @@ class Observed:
 
     @staticmethod
     def dated(dates: ArrayLike, prices: Floats, earnings: Sequence[Sequence[str]]) -> "Observed":
-        """`earnings` has, for each column, the ISO dates on which an announcement moved it."""
+        """From closes, and for each column the ISO dates on which an announcement moved it."""
         days = np.asarray(dates, dtype="datetime64[D]")[1:]
         marked = [np.isin(days, np.array(own, dtype="datetime64[D]")) for own in earnings]
         return Observed.of(prices, np.column_stack(marked))

@@ -23,5 +23,5 @@ def require_max_persistence(setting: MaxPersistence) -> None:
 
 
 def persistence_cap(setting: MaxPersistence, returns: int) -> float:
-    """`auto` is 1 - 10 / returns."""
+    """The cap for a sample of so many returns: the setting, or for "auto" 1 - 10 / returns."""
     return 1 - _MEMORIES_IN_SAMPLE / returns if setting == "auto" else float(setting)

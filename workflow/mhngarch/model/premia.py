@@ -55,6 +55,6 @@ def shrunk_premia(market: Market, precision: Floats) -> Floats:
 
 
 def premia_from_path(market: Market, variances: Floats, z: Floats) -> Floats:
-    """`shrunk_premia`, given the filter's path on the days that the market was fitted to."""
+    """The shrunk premia, given the filter's variances and shocks on the days of the fit."""
     weights = market.recursion.price_of_risk(1.0, np.sqrt(variances)) ** 2
     return shrunk_premia(market, summed_variances(weights, z))

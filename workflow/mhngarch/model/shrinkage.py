@@ -23,7 +23,7 @@ def unit_diagonal(matrix: Floats) -> Floats:
 
 
 def summed_products(left: Floats, right: Floats) -> Floats:
-    """left' right. BLAS would start threads for a few series too, and wait on a busy machine."""
+    """The product left' right. If small it avoids BLAS, whose threads stall on a busy machine."""
     return np.einsum("ti,tj->ij", left, right) if left.shape[1] <= 100 else left.T @ right
 
 
@@ -37,7 +37,7 @@ def _products_and_scale(z: Floats) -> tuple[Floats, Floats]:
 
 
 def pairwise_correlation(z: Floats) -> Floats:
-    """Of zero-mean shocks (days, series), each pair on its own days. It need not be definite."""
+    """The correlation of shocks (days, series), each pair on its own days; maybe indefinite."""
     return _correlation(*_products_and_scale(z))
 
 
@@ -48,7 +48,7 @@ def _correlation(products: Floats, scale: Floats) -> Floats:
 
 
 def shrunk_correlation(z: Floats) -> Floats:
-    """Positive definite for any shape of `z` (days, series), which is NaN where missing."""
+    """A positive definite correlation of shocks `z` (days, series), NaN where missing."""
     products, scale = _products_and_scale(z)
     sample = _correlation(products, scale)
     nearest = np.square(sample - np.eye(len(sample))).max(axis=0)
