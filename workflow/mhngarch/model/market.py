@@ -130,7 +130,7 @@ class Market:
         return np.column_stack([factor.forecast(days) for factor in self.factors])
 
     def deviations(self, variances: Floats) -> tuple[Floats, Floats]:
-        """Each asset's volatility from the index's factor, and from its own; shape (..., assets)."""
+        """Each asset's volatility from the index's factor and from its own; shape (..., assets)."""
         own = np.sqrt(variances)
         common = own[..., :1] * self.loadings
         own[..., 0] = 0
