@@ -23,7 +23,10 @@ _QUARTER = pd.Timedelta(days=100)
 
 @dataclass(frozen=True)
 class Step:
-    """The total variance rises by an extra `variance` after `first` days and by `last`."""
+    """An extra `variance` that the market expects between the expiries `first` and `last`.
+
+    Those are in trading days. `ordinary_day` is the implied variance of a day around them.
+    """
 
     first: int
     last: int
@@ -69,11 +72,12 @@ def _total_variances(sample: Sample) -> tuple[np.ndarray, Floats]:
 
 
 def step_in(sample: Sample) -> Step | None:
+    """The likeliest jump in a chain's at-the-money term structure, if any stands out."""
     return largest_step(*_total_variances(sample))
 
 
 def _early_jump_notes(sample: Sample) -> list[Note]:
-    """For a stock without dates: whether its first expiry is dear enough to hold earnings."""
+    """Warn if a stock's first expiry holds so much variance that earnings may fall before it."""
     days, totals = _total_variances(sample)
     if len(days) < 3:
         return []
@@ -94,6 +98,7 @@ def session_after(exchange: str, date: pd.Timestamp, days: int) -> pd.Timestamp:
 
 
 def _dated(rows: pd.DataFrame, sample: Sample, exchange: str) -> tuple[tuple[int, ...], list[Note]]:
+    """The trading days to the announcements in a calendar's `rows`, and warnings about them."""
     dates, notes = move_dates(rows, sample.ticker, sample.date, exchange), []
     days = tuple(trading_days(exchange, sample.date, list(dates)).tolist()) if dates else ()
     if sample.quotes["expiry"].max() - (last := rows["date"].max()) > _QUARTER:
@@ -126,7 +131,7 @@ def _dated(rows: pd.DataFrame, sample: Sample, exchange: str) -> tuple[tuple[int
 def coming_days(
     earnings: pd.DataFrame | None, sample: Sample, exchange: str, is_index: bool
 ) -> tuple[tuple[int, ...], list[Note]]:
-    """The trading days until each coming announcement, and what is left open."""
+    """The trading days until each coming announcement, and warnings of missing or vague dates."""
     rows = None if earnings is None else rows_by_ticker(earnings, [sample.ticker])
     days, notes = _dated(rows[sample.ticker], sample, exchange) if rows else ((), [])
     if days or is_index:
@@ -138,7 +143,7 @@ def coming_days(
 
 
 def jump_notes(fit: ChainFit, exchange: str) -> list[Note]:
-    """Says so if the richest method's jump was found in the chain itself."""
+    """A warning if the richest method has a jump that was inferred from the quotes alone."""
     method, measure = list(fit.measures.items())[-1]
     if not measure.jump_window:
         return []

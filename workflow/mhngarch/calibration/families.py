@@ -19,9 +19,11 @@ _SKEW_ANGLE = math.atanh(0.95)
 
 @dataclass(frozen=True)
 class Family:
-    """`factor` maps a point within `bounds`, shape (coordinates, 2), to the pricing measure.
+    """The factors that a method may choose from.
 
-    With `sketched`, the search takes its first minimum and all its slopes on a very coarse grid.
+    `factor` turns a point within `bounds`, shape (coordinates, 2), into a factor under the pricing
+    measure. The search begins at each of `starts`. With `sketched`, it takes its first minimum and
+    all its slopes on a very coarse grid.
     """
 
     factor: Callable[[Floats], Factor]
@@ -37,6 +39,7 @@ def with_premium(factor: Factor, k: float) -> Factor:
 
 
 def premium_family(factor: Factor) -> Family:
+    """Only k, the variance premium, is free; the coordinate is its logarithm."""
     return Family(
         lambda point: with_premium(factor, math.exp(point[0])),
         np.array([[-3.0, 3.0]]),
@@ -45,7 +48,7 @@ def premium_family(factor: Factor) -> Family:
 
 
 def state_family(factor: Factor, variance: float) -> Family:
-    """Only today's variance is free. `variance` is the market's, a day."""
+    """Only today's variance is free. `variance` is the chain's typical implied one, a day."""
     return Family(
         lambda point: replace(factor, next_variance=variance * math.exp(point[0])),
         np.array([_LOG_VARIANCE]),
@@ -54,6 +57,7 @@ def state_family(factor: Factor, variance: float) -> Family:
 
 
 def _free_factor(point: Floats, variance: float) -> Factor:
+    """A Heston-Nandi factor: five coordinates for the variance, and two more for NIG tails."""
     log_intercept, alpha_share, log_reversion, leverage, log_today, *tails = map(float, point)
     intercept, persistence = variance * math.exp(log_intercept), -math.expm1(log_reversion)
     alpha = alpha_share * intercept
@@ -79,12 +83,13 @@ _TAILS = [np.log(ETA_RANGE), (-_SKEW_ANGLE, _SKEW_ANGLE)]
 
 
 def gaussian_family(variance: float) -> Family:
-    """The starts know only the market's variance: a slow factor and a fast one."""
+    """Heston-Nandi factors with Gaussian shocks. One start reverts slowly, and one fast."""
     starts = [np.array([math.log(r), 0.8, math.log(r), 0.4, 0.0]) for r in (0.02, 0.2)]
     return Family(lambda point: _free_factor(point, variance), np.array(_DYNAMICS), starts)
 
 
 def nig_family(variance: float, gaussian_point: Floats) -> Family:
+    """Heston-Nandi factors with NIG shocks. One start is the best Gaussian fit."""
     bounds = np.array([*_DYNAMICS, *_TAILS])
     # Few or short expiries can mislead the Gaussian fit, hence the slow, heavy-tailed start.
     starts = [np.append(gaussian_point, [-1.2, -0.2]), np.array([-4, 0.9, -4, 0.5, 0, -2.3, -0.2])]
@@ -109,14 +114,14 @@ def _power_factor(point: Floats, variance: float) -> Factor:
 
 
 def power_family(variance: float) -> Family:
-    """One start serves, in units of the market's variance."""
+    """Factors with NIG shocks and a free power. `variance`, the chain's, scales the one start."""
     bounds = np.array([(0.0, math.sqrt(300)), (-12.0, 2.0), *_DYNAMICS[2:], *_TAILS, (0.0, 1.0)])
     start = np.array([1.05, -3.5, -2.9, 0.4, 0.0, -0.7, -0.3, 0.7])
     return Family(lambda point: _power_factor(point, variance), bounds, [start], sketched=True)
 
 
 def with_jump(family: Family, days: tuple[int, ...], variance: float) -> Family:
-    """One more coordinate: the jump's variance, in tens of days of the market's `variance`."""
+    """Add an earnings jump on `days`. Its coordinate is its variance over 10 x `variance`."""
 
     def factor(point: Floats) -> Factor:
         jump = math.sqrt(10 * variance * point[-1])

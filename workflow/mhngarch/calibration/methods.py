@@ -43,7 +43,7 @@ def _search(sample: Sample) -> Search:
 
 
 def _index_part(given: Exposures, method: str, index: ChainFit | None) -> Exposures:
-    """A stock's index factor: that of the index's chain of the day, or else as `given`."""
+    """A stock's index factor: from the index's chain of the same day, or else from `given`."""
     if len(given) > 1 and index and method in index.measures:
         return [(index.measures[method].exposures[0][0], given[0][1])]
     return given[:-1]
@@ -57,7 +57,7 @@ def _fit(search: Search, family: families.Family, fixed: Exposures) -> tuple[Mea
 def _with_any_step(
     sample: Sample, search: Search, family: families.Family, fixed: Exposures
 ) -> tuple[Measure, Priced]:
-    """Fit with a jump if both the term structure and the smiles clearly ask for one."""
+    """Fit without a jump, unless the term structure steps up and a jump fits clearly better."""
     plain = _fit(search, family, fixed)
     if not (step := events.step_in(sample)):
         return plain
@@ -76,9 +76,11 @@ def calibrate_chain(
     methods: Sequence[str] = METHODS,
     jump_days: tuple[int, ...] = (),
 ) -> ChainFit:
-    """`market` is the model from returns, with the chain's underlying last.
+    """Calibrate one chain's standard sample by each of `methods`.
 
-    `jump_days` are the trading days until each coming announcement.
+    `market` is the model fitted to returns, with the chain's underlying last; without it, `returns`
+    and `premium` are left out. `index` is the index's calibration of the same day. `jump_days` are
+    the trading days until each coming announcement.
     """
     search, fitted = _search(sample), Fitted()
     given = (
@@ -120,7 +122,7 @@ def calibrate_chain(
 
 
 def _after(factor: Factor, days: int) -> Factor:
-    """Jumps come nearer, and the last takes the jump with it."""
+    """The factor so many trading days later, with its variance held and past jumps dropped."""
     left = tuple(day - days for day in factor.jump_days if day > days)
     return replace(factor, jump_days=left, jump=factor.jump if left else 0.0)
 
@@ -148,6 +150,7 @@ def carry_chain(
 
 
 def _record(sample: Sample, search: Search, fitted: Fitted, carried_from: str = "") -> ChainFit:
+    """Gather each method's prices, implied volatilities and warnings for one chain."""
     quotes, notes = sample.quotes.copy(), list(sample.notes)
     for method, (measure, priced) in fitted.items():
         prices = quotes[f"{method}_price"] = priced.values * quotes["forward"] * quotes["discount"]
@@ -190,6 +193,7 @@ def _record(sample: Sample, search: Search, fitted: Fitted, carried_from: str = 
 def _warnings(
     search: Search, method: str, measure: Measure, priced: Priced
 ) -> Iterator[tuple[str, str]]:
+    """The kind and text of each warning about one method's fit."""
     *index, (own, _) = measure.exposures
     horizon = search.targets.maturities[-1]
     for note in limit_notes(priced.error, priced.capped_share, horizon, exposures=priced.exposures):

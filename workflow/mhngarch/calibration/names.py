@@ -23,6 +23,6 @@ CHAINS_PER_PAGE, _MOST_PAGES = 6, 30
 
 
 def chain_pages(chains: int) -> list[list[str]]:
-    """What each saved page of the smiles holds."""
+    """A caption for each saved page of the smiles, which says which chains it holds."""
     firsts = range(0, max(chains, 1), CHAINS_PER_PAGE)[:_MOST_PAGES]
     return [[f"chains {n + 1} to {min(n + CHAINS_PER_PAGE, chains)}, worst first"] for n in firsts]

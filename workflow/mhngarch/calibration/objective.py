@@ -14,7 +14,10 @@ from mhngarch.pricing.nig import GridTransform
 
 @dataclass(frozen=True)
 class Targets:
-    """Out-of-the-money quotes by ascending `days`: strikes over forwards, annual volatilities."""
+    """The out-of-the-money quotes that a calibration fits, sorted by `days` to expiry.
+
+    `strikes` are divided by their forwards, and `vols` are the market's annual volatilities.
+    """
 
     days: np.ndarray
     strikes: Floats
@@ -30,11 +33,12 @@ class Targets:
         return np.sqrt(self.days / self.days_per_year)
 
     def by_maturity(self, values: Floats) -> list[Floats]:
+        """Split values, one a quote, into an array for each maturity."""
         return np.split(values, np.flatnonzero(np.diff(self.days)) + 1)
 
     @property
     def daily_variances(self) -> Floats:
-        """The variance a day that each maturity's quote nearest the money implies."""
+        """Each maturity's implied variance a day, from its quote nearest the money."""
         pairs = zip(self.by_maturity(self.strikes), self.by_maturity(self.vols), strict=True)
         vols = np.array([vol[np.abs(strike - 1).argmin()] for strike, vol in pairs])
         return vols**2 / self.days_per_year
@@ -67,11 +71,14 @@ class Objective:
         return GridTransform(exposures, self.days, self.fineness, grid_of)(self.w)
 
     def transforms(self, factors: list[Factor]) -> Complexes:
-        """That of each of several similar factors alone, shape (factors, maturities, nodes)."""
+        """Each factor's transform with a loading of 1, shape (factors, maturities, nodes).
+
+        All use the first one's size of grid, so that their differences give slopes.
+        """
         alone = [(factor, 1.0) for factor in factors]
         return GridTransform(alone, self.days, self.fineness, factors[0]).by_factor(self.w)
 
     def errors(self, phi: Complexes) -> Floats:
-        """`phi` has shape (..., maturities, nodes), and the result (..., quotes)."""
+        """Each quote's error, shape (..., quotes), for transforms (..., maturities, nodes)."""
         values = [each.time_value(phi[..., row, :]) for row, each in enumerate(self.inversions)]
         return (np.concatenate(values, axis=-1) - self.market) / self.vega

@@ -22,6 +22,7 @@ _LARGEST_GAP, _EXACT = 1e-4, 2e-6
 
 
 def _errors(objective: Objective, family: Family, fixed: Exposures) -> Callable[[Floats], Floats]:
+    """The function from several points of `family` to the quotes' errors at each."""
     others = objective.transform(fixed)
 
     def errors(points: Floats) -> Floats:
@@ -39,7 +40,10 @@ def minimise(
     start: Floats,
     sketch: Objective | None = None,
 ) -> Minimum:
-    """Fit the family's factor, beside the `fixed` ones. Slopes come from `sketch`, if given."""
+    """Fit the family's factor from `start`, with the asset's `fixed` factors held.
+
+    If there is a `sketch`, an objective on a coarser grid, the slopes are taken from it.
+    """
     errors, (low, high) = _errors(objective, family, fixed), family.bounds.T
     rough_errors = _errors(sketch, family, fixed) if sketch else errors
 
@@ -57,7 +61,11 @@ def minimise(
 
 @dataclass(frozen=True)
 class Priced:
-    """A pricing measure's time values on a chain, per unit of forward, on a settled grid."""
+    """The time values of a chain's quotes under `exposures`, per unit of forward.
+
+    `error` is the largest numerical error among them, and `capped_share` the expected share of days
+    on which the volatility is capped.
+    """
 
     exposures: Exposures
     values: Floats
@@ -66,7 +74,7 @@ class Priced:
 
 
 class Search:
-    """Fits to one chain, which share its Fourier weights."""
+    """Fits and prices factors on one chain, and keeps the Fourier weights between calls."""
 
     def __init__(self, targets: Targets) -> None:
         self.targets = targets
@@ -74,6 +82,7 @@ class Search:
         self._objective = cache(partial(Objective, targets))
 
     def price(self, exposures: Exposures) -> Priced:
+        """Price the chain on grids that are refined until the prices settle."""
         strikes = self.targets.by_maturity(self.targets.strikes)
         smiles, capped = nig_smiles(exposures, self.targets.maturities, strikes, PROMISED_ERROR)
         values = np.concatenate([smile.time_value for smile in smiles])
@@ -85,13 +94,17 @@ class Search:
         return float(np.sqrt(np.mean(((priced.values - objective.market) / objective.vega) ** 2)))
 
     def rough(self, family: Family, fixed: Exposures) -> Minimum:
-        """The best minimum on the coarsest grid."""
+        """The best of the minima from the family's starts, on the coarsest grid."""
         objective = self._objective(_SKETCH if family.sketched else _FINENESS[0])
         minima = [minimise(objective, family, fixed, start) for start in family.starts]
         return min(minima, key=lambda minimum: minimum.cost)
 
     def fit(self, family: Family, fixed: Exposures) -> tuple[Minimum, Priced]:
-        """A search exploits a grid's errors, so it goes on where a settled grid disagrees."""
+        """The best factor of `family`, and the chain's prices under it.
+
+        A search exploits the errors of its grid. So its result is priced accurately, and if the two
+        disagree, it goes on with a finer grid.
+        """
         best = self.rough(family, fixed)
         for fineness in _FINENESS:
             objective = self._objective(fineness)

@@ -25,6 +25,7 @@ _ERRORS = [*_KEYS, "by", "group", "quotes", "rmse", "bias", "inside_spread"]
 
 
 def _scores(quotes: pd.DataFrame, method: str) -> dict[str, float]:
+    """One method's errors in implied volatility, and the share of its prices inside the spread."""
     error = (quotes[f"{method}_vol"] - quotes["market_vol"]).to_numpy()
     inside = quotes[f"{method}_price"].between(quotes["bid"], quotes["ask"])
     return {
@@ -55,7 +56,10 @@ def _summary_rows(fit: ChainFit, exchange: str) -> Iterator[dict[str, object]]:
 
 
 def _term_structure(fit: ChainFit) -> pd.DataFrame:
-    """`jump` is the richest method's, on each maturity that is the first to hold one."""
+    """Volatilities at the forward, by maturity.
+
+    `jump` is the richest method's implied move, on each maturity that is the first to hold one.
+    """
     columns = [f"{name}_vol" for name in ("market", "bid", "ask", *fit.measures)]
     table = at_the_money(fit.quotes, columns).reset_index()
     own = list(fit.measures.values())[-1].exposures[-1][0]

@@ -33,7 +33,11 @@ class Values:
 
 
 def invert(transform: Transform, variances: Floats, strikes: Floats, growth: Floats) -> Values:
-    """`variances` and `growth` (log forward over spot) are by maturity; `strikes` are over spot."""
+    """Option values at every maturity and strike, from the log price's `transform`.
+
+    `variances` are the expected total variances and `growth` the log of forward over spot, both by
+    maturity. `strikes` are divided by the spot.
+    """
     deviation = np.sqrt(variances)[:, None]
     log_strike = np.log(strikes) - growth[:, None]
     # The rule's error is the value of options one period away in log strike.

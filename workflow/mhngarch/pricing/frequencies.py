@@ -20,7 +20,7 @@ _BLOCK = 2048
 
 @dataclass(frozen=True)
 class Frequencies:
-    """`count` nodes, `step` apart in s."""
+    """The frequencies w = `knee` sinh(s), at `count` values of s that are `step` apart."""
 
     knee: float
     step: float
@@ -57,9 +57,11 @@ class Frequencies:
 
 
 class Inversion:
-    """Values at one maturity's strikes over the forward, undiscounted and per unit of forward.
+    """Turns a transform into one maturity's option values, undiscounted and per unit of forward.
 
-    `deviation` is the Black-Scholes model's that is taken out, and need only be roughly right.
+    `strikes` are divided by the forward. The integral is of the difference from Black and Scholes's
+    model at `deviation`, which need only be roughly right. `top` is the frequency beyond which the
+    transform is negligible.
     """
 
     def __init__(

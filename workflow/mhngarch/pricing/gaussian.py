@@ -19,7 +19,7 @@ _NEGLIGIBLE_LOG = -40.0
 
 
 def log_transforms(exposures: Exposures, days: list[int], u: Complexes) -> Complexes:
-    """Each factor's A + B h, shape (factors, maturities, nodes), for ascending `days`, |Im u|."""
+    """Each factor's A + B h, shape (factors, maturities, nodes). `days` and |Im u| ascend."""
     omega, alpha, theta, persistence, variance, loading = np.array(
         [(f.omega, f.alpha, f.theta, f.persistence, f.next_variance, c) for f, c in exposures],
         dtype=complex,
@@ -46,7 +46,7 @@ def log_transforms(exposures: Exposures, days: list[int], u: Complexes) -> Compl
 
 
 def transform(exposures: Exposures, days: list[int], u: Complexes) -> Complexes:
-    """E[(S_T / forward)^u], shape (maturities, nodes), for ascending `days` and |Im u|."""
+    """E[(S_T / forward)^u], shape (maturities, nodes). `days` and |Im u| must ascend."""
     return np.exp(log_transforms(exposures, days, u).sum(axis=0))
 
 
@@ -59,7 +59,10 @@ def expected_variance(exposures: Exposures, days: list[int]) -> Floats:
 def gaussian_values(
     exposures: Exposures, days: list[int], strikes: Floats, rate: float | Floats
 ) -> Values:
-    """`days` ascend, `strikes` are over spot, and the forward grows at the daily `rate`."""
+    """Option values by the closed form.
+
+    `days` ascend, `strikes` are divided by the spot, and the forward grows at the daily `rate`.
+    """
     return invert(
         lambda u: transform(exposures, days, u),
         expected_variance(exposures, days),

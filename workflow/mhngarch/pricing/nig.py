@@ -31,7 +31,11 @@ _HIGHEST_FREQUENCY = 3e5
 
 @dataclass(frozen=True)
 class Smile:
-    """One maturity, per unit of forward and undiscounted; delta is the call's."""
+    """One maturity's values by strike, undiscounted and per unit of forward.
+
+    The time value is the price of the option that is out of the money, and `error` its numerical
+    error. Delta is the call's.
+    """
 
     time_value: Floats
     delta: Floats
@@ -97,6 +101,7 @@ def _smiles(
 
 
 def _with_error(fine: Smile, coarse: Smile) -> Smile:
+    """The finer grid's smile, with its change from the coarser one as its error."""
     change = np.abs(fine.time_value - coarse.time_value)
     # The change passes through zero at some strikes, where the error need not.
     return replace(fine, error=np.maximum(change, max(change.max() / 8, ACCURACY)))

@@ -28,25 +28,26 @@ _POWER_UNIT = 0.25
 
 
 def scale_limits(factor: Factor) -> tuple[float, float]:
-    """kappa is finite only on a range, so c sqrt(h) is held just inside it."""
+    """The range in which c sqrt(h) is held, just inside that where kappa is finite."""
     low, high = factor.shock.mgf_range
     return 0.95 * low, 0.95 * high
 
 
 def has_closed_form(factor: Factor) -> bool:
+    """Whether the factor is Heston and Nandi's with Gaussian shocks, and so needs no grid."""
     return factor.is_affine and factor.shock == Gaussian()
 
 
 @dataclass(frozen=True)
 class Grid:
-    """How many volatilities and shocks stand for one factor."""
+    """The numbers of volatilities and of shocks on which one factor is discretised."""
 
     volatilities: int
     shocks: int
 
     @staticmethod
     def of(factor: Factor, fineness: float) -> "Grid":
-        """Heavier tails spread both over more orders of magnitude."""
+        """A grid in proportion to `fineness`, and larger for heavier tails."""
         shock = having(factor.shock, "reach", "nodes", "logpdf", "log_mgf", "mgf_range")
         reach = max(shock.reach, 3.0 if factor.recursion.ceiling < math.inf else 2.0)
         return Grid(round(fineness * (30 + 4 * reach)), round(fineness * (6 + 9 * reach)))
@@ -68,7 +69,10 @@ def _volatility_range(factor: Factor, horizon: int, largest_shock: float) -> tup
 
 
 class Transition:
-    """One factor on a grid that suits the next `horizon` days. The last row is today's h."""
+    """One factor's daily step, on a grid of sqrt(h) that suits the next `horizon` days.
+
+    Its arrays have a row for each volatility of the grid, and a last one for today's.
+    """
 
     def __init__(self, factor: Factor, loading: float, horizon: int, grid: Grid) -> None:
         self.shock, self.jump_days = factor.shock, set(factor.jump_days if factor.jump else ())
@@ -138,7 +142,10 @@ class Transition:
         return phi
 
     def _with_jumps(self, days: list[int], *kinds: tuple[Complexes, Complexes]) -> Complexes:
-        """Day by day from today's row. `kinds` are an ordinary day's matrices and a jump day's."""
+        """`transform` when earnings days intervene, by stepping forward one day at a time.
+
+        `kinds` are the results of `_matrices` for an ordinary day and for an earnings day.
+        """
         phi = {}
         reached = np.ones((len(kinds[0][0]), 1, 1), dtype=complex)
         for day in range(1, days[-1] + 1):
