@@ -76,6 +76,13 @@ def test_bad_terms_are_refused(fit, arguments, message):
         fit.price_options("IDX", 100, **arguments)
 
 
+def test_a_yield_that_looks_like_a_percentage_is_warned_of(fit, recwarn):
+    for paid, warned in ((0.0044, 0), (0.44, 2)):
+        fit.price_options("IDX", 100, 5, dividend_yield=paid)
+        fit.simulate(2, measure="pricing", dividend_yield=paid)
+        assert [getattr(each.message, "kind", "") for each in recwarn].count("percent") == warned
+
+
 def test_a_model_without_prices_has_no_dates(fit):
     with pytest.raises(InputError, match="no dates"):
         fit.without_prices().price_options("IDX", 100, spot=100, expiries="2024-04-19")

@@ -17,7 +17,8 @@ from mhngarch.arrays import random_stream
 from mhngarch.data.dividends import read_dividends
 from mhngarch.data.sessions import as_days, next_sessions, unknown_holiday_notes
 from mhngarch.data.tickers import spellings_of
-from mhngarch.errors import DataWarning, InputError
+from mhngarch.data.units import percent_notes
+from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.market import Market
 from mhngarch.output.notes import Note, listing, warn
 from mhngarch.pricing.american import EXERCISES
@@ -183,6 +184,7 @@ class OptionMethods(Guarded):
             market, ticker, spot, strikes, lives.days, method, dividend_yield, cash
         )
         self._warn_about(market, longest)
+        warn(percent_notes("dividend_yield", dividend_yield), FitWarning)
         columns = priced_with_greeks(*surface, exercise, market.exposures(ticker))
         return lives.labelled(pd.DataFrame(columns))
 
@@ -254,4 +256,5 @@ class OptionMethods(Guarded):
                 cash = self._cash(dividends, ticker, arguments.positive("spot", price), days)
             terms = model_terms(market, price, [*range(1, days + 1)], yields.get(ticker, 0.0), cash)
             assets.append(PricedAsset.of(market, ticker, self._method(ticker, method), terms))
+        warn(percent_notes("dividend_yield", max(yields.values(), default=0.0)), FitWarning)
         return assets
