@@ -102,8 +102,8 @@ def _stored_fit(stored: dict[str, Any]) -> Fit:
     if not (estimated is None or (isinstance(estimated, int) and 1 < estimated <= len(prices))):
         raise ValueError(f"estimated_rows is {estimated}")
     earnings, announcements = earnings_from_json(stored)
-    for ticker, fit in fits.items():
-        _require_usable(ticker, fit)
+    for column, (ticker, fit) in enumerate(fits.items()):
+        _require_usable(ticker, fit, is_index=not column)
     for own in announcements.values():
         _trading_days(own.days_ahead)
     notes = [Note(**note) for note in stored.get("notes", ())]
@@ -124,11 +124,14 @@ def _stored_fit(stored: dict[str, Any]) -> Fit:
     )
 
 
-def _require_usable(ticker: str, fit: FactorFit) -> None:
+def _require_usable(ticker: str, fit: FactorFit, is_index: bool) -> None:
     """Fail on loading, and not at some later call, where an edit has left a null or a text."""
     _trading_days(fit.factor.jump_days)
-    numbers = [fit.factor.next_variance, fit.factor.persistence, fit.factor.lam, fit.observations]
-    if not np.isfinite([*numbers, fit.factor.shrunk_lam or 0]).all():
+    factor = fit.factor
+    numbers = [factor.next_variance, factor.omega, factor.persistence, factor.lam, factor.jump]
+    numbers += [factor.shrunk_lam or 0, 0 if is_index else fit.a, fit.observations]
+    numbers.append(fit.loglik)
+    if not np.isfinite(numbers).all() or np.isinf(list(fit.std_errors.values())).any():
         raise ValueError(f"the fit of {ticker} lacks a number")
     estimate_notes(ticker, fit)
 
