@@ -14,7 +14,7 @@ from mhngarch.output.notes import Note
 _FEWEST_PAIRS = 30
 # In standard errors. Among hundreds of unrelated series, three would be met by chance.
 _CLEAR = 4
-_LEAP, _LEAP_DEVIATIONS, _FOLLOWING = 0.04, 8, 0.2
+_LEAP, _CRASH, _LEAP_DEVIATIONS, _FOLLOWING = 0.04, 0.15, 8, 0.2
 _USUAL_DAYS, _RECENT_DAYS = 250, 10
 
 
@@ -74,7 +74,8 @@ def _is_unfollowed(index: Floats, stocks: Floats, row: int) -> bool:
     days = slice(max(row - _USUAL_DAYS, 0), row)
     market, basket = _paired(index[days], np.nan_to_num(stocks[:, days]).mean(axis=0))
     if _correlation(market, basket) < _FOLLOWING:
-        return False
+        # Unrelated series say little, but few crashes leave them all untouched.
+        return bool(abs(index[row]) > max(_CRASH, 5 * np.abs(stocks[:, row]).max()))
     # Stocks fall by at least a part of what their loading predicts, and the index by no more than
     # they explain, give or take its recent errors.
     loading, slope = market @ basket / (market @ market), market @ basket / (basket @ basket)
