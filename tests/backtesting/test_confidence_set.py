@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import equal_losses
 from mhngarch.backtesting.statistics import confidence_set
+from support import equal_losses
 
 
 @pytest.mark.parametrize("days", [60, 500])

@@ -15,7 +15,7 @@ from arch.bootstrap import MCS
 from mhngarch.backtesting.statistics import confidence_set
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-import equal_losses
+from support import equal_losses
 
 DAYS, DRAWS, BLOCK = (60, 250, 500, 1500), 200, 20
 

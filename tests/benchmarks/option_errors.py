@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 import mhngarch
-from american_lattice import lattice_prices
 from mhngarch.data.exchange import trading_days
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
 from mhngarch.model.shocks import NIG
-from option_quotes import DATE, noisy_chain
+from support.american_lattice import lattice_prices
+from support.option_quotes import DATE, noisy_chain
 
 DATES = ("2022-02-04", "2022-02-18", "2023-02-07", "2023-08-18", "2023-09-01")
 RETURNS, MADE_UP = 1000, 100

@@ -25,8 +25,8 @@ from option_errors import DATES, chain_file
 
 import mhngarch
 from mhngarch.pricing.surface import option_surface, pricing_exposures
-from nig_simulation import simulated_values
 from support import reference_market
+from support.nig_simulation import simulated_values
 
 STRIKES, DAYS = np.linspace(0.8, 1.2, 21), [5, 10, 21, 42, 63, 84, 105, 126, 147, 168, 210, 252]
 METHODS = ("power", "nig", "gaussian")

@@ -16,8 +16,8 @@ from mhngarch.model.market import Market, Stock
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.pricing.surface import option_surface
 from mhngarch.report.calibration import calibration_findings, calibration_views
-from option_quotes import DATE, EXPIRIES, simulated_chain
 from support import RATE, simulated_prices, toy_market
+from support.option_quotes import DATE, EXPIRIES, simulated_chain
 
 pytestmark = pytest.mark.filterwarnings("ignore::mhngarch.errors.DataWarning")
 NAME = "=<i>$X$"

@@ -17,8 +17,8 @@ from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
 from mhngarch.model.shocks import NIG
 from mhngarch.report.calibration import calibration_findings
-from option_quotes import DATE, LISTED, noisy_chain, simulated_chain
 from support import RATE, ROOT
+from support.option_quotes import DATE, LISTED, noisy_chain, simulated_chain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 POWER = Factor(1e-6, 0.009, 0.82, 3.4, 0.0, NIG(0.7, -0.4), 1.8e-4, power=0.72)

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import mhngarch
-import warm_snakemake
 from mhngarch.run.tables import read_table
-from option_quotes import DATE, simulated_chain
+from stand_ins import warm_snakemake
 from support import ROOT, simulated_prices, toy_market
+from support.option_quotes import DATE, simulated_chain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from curl_cffi.requests.exceptions import DNSError
 
-from fake_yahoo import EMPTY, FakeYahoo
 from mhngarch.data.from_config import NotDownloaded, load_universe
 from mhngarch.data.yahoo import downloads, requests
 from mhngarch.errors import InputError
+from stand_ins.fake_yahoo import EMPTY, FakeYahoo
 
 PAPER = {
     "source": "yahoo",

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from american_lattice import lattice_prices
 from mhngarch import InputError, Model
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.shocks import NIG, Gaussian
 from support import INDEX
+from support.american_lattice import lattice_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::mhngarch.errors.FitWarning")
 NGARCH = Factor(3e-6, 0.11, 0.76, 1.0, 0.0, NIG(2.0, -0.25), 1.2e-4, power=1)

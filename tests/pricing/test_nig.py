@@ -14,8 +14,8 @@ from mhngarch.model.market import Market
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.pricing import nig
 from mhngarch.pricing.surface import METHODS, Simulation, option_surface, pricing_exposures
-from nig_simulation import simulated_values
 from support import factors, reference, reference_market, scipy_nig, toy_market, with_shock
+from support.nig_simulation import simulated_values
 
 MARKET = toy_market()
 STRIKES = np.array([90, 100, 110])

@@ -11,7 +11,7 @@ import mhngarch
 from mhngarch import DataWarning, read_quotes
 from mhngarch.cli.main import main
 from mhngarch.quotes.sample import Conventions, standard_sample
-from option_quotes import calendar_vols
+from support.option_quotes import calendar_vols
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 HERE = Path(__file__).parent / "awkward"

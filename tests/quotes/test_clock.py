@@ -6,7 +6,7 @@ import pytest
 
 from mhngarch import InputError, calibrate, load_calibration, read_quotes
 from mhngarch.quotes.sample import Conventions, standard_sample
-from option_quotes import black_quotes
+from support.option_quotes import black_quotes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -9,8 +9,8 @@ import pytest
 from mhngarch import calibrate, read_quotes
 from mhngarch.quotes.rates import with_lent_rates
 from mhngarch.quotes.sample import Conventions, standard_sample
-from option_quotes import black_quotes, calendar_vols
 from support import ROOT
+from support.option_quotes import black_quotes, calendar_vols
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CHAINS = pd.read_csv(ROOT / "tests/reference/american_chains.csv")

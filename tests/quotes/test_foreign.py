@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mhngarch import InputError, read_quotes
 from mhngarch.quotes.sample import Conventions, standard_sample
-from option_quotes import black_quotes
+from support.option_quotes import black_quotes
 
 pytestmark = pytest.mark.filterwarnings("ignore::mhngarch.errors.DataWarning")
 EXPIRIES = ["2024-04-19", "2024-05-17", "2024-06-21", "2024-09-20", "2025-01-17"]

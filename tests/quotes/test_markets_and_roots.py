@@ -6,8 +6,8 @@ import pytest
 from mhngarch import calibrate, read_quotes
 from mhngarch.errors import DataWarning, InputError
 from mhngarch.quotes.rates import with_lent_rates
-from option_quotes import black_quotes
 from support import ROOT
+from support.option_quotes import black_quotes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FILES = ROOT / "tests/quotes/awkward"

@@ -5,7 +5,7 @@ import pytest
 
 from mhngarch import DataWarning, InputError, read_quotes
 from mhngarch.quotes.symbols import parse_symbols
-from option_quotes import black_quotes
+from support.option_quotes import black_quotes
 
 pytestmark = pytest.mark.filterwarnings("ignore::mhngarch.errors.DataWarning")
 KEYS = ["ticker", "expiry", "strike", "kind"]

@@ -192,3 +192,14 @@ def test_other_pickles_open_and_show_themselves():
 @pytest.mark.parametrize(("release", "own"), [("second", {"exchange": "XNYS"}), ("third", {})])
 def test_a_config_means_what_it_meant(release, own):
     assert load_config(ROOT, [HERE / release / "config.yaml"]) == load_config(ROOT) | own
+
+
+def test_the_plain_likelihood_fits_as_the_last_release_did():
+    stored = opened("third/fit.json")
+    fit = mhngarch.fit(stored.prices, "IDX", earnings=stored.earnings, robust=False)
+    for table in ("params", "std_errors", "loglikelihood"):
+        ours, theirs = getattr(fit, table), getattr(stored, table)
+        assert ours.shape == theirs.shape
+        np.testing.assert_allclose(ours, theirs, rtol=1e-4, atol=1e-10, err_msg=table)
+    for name, values in EXPECTED["third/fit.json"].items():
+        np.testing.assert_allclose(MEASURES[name](fit), values, rtol=1e-5, err_msg=name)

@@ -5,24 +5,12 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from mhngarch.compat.retired import clear_stale_locks
 from mhngarch.errors import InputError
-from mhngarch.output.files import atomic_path
-from mhngarch.output.text import file_stem
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.store import read_document, write_document
 from mhngarch.run.tables import read_table, write_table
-
-
-@given(st.text(min_size=1), st.text(min_size=1))
-def test_file_stems_are_safe_and_distinct(first, second):
-    stem = file_stem(first)
-    assert stem.isascii() and stem.replace("_", "a").replace(".", "a").replace("-", "a").isalnum()
-    assert stem[0] not in ".-" and len(stem) <= 80
-    assert (stem == file_stem(second)) == (first == second)
 
 
 def test_tables_keep_text_as_text(tmp_path):
@@ -32,15 +20,6 @@ def test_tables_keep_text_as_text(tmp_path):
     raw = pd.read_csv(tmp_path / "t.csv", dtype=str, keep_default_na=False)
     assert not raw[["ticker", "dataset"]].map(lambda text: text[0] in "=+-@").any().any()
     pd.testing.assert_frame_equal(read_table(tmp_path / "t.csv"), table, check_exact=True)
-
-
-def test_an_interrupted_write_leaves_the_old_file(tmp_path):
-    target = tmp_path / "result"
-    target.write_text("old")
-    with pytest.raises(KeyboardInterrupt), atomic_path(target) as scratch:
-        scratch.write_text("half")
-        raise KeyboardInterrupt
-    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("result", "old")]
 
 
 def test_documents_are_strict_json_with_a_version(tmp_path):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import warm_snakemake
+from stand_ins import warm_snakemake
 from support import ROOT, simulated_prices, toy_market
 
 STOCKS = ("ON", "=<i>$M&M$/B", "FAILS", "SPARE")

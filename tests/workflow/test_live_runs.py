@@ -9,8 +9,8 @@ import sys
 import pytest
 
 from mhngarch.cli.main import main
+from stand_ins.warm_snakemake import Call, wait_for
 from support import ROOT
-from warm_snakemake import Call, wait_for
 
 pytestmark = pytest.mark.xdist_group("workflow")
 

@@ -8,8 +8,8 @@ import subprocess
 import pytest
 import yaml
 
+from stand_ins.warm_snakemake import Call
 from support import ROOT
-from warm_snakemake import Call
 
 pytestmark = pytest.mark.xdist_group("workflow")
 DEPLOYED = """

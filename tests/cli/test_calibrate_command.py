@@ -11,8 +11,8 @@ from mhngarch.figures.pages import figure_of
 from mhngarch.quotes.sample import Conventions, standard_sample
 from mhngarch.run.chains import prepare_chains
 from mhngarch.run.config import load_config
-from option_quotes import black_quotes
 from support import ROOT
+from support.option_quotes import black_quotes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 EXPIRIES = ["2024-04-05", "2024-04-19", "2024-05-17", "2024-06-21", "2024-09-20"]

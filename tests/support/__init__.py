@@ -12,7 +12,7 @@ from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.shocks import NIG
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 RATE = 0.03 / 252
 INDEX = Factor(1e-6, 4e-6, 0.8, 180.0, 3.0, NIG(2.5, -0.2))
 STOCK = Factor(1e-5, 1.5e-5, 0.8, 50.0, 1.5, NIG(1.0, 0.1))

@@ -19,7 +19,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fake_yahoo import FakeYahoo
+from stand_ins.fake_yahoo import FakeYahoo
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(

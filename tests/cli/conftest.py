@@ -1,0 +1,1 @@
+from support.price_files import walks  # noqa: F401

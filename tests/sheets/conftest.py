@@ -1,0 +1,1 @@
+from support.price_files import cells, read, walks  # noqa: F401
