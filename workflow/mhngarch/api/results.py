@@ -18,7 +18,13 @@ _SHOWN_POINTS = 7
 
 @dataclass(frozen=True)
 class Forecast:
-    """The expected mean and variance of each day's log return; row h is h days ahead."""
+    """Expected means and variances of daily log returns, as `fit.forecast` returns them.
+
+    Attributes
+    ----------
+    mean, variance : DataFrame
+        In decimal daily units, with a column for each ticker. Row h is the day h days ahead.
+    """
 
     mean: pd.DataFrame
     variance: pd.DataFrame
@@ -31,9 +37,20 @@ def _holdings(weights: pd.Series) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Frontier(Shown):
-    """Daily simple-return `points` (risk, mean) with their `weights`, and any tangency weights.
+    """An efficient frontier for tomorrow, as `fit.frontier` returns it.
 
-    `table` is laid out like the workflow's, with the assets too. A CVaR frontier has a `level`.
+    Attributes
+    ----------
+    points : DataFrame
+        Each portfolio's risk and mean, in daily simple returns.
+    weights : DataFrame
+        Fractions of wealth, with a row for each point and a column for each ticker.
+    tangency : Series or None
+        The weights with the highest Sharpe ratio; None for CVaR, or if no asset beats cash.
+    table : DataFrame
+        The points, the assets and cash, laid out as in a run's frontier tables.
+    level : float or None
+        The confidence level, if the risk is CVaR.
     """
 
     points: pd.DataFrame
@@ -54,6 +71,7 @@ class Frontier(Shown):
         )
 
     def plot(self) -> "Figure":
+        """Draw the frontier among its assets. Returns a matplotlib Figure."""
         from mhngarch.api.plots import frontier_figure
 
         return frontier_figure(self.table, self.level)

@@ -30,14 +30,29 @@ class WeightMethods(Guarded, ABC):
     @property
     @abstractmethod
     def _premia(self) -> Floats:
-        """Those that `portfolio` believes."""
+        """Each factor's risk premium as `portfolio` uses it: a fit's are shrunk towards a prior."""
 
     def allocate(
         self, gamma: float = 3, horizon: int = 252, tickers: Sequence[str] | None = None
     ) -> pd.DataFrame:
-        """The CRRA investor's weights for each day, in the index and `tickers`.
+        """The paper's closed-form weights for an investor with constant relative risk aversion.
 
-        By default that is every stock; one that may not be held gets a weight of 0.
+        They need Heston and Nandi's variance, and have no limit on leverage or shorts.
+
+        Parameters
+        ----------
+        gamma : float
+            Relative risk aversion.
+        horizon : int
+            Trading days until the wealth is counted.
+        tickers : list of str, optional
+            The stocks to hold beside the index; by default, all that can be traded.
+
+        Returns
+        -------
+        DataFrame
+            Fractions of wealth, with a row for each day and a column for each asset. The rest is
+            cash. Without `tickers`, a stock that cannot be traded has a weight of 0.
         """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
@@ -73,14 +88,42 @@ class WeightMethods(Guarded, ABC):
         bounds: Bounds | None = None,
         trading_costs: Mapping[str, float] | None = None,
     ) -> Portfolio:
-        """Tomorrow's weights in `tickers` (default: all that may be held), and their risk.
+        """The best weights to hold tomorrow, and their risk.
 
         They maximise the expected return, less gamma / 2 times the variance, less the cost of
-        trading away from `holdings` spread over `holding_days`. A fit's premia are shrunk;
-        annual `expected_returns` replace them for the tickers named. `max_leverage` limits the
-        sum of absolute weights, and `max_weight` each one. The rest of the wealth is in cash,
-        unless it is `fully_invested`. `bounds` (lowest, highest) and `trading_costs` are by
-        ticker, and replace the common ones. A holding that cannot be traded stays as it is.
+        trading. A holding that cannot be traded stays as it is. Weights are fractions of wealth.
+
+        Parameters
+        ----------
+        gamma : float
+            Relative risk aversion.
+        tickers : list of str, optional
+            What may be held; by default, the index and every stock that can be traded.
+        expected_returns : dict, optional
+            Annual decimals by ticker. Other tickers keep the model's, from shrunk premia.
+        shorts : bool
+            Whether weights may be negative.
+        max_leverage, max_weight : float or None
+            The largest sum of absolute weights, and the largest single one. None is no limit.
+        holdings : dict, optional
+            Today's weights by ticker. Without them, trading costs play no part in the choice.
+        trading_cost : float
+            A fraction of the value traded: 0.0005 is 5 basis points.
+        holding_days : float
+            The trading days over which the cost of a trade is spread.
+        level, paths, seed : float, int, int
+            The confidence level of the one-day VaR and ES, their simulated paths, and the seed.
+        fully_invested : bool
+            Whether the weights must sum to 1. Otherwise the rest is cash.
+        bounds : dict, optional
+            The lowest and the highest weight by ticker, in place of `shorts` and `max_weight`.
+        trading_costs : dict, optional
+            By ticker, in place of `trading_cost`.
+
+        Returns
+        -------
+        Portfolio
+            Its `weights` and `cash`, a table of the `assets`, and a `summary`.
         """
         mandate = Mandate(
             *(gamma, shorts, max_leverage, max_weight, trading_cost, holding_days, fully_invested),
@@ -110,6 +153,7 @@ class WeightMethods(Guarded, ABC):
         return portfolio
 
     def _sample_returns(self, tickers: list[str]) -> Floats | None:
+        """The tickers' past log returns, or None for a model without prices."""
         return None
 
     def wel(
@@ -121,9 +165,27 @@ class WeightMethods(Guarded, ABC):
         seed: int = 0,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Wealth-equivalent losses, as in wel.csv. With `paths`, also under the fitted shocks.
+        """The wealth-equivalent loss of holding a benchmark's weights instead of `allocate`'s.
 
-        The benchmark `merton_sample` needs prices, so only a fit has it.
+        Parameters
+        ----------
+        gamma : float or list of float
+            Relative risk aversion.
+        horizon : int
+            Trading days.
+        tickers : list of str, optional
+            The stocks to hold beside the index; by default, all that can be traded.
+        paths, seed : int
+            With 0 paths the loss is the closed form, under Gaussian shocks. From 100, it is also
+            simulated under the fitted shocks, from this seed.
+        progress : bool
+            Whether a long simulation shows a progress bar.
+
+        Returns
+        -------
+        DataFrame
+            By ticker, gamma, benchmark and method: `wel`, a fraction of wealth, and its
+            `std_error`. The benchmark "merton_sample" needs prices, so only a fit has it.
         """
         arguments.counts(horizon=horizon)
         arguments.counts(0, paths=paths, seed=seed)
@@ -145,7 +207,24 @@ class WeightMethods(Guarded, ABC):
         scenarios: int = 10_000,
         seed: int = 0,
     ) -> Frontier:
-        """Tomorrow's long-only frontier: "variance" (risk is the standard deviation) or "cvar"."""
+        """Tomorrow's efficient frontier of long-only, fully invested portfolios.
+
+        Parameters
+        ----------
+        risk : {"variance", "cvar"}
+            What is minimised: the standard deviation, or the mean loss beyond the VaR.
+        level : float
+            The confidence level of the CVaR.
+        points : int
+            How many portfolios, at evenly spaced expected returns.
+        scenarios, seed : int
+            The number of simulated days behind the CVaR, and the seed of their random numbers.
+
+        Returns
+        -------
+        Frontier
+            The `points`, in daily simple returns, their `weights`, and any `tangency` weights.
+        """
         arguments.choice("risk", risk, ("variance", "cvar"))
         level = arguments.level(level)
         arguments.counts(points=points, scenarios=scenarios)

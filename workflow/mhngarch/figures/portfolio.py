@@ -14,17 +14,18 @@ from mhngarch.output.notes import counted
 _MOST_BARS = 25
 
 
-def _short(names: Iterable[str]) -> list[str]:
+def short_names(names: Iterable[str]) -> list[str]:
     return [name if len(name) < 28 else f"{name[:26]}\N{HORIZONTAL ELLIPSIS}" for name in names]
 
 
 def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
+    """Tomorrow's weights beside their shares of the portfolio's variance."""
     whole = summary.iloc[0]
     held = assets[(assets[["weight", "holding"]] != 0).any(axis=1)].set_index("ticker")
     rows = held[["weight", "risk_share", "holding"]].sort_values("weight", key=abs, ascending=False)
     others = rows.iloc[_MOST_BARS:]
     rows = rows.iloc[:_MOST_BARS].sort_values("weight", ascending=False)
-    names, values = _short(rows.index), rows.to_numpy().tolist()
+    names, values = short_names(rows.index), rows.to_numpy().tolist()
     if len(others):
         names, values = [*names, f"{len(others)} more"], [*values, others.sum().tolist()]
     cash = [round(whole["cash"], 6) + 0, 0, 1 - assets["holding"].sum()]
@@ -58,6 +59,7 @@ def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
 
 
 def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False) -> Figure:
+    """Each position beside its parts of the VaR and ES."""
     whole, scale = summary.iloc[0], 1 if in_money else 100
     rows = positions.set_index("ticker")[["position", "VaR", "ES", "VaR_error", "ES_error"]]
     # Cash is the row without a simulation error.
@@ -85,7 +87,7 @@ def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False)
         axes.grid(axis="y", visible=False)
         if in_money and abs(whole["ES"]) >= 10:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    left.set_yticks(places, _short(rows.index))
+    left.set_yticks(places, short_names(rows.index))
     left.set_ylim(len(rows) - 0.3, -0.7)
     form = ".2%" if not in_money else ",.0f" if abs(whole["ES"]) >= 100 else ".3g"
     left.set_title(f"Net {whole['net']:z{form}}, gross {whole['gross']:{form}}")

@@ -1,4 +1,4 @@
-"""What each model believes about tomorrow's simple returns: moments and scenarios."""
+"""Each model's forecast of tomorrow's simple returns: moments and scenarios."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ _HERMITE_TERMS = 12
 
 @dataclass(frozen=True)
 class Beliefs:
-    """The model's moments, and scenarios (draws, assets) shifted to have exactly that mean."""
+    """A model's forecast of tomorrow's simple returns: their mean and covariance, and draws.
+
+    The `scenarios` have the shape (draws, assets), and are shifted to have exactly that mean.
+    """
 
     tickers: list[str]
     mean: Floats
@@ -67,19 +70,21 @@ def mhn_moments(
         cross = cross_covariance(shared, np.sqrt(alone), correlation)
         gross, joint = gross * np.exp(np.diag(cross) / 2), joint + cross
     if market.is_shrunk:
-        # The premia are beliefs about simple returns, which `portfolio` holds too.
+        # Shrunk premia set the mean simple return directly, as they do in `portfolio`.
         with_index = 0.0 if correlation is None else correlation[0]
         gross = 1 + market.rate + market.excess(variances, with_index)
     return gross, np.outer(gross, gross) * np.expm1(joint + np.diag(alone))
 
 
 def joint_beliefs(joint: Joint, draws: int, rng: np.random.Generator) -> Beliefs:
+    """Tomorrow's simple returns under the GARCH model, with any correlation of its shocks."""
     market = joint.market
     moments = mhn_moments(market, market.forecast(1)[0], joint.shock_correlation())
     return _beliefs(market.tickers, *moments, np.exp(joint.totals(1, draws, rng)))
 
 
 def mhn_beliefs(market: Market, draws: int, rng: np.random.Generator) -> Beliefs:
+    """`joint_beliefs` with independent shocks, as in the paper."""
     return joint_beliefs(Joint(market), draws, rng)
 
 

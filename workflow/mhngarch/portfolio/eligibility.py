@@ -15,6 +15,7 @@ DELISTED = f"it has no return in the last {STALE_DAYS} days"
 
 
 def is_delisted(returns: pd.Series) -> bool:
+    """Whether a stock's last few returns are all zero or missing."""
     return bool((returns.tail(STALE_DAYS).fillna(0) == 0).all())
 
 
@@ -45,16 +46,22 @@ def recently_split(prices: pd.DataFrame, earnings: np.ndarray | None = None) -> 
 def untradable(
     stale: Mapping[str, str], split: Mapping[str, str], viewed: Collection[str]
 ) -> dict[str, str]:
-    """A false fall inflates the expected return, so such a stock needs the user's own view."""
+    """The reason for each stock that is halted (`stale`), or that has a suspected `split`.
+
+    An unadjusted split reads as a crash, which inflates the expected return. So such a stock may be
+    traded only if the user gives its expected return, and it is among the `viewed`.
+    """
     remedy = "; adjust its prices, or give it `expected_returns` if the move was real"
     return {**{t: why + remedy for t, why in split.items() if t not in viewed}, **stale}
 
 
 def holdable(market: Market, reasons: Mapping[str, str]) -> Market:
+    """The market without the stocks that have one of the `reasons` not to be traded."""
     return market.select(ticker for ticker in market.stocks if ticker not in reasons)
 
 
-def doubt_notes(reasons: Mapping[str, str]) -> list[Note]:
+def unreliable_notes(reasons: Mapping[str, str]) -> list[Note]:
+    """A warning for each stock whose results rest on old prices or on a suspected split."""
     return [
         Note("delisting", ticker, f"The results for {ticker} rest on old prices: {reason}.")
         if reason == DELISTED
@@ -63,7 +70,11 @@ def doubt_notes(reasons: Mapping[str, str]) -> list[Note]:
     ]
 
 
+doubt_notes = unreliable_notes
+
+
 def left_out_notes(reasons: Mapping[str, str]) -> list[Note]:
+    """A warning for each stock that portfolios leave out, for the reason given."""
     return [
         Note("left_out", ticker, f"{ticker} is left out of portfolios: {reason}.")
         for ticker, reason in reasons.items()

@@ -49,6 +49,7 @@ def markowitz_tables(
 
 
 def cvar_tables(beliefs: Beliefs, level: float, points: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The mean-CVaR frontier's points with the assets, and its weights."""
     weights = cvar_frontier(beliefs.scenarios, level, points)
     outcomes = {"frontier": weights @ beliefs.scenarios.T, "asset": beliefs.scenarios.T}
     risk = {

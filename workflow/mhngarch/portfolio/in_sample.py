@@ -18,7 +18,8 @@ def in_sample_paths(
 ) -> pd.DataFrame:
     """Wealth and leverage after costs, with the weights revised every `holding_days` days.
 
-    `variances` and `z` are the filter's. A revision leaves out a stock without a return that day.
+    `variances` and `z` are each past day's factor variances and standardised shocks. A revision
+    leaves out a stock without a return that day.
     """
     market, every = joint.market.with_premia(premia), max(round(mandate.holding_days), 1)
     simple, quoted = np.nan_to_num(np.expm1(returns.to_numpy())), returns.notna().to_numpy()

@@ -58,10 +58,11 @@ def _checked_ends(ticker: str, ends: Any) -> tuple[float | None, float | None]:
 
 @dataclass(frozen=True)
 class Mandate:
-    """Weights are fractions of wealth, and the rest is cash. A limit of None is no limit.
+    """An investor's risk aversion, limits and costs: the arguments of `fit.portfolio`.
 
-    For the tickers that they name, `bounds` replace `shorts` and `max_weight`, but for an end
-    that is None, and `trading_costs` replace `trading_cost`.
+    Weights are fractions of wealth, and the rest is cash. A limit of None is no limit. For the
+    tickers that they name, `bounds` replace `shorts` and `max_weight`, but for an end that is None,
+    and `trading_costs` replace `trading_cost`.
     """
 
     gamma: float = 3
@@ -93,14 +94,14 @@ class Mandate:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Mandate":
-        """A config file's values are text unless they are numbers."""
+        """The mandate in a run's settings, where true and false may come as text."""
         settings = {name: config[name] for name in cls.__dataclass_fields__ if name in config}
         for name in settings.keys() & {"shorts", "fully_invested"}:
             settings[name] = str(settings[name]).lower() == "true"
         return cls(**settings)
 
     def common_limits(self, assets: int) -> Limits:
-        """Those of assets that `bounds` and `trading_costs` do not name."""
+        """The limits of assets that `bounds` and `trading_costs` do not name."""
         cap = math.inf if self.max_weight is None else float(self.max_weight)
         values = -cap if self.shorts else 0.0, cap, float(self.trading_cost)
         return Limits(*(np.full(assets, value) for value in values))
@@ -113,7 +114,7 @@ class Mandate:
     def limits(
         self, tickers: Sequence[str], eligible: Collection[str], frozen: Mapping[str, float]
     ) -> Limits:
-        """The `frozen` weights stay, and others that are not `eligible` are zero."""
+        """Each asset's limits: `frozen` weights stay, and those not `eligible` are zero."""
         require_known("bounds", self.bounds, tickers)
         require_known("trading_costs", self.trading_costs, tickers)
         ends = []
@@ -180,6 +181,6 @@ class Mandate:
             raise refuse(fact, limits.least, *["`fully_invested`"] * bool(self.fully_invested))
 
     def least_leverage(self, limits: Limits) -> float:
-        """Any move from the weights nearest to zero adds its size to the leverage."""
+        """The lowest sum of absolute weights that the limits allow."""
         shortfall = abs(1 - limits.least.sum()) if self.fully_invested else 0
         return float(np.abs(limits.least).sum() + shortfall)

@@ -28,6 +28,7 @@ def _least_variance(rows: Floats, normalisation: Floats) -> Floats:
 
 
 def minimum_variance(covariance: Floats) -> Floats:
+    """The long-only weights of least variance."""
     return _least_variance(_root(covariance), np.ones(len(covariance)))
 
 

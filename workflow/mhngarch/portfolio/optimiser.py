@@ -83,7 +83,7 @@ def _solve(
 
 
 def _summing_to(total: float, sizes: Floats, low: Floats, high: Floats, loose: Floats) -> Floats:
-    """Close a tiny gap within the bounds, and if they have room, with the `loose` sizes alone."""
+    """Make `sizes` sum to `total` within their bounds, moving only `loose` ones if possible."""
     for movable in (loose, sizes > 0):
         gap = total - sizes.sum()
         room = np.minimum(high - sizes if gap > 0 else sizes - low, 1) * movable
@@ -93,7 +93,7 @@ def _summing_to(total: float, sizes: Floats, low: Floats, high: Floats, loose: F
 
 
 def _on_corners(weights: Floats, limits: Limits, held: Floats, mandate: Mandate) -> Floats:
-    """Put weights on the corners that they are near, and mend the totals that this moves."""
+    """Round weights to a bound, a holding or zero that they nearly equal; keep the totals."""
     loose = np.ones(len(weights))
     for corner in (limits.low, limits.high, held, np.zeros_like(held)):
         near = np.abs(weights - corner) < _CORNER
@@ -120,9 +120,10 @@ def best_weights(
     holdings: Floats | None = None,
     limits: Limits | None = None,
 ) -> Floats:
-    """For daily `excess` returns over cash. Without `holdings`, trading is taken to be free.
+    """The weights that solve the programme above, for daily `excess` returns over cash.
 
-    `limits` come from `Mandate.limits`; by default they are the same for every asset.
+    Without `holdings`, trading is taken to be free. `limits` come from `Mandate.limits`; by default
+    they are the same for every asset.
     """
     limits = limits or mandate.common_limits(len(excess))
     held = np.zeros(len(excess)) if holdings is None else holdings

@@ -34,7 +34,7 @@ def position_returns(
 
 
 def cash_return(market: Market, weights: Mapping[str, float], days: int) -> float:
-    """The interest on the rest of the wealth."""
+    """The interest over `days` on the wealth that the `weights` leave in cash."""
     return (1 - math.fsum(weights.values())) * math.expm1(market.rate * days)
 
 
@@ -52,7 +52,7 @@ def correlated_shock_notes(
     held: Mapping[str, float] | Sequence[str],
     remedy: str = USE_DYNAMIC,
 ) -> list[Note]:
-    """Whether the shocks `z` (days, assets) of the held assets belie their independence."""
+    """Warn if the held assets' past shocks `z` (days, assets) are too correlated to ignore."""
     pair = market.select([t for t in held if not isinstance(held, Mapping) or held[t]])
     if len(pair.stocks) < 2:
         return []

@@ -12,6 +12,7 @@ _AS_FRACTIONS = "Write fractions of wealth, where 0.1 is 10%."
 
 
 def require_known(name: str, named: Iterable[str], tickers: Collection[str]) -> None:
+    """Refuse the tickers `named` in the argument `name` that are not among the model's."""
     if unknown := [ticker for ticker in named if ticker not in tickers]:
         raise InputError(
             f"`{name}` names {listing(unknown)}, which the model has no fit for. "
@@ -28,7 +29,7 @@ def fraction_notes(
 ) -> list[Note]:
     """Refuse weights that must be percentages or money, and warn of those that may be.
 
-    Whoever has set a high `max_leverage` means a book that is levered about that much.
+    Leverage up to about `max_leverage` is taken to be meant, and gets no warning.
     """
     advice = f"{_AS_FRACTIONS} {remedy}".strip()
     ticker = max(weights, key=lambda key: abs(weights[key]), default="")
@@ -51,7 +52,7 @@ def fraction_notes(
 def limit_notes(
     name: str, limits: Iterable[float | None], max_leverage: float | None
 ) -> list[Note]:
-    """A limit on one weight that is far above the limit on them all was meant in percent."""
+    """Warn of a limit on one weight so far above `max_leverage` that it was meant in percent."""
     idle = max(_USUAL_WEIGHT, max_leverage or float("inf"))
     for limit in limits:
         if limit is not None and idle < abs(limit) < float("inf"):

@@ -41,7 +41,7 @@ def book_rows(positions: pd.DataFrame, summary: pd.Series, in_money: bool = Fals
 
 
 def book_findings(tables: Tables) -> Iterator[str]:
-    """From `book` and `book_summary`, which are empty without `holdings`."""
+    """A sentence on the risk of the config's `holdings`, if it has any."""
     if len(tables.get("book", ())):
         whole, rows = tables["book_summary"].iloc[0], tables["book"]
         largest = rows[rows["ES_error"] > 0].nlargest(3, "ES")
@@ -54,6 +54,7 @@ def book_findings(tables: Tables) -> Iterator[str]:
 
 
 def book_views(tables: Tables) -> Iterator[View]:
+    """The table of that risk by position."""
     if len(tables.get("book", ())):
         whole = tables["book_summary"].iloc[0]
         note = f"Positions and losses are shares of wealth. {NOTE}"

@@ -20,7 +20,7 @@ def _held(tables: Tables) -> pd.DataFrame:
 
 
 def portfolio_findings(tables: Tables) -> Iterator[str]:
-    """From `portfolio` and `portfolio_summary`."""
+    """Sentences on tomorrow's portfolio, from the tables `portfolio` and `portfolio_summary`."""
     whole, held = tables["portfolio_summary"].iloc[0], _held(tables).query("weight != 0")
     opening = f"Under {forecast_model(tables)}, " if "model" in whole else "In this model, "
     opening += f"tomorrow's portfolio at risk aversion {whole['gamma']:g}"
@@ -37,7 +37,7 @@ def portfolio_findings(tables: Tables) -> Iterator[str]:
 
 
 def risk_findings(tables: Tables) -> Iterator[str]:
-    """From `backtest_risk` and `backtest_performance`."""
+    """Sentences on the tests of portfolios, from `backtest_risk` and `backtest_performance`."""
     risk = tables["backtest_risk"]
     rates = risk[risk["level"] == 0.99].set_index(["portfolio", "model"])["breach_rate"]
     model = "ngarch_dcc" if "ngarch_dcc" in set(risk["model"]) else "mhn_dcc"
@@ -63,7 +63,7 @@ def risk_findings(tables: Tables) -> Iterator[str]:
 
 
 def portfolio_views(tables: Tables) -> Iterator[View]:
-    """From `portfolio` and `portfolio_summary`."""
+    """Tables of tomorrow's weights and their risk, in a reader's units."""
     rows, whole = _held(tables), tables["portfolio_summary"]
     headings = {"ticker": "Ticker", "weight": "Weight (%)", "risk_share": "Share of variance (%)"}
     headings |= {"expected_return": "Expected return (% a year)", "source": "Its source"}
@@ -88,7 +88,7 @@ def portfolio_views(tables: Tables) -> Iterator[View]:
 
 
 def risk_views(tables: Tables) -> Iterator[View]:
-    """From `backtest_risk`."""
+    """The table of out-of-sample tests of portfolios' VaR and ES, from `backtest_risk`."""
     risk = tables["backtest_risk"].replace({"model": LABELS})
     headings = {"portfolio": "Portfolio", "model": "Model", "days": "Days"}
     headings |= {"breach_rate": "Breaches (% of days)", "kupiec_p": "Kupiec p"}
@@ -100,8 +100,9 @@ def risk_views(tables: Tables) -> Iterator[View]:
         "crisis_breaches": "Breaches on them",
     }
     note = (
-        "Each portfolio has equal weights. A right model has 1% breaches and ratios of 1, and a "
-        "small p-value rejects it. The pooled peer groups overlap, so they have no tests."
+        "Each portfolio but your own book has equal weights. A right model has 1% breaches and "
+        "ratios of 1, and a small p-value rejects it. The pooled peer groups overlap, so they have "
+        "no tests."
     )
     rows = headed(risk[risk["level"] == 0.99], headings)
     yield View("Backtest", "Portfolios' 99% VaR and ES", "backtest_risk", note, rows)
