@@ -32,7 +32,7 @@ def test_the_ratio_is_the_formula(days, elapsed, before, after):
     v = mean_variance(exposures, [1.5e-4, 2e-4], days)
     moved = mean_variance(exposures, later, days - elapsed)
     earnings = (1 + after * 0.05**2 / (v * (days - elapsed))) / (1 + before * 0.05**2 / (v * days))
-    ratio = volatility_ratio(exposures, [100, days], elapsed, np.array(later)[:, None])
+    ratio = volatility_ratio(exposures, [100, days], elapsed)(np.array(later)[:, None])
     assert ratio[1, 0] == pytest.approx((moved / v) ** 0.15 * earnings**0.5, rel=1e-12)
 
 
@@ -46,7 +46,7 @@ def test_the_slope_is_that_of_a_regression_on_simulated_days(exposures):
         z = factor.shock.sample(rng, 400_000)
         returns += c * factor.forecast(1)[0] ** 0.5 * z
         states.append(factor.recursion(np.full(len(z), factor.next_variance), z))
-    change = np.log(volatility_ratio(exposures, [10, 63], 1, states))
+    change = np.log(volatility_ratio(exposures, [10, 63], 1)(np.array(states)))
     slopes = volatility_slope(exposures, [1, 10, 63])
     assert slopes[0] == 0
     assert slopes[1] < slopes[2] < 0

@@ -17,9 +17,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Risk(Shown):
-    """`positions` has a row for each ticker, as in book.csv; `summary` is the whole book.
+    """The VaR and ES of what is held, as `fit.risk` returns them. Losses are positive.
 
-    Losses are positive. They are `in_money`, or else fractions of wealth.
+    Attributes
+    ----------
+    positions : DataFrame
+        By ticker: the position, its parts of the VaR and ES with their simulation errors, and its
+        shares of both. The parts add up to the whole.
+    summary : Series
+        level, horizon, paths, the net and gross position, VaR, VaR_error, ES and ES_error.
+    in_money : bool
+        Whether amounts are money, or else fractions of wealth.
+    remarks : tuple of str
+        What a reader of the figures should know.
     """
 
     positions: pd.DataFrame
@@ -29,10 +39,12 @@ class Risk(Shown):
 
     @property
     def value_at_risk(self) -> float:
+        """The loss that is exceeded with a probability of 1 - level."""
         return float(self.summary["VaR"])
 
     @property
     def expected_shortfall(self) -> float:
+        """The mean loss beyond the VaR."""
         return float(self.summary["ES"])
 
     def _display(self) -> Display:
@@ -41,7 +53,7 @@ class Risk(Shown):
         return Display(f"{book_title(self.summary)}, in {unit}", [rows], [NOTE, *self.remarks])
 
     def plot(self) -> "Figure":
-        """Each position beside its parts of the VaR and ES."""
+        """Draw each position beside its parts of the VaR and ES. Returns a matplotlib Figure."""
         from mhngarch.api.plots import risk_figure
 
         return risk_figure(self.positions, self.summary, self.in_money)
@@ -50,12 +62,7 @@ class Risk(Shown):
 def given_book(
     weights: Mapping[str, float] | None, positions: Mapping[str, float] | None
 ) -> tuple[str, dict[str, float]]:
-    """The name of the argument that was given, and its amounts."""
-    if (weights is None) == (positions is None):
-        raise InputError(
-            "Give either `weights`, as fractions of wealth, or `positions`, in money: "
-            "risk({'KO': 0.5}) or risk(positions={'KO': 50_000})."
-        )
+    """The name of the one argument that is not None, and its amounts by ticker."""
     in_money = weights is None
     name = "positions" if in_money else "weights"
     amounts = arguments.by_ticker(name, positions if in_money else weights)

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.book import Risk, given_book
+from mhngarch.api.book_methods import Book, BookMethods
 from mhngarch.api.progress import watched
-from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
-from mhngarch.errors import FitWarning
+from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.overview import var_caveat
 from mhngarch.output.notes import Note, warn
 from mhngarch.portfolio.book import book_risk, require_tail, thin_tail_notes, untradable_notes
@@ -26,7 +27,7 @@ def _checked_level(level: float, horizon: int, paths: int, seed: int) -> float:
     return arguments.level(level)
 
 
-class RiskMethods(Guarded):
+class RiskMethods(BookMethods):
     def value_at_risk(
         self,
         level: float = 0.99,
@@ -90,14 +91,65 @@ class RiskMethods(Guarded):
         paths: int = 50_000,
         seed: int = 0,
         progress: bool = True,
+        book: Book | None = None,
+        dividends: Any = None,
+        dividend_yields: Mapping[str, float] | None = None,
+        skip_unvalued: bool = False,
+        converted: bool = False,
     ) -> Risk:
-        """The VaR and ES of a book that is held for `horizon` days, and each position's share.
+        """The VaR and ES of what is held for `horizon` days, and each position's part in them.
 
-        Give `weights` as fractions of wealth, with the rest in cash, or `positions` in money.
-        Shorts are negative. Losses come back in the same units, with their simulation errors.
+        Give one of `weights`, `positions` and `book`. Shorts are negative.
+
+        Parameters
+        ----------
+        weights : dict or Series, optional
+            Fractions of wealth by ticker, with the rest in cash.
+        positions : dict or Series, optional
+            Money by ticker.
+        level : float
+            The confidence level of the VaR and ES.
+        horizon : int
+            Trading days.
+        paths, seed : int
+            The number of simulated paths, and the seed of their random numbers.
+        progress : bool
+            Whether a long simulation shows a progress bar.
+        book : path or DataFrame, optional
+            Stocks and options, each revalued on every path: a broker's file, or a table with
+            ticker and quantity (shares or contracts) and any of kind, strike, expiry, price,
+            multiplier, implied_vol, exercise and group. It takes a fit, for its last closes.
+        dividends : path, DataFrame or dict, optional
+            For a `book`'s options: cash a share, with ticker, date (the ex-date) and amount.
+        dividend_yields : dict, optional
+            For a `book`'s options: steady annual yields by ticker, as decimals.
+        skip_unvalued : bool
+            Whether to go on without the holdings of a `book` that cannot be valued.
+        converted : bool
+            Whether the fit's prices are all in the base currency of a `book` that has several.
+
+        Returns
+        -------
+        Risk
+            Positive losses with their simulation errors: fractions of wealth for `weights`, and
+            else money. For a `book` it is a `BookRisk`, which adds greeks and stress tests.
         """
-        name, amounts = given_book(weights, positions)
-        in_money, level = weights is None, _checked_level(level, horizon, paths, seed)
+        level = _checked_level(level, horizon, paths, seed)
+        if sum(given is not None for given in (weights, positions, book)) != 1:
+            raise InputError(
+                "Give either `weights`, as fractions of wealth, or `positions`, in money, or a "
+                "`book` of shares and options: risk({'KO': 0.5}), risk(positions={'KO': 50_000}) "
+                "or risk(book='positions.csv')."
+            )
+        if book is not None:
+            terms = {"dividends": dividends, "dividend_yields": dividend_yields}
+            terms |= {"skip_unvalued": skip_unvalued, "converted": converted}
+            return self._book_risk(book, level, horizon, paths, seed, progress, **terms)
+        if dividends is not None or dividend_yields is not None or skip_unvalued or converted:
+            raise InputError(
+                "`dividends`, `dividend_yields`, `skip_unvalued` and `converted` go with a `book`."
+            )
+        (name, amounts), in_money = given_book(weights, positions), weights is None
         require_known(name, amounts, self.tickers)
         require_tail(level, paths)
         remedy = "Money goes in `positions`."

@@ -12,8 +12,7 @@ e      standard normal, and correlated between contracts
 The constants were chosen on SPX options of 2005 to 2011, but for the stocks' s.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -21,7 +20,6 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
 from mhngarch.arrays import Floats
-from mhngarch.model.factor import Factor
 from mhngarch.pricing.gaussian import Exposures
 
 ELASTICITY = 0.15
@@ -32,48 +30,51 @@ INDEX_SHOCK, STOCK_SHOCK, _MONTH = 0.035, 0.05, 21
 _DECAY, BETWEEN_UNDERLYINGS = 0.2, 0.5
 
 
-def _mean_state(factor: Factor, days: np.ndarray, state: Floats | float) -> Floats:
-    """The mean expected h over each number of `days`, were tomorrow's h `state`.
+def _mean_variance(exposures: Exposures, days: np.ndarray) -> Floats:
+    """The mean expected variance over each of `days`, as an intercept and a slope in each h.
 
-    It is a line in the state: exactly for Heston-Nandi and NGARCH, and else nearly.
+    It is such a line exactly for Heston-Nandi and NGARCH, and else nearly.
     """
-    today = factor.next_variance
-    whole, half = (
-        replace(factor, next_variance=h).expected_states(days.max()).cumsum()[days - 1] / days
-        for h in (today, today / 2)
-    )
-    return whole + 2 * (whole - half) * (state / today - 1)
-
-
-def _mean_variance(
-    exposures: Exposures, days: np.ndarray, states: Sequence[Floats | float]
-) -> Floats:
-    pairs = zip(exposures, states, strict=True)
-    return reduce(np.add, (c * c * _mean_state(factor, days, h) for (factor, c), h in pairs))
+    line = np.zeros((len(days), 1 + len(exposures)))
+    for column, (factor, c) in enumerate(exposures, start=1):
+        today = factor.next_variance
+        whole, half = (
+            factor.recursion.expected_states(h, days.max()).cumsum()[days - 1] / days
+            for h in (today, today / 2)
+        )
+        line[:, 0] += c * c * np.maximum(2 * half - whole, 0)
+        line[:, column] = c * c * 2 * (whole - half) / today
+    return line
 
 
 def volatility_ratio(
-    exposures: Exposures, days: ArrayLike, elapsed: int, states: Sequence[Floats]
-) -> Floats:
-    """sigma' / sigma without the random shock, of shape (options, scenarios).
+    exposures: Exposures, days: ArrayLike, elapsed: int
+) -> Callable[[Floats], Floats]:
+    """sigma' / sigma without the random shock, for options with lives of `days` above `elapsed`.
 
-    `days` are the options' lives today, each above `elapsed`. `states` has each factor's h for
-    the day after those that have elapsed, in every scenario.
+    The function that is returned takes each factor's h for the day after those that have elapsed,
+    of shape (factors, scenarios), and gives ratios of shape (options, scenarios).
     """
-    lives, each = np.unique(np.asarray(days, dtype=int), return_inverse=True)
-    life = lives[:, None]
-    today = _mean_variance(exposures, life, [factor.next_variance for factor, _ in exposures])
+    life, each = np.unique(np.asarray(days, dtype=int), return_inverse=True)
+    today = _mean_variance(exposures, life) @ [1, *(f.next_variance for f, _ in exposures)]
+    line = _mean_variance(exposures, life - elapsed) / today[:, None]
     jumps = sum(c * c * factor.jump_variances(life.max()) for factor, c in exposures)
     until = np.append(0, np.cumsum(jumps))
     before, after = until[life] / life, (until[life] - until[elapsed]) / (life - elapsed)
-    ratio = (_mean_variance(exposures, life - elapsed, states) / today) ** ELASTICITY
-    return (ratio * np.sqrt((today + after) / (today + before)))[each]
+    earnings = np.sqrt((today + after) / (today + before))[:, None]
+    line = (line * earnings ** (1 / ELASTICITY))[each]
+
+    def ratio(states: Floats) -> Floats:
+        own = line.astype(states.dtype)
+        return (own[:, :1] + own[:, 1:] @ states) ** ELASTICITY
+
+    return ratio
 
 
 def shock_deviation(is_index: bool, days: ArrayLike, activity: Floats) -> Floats:
     """u, of shape (options, scenarios). `activity` is each scenario's sum of (1 + z^2) / 2."""
     size = INDEX_SHOCK if is_index else STOCK_SHOCK
-    return np.outer(size * np.sqrt(_MONTH / np.asarray(days)), np.sqrt(activity))
+    return np.sqrt(size**2 * _MONTH / np.asarray(days, activity.dtype))[:, None] * np.sqrt(activity)
 
 
 def shock_correlation(log_days: Floats, moneyness: Floats, other: int) -> Floats:
@@ -100,5 +101,5 @@ def volatility_slope(exposures: Exposures, days: ArrayLike) -> Floats:
         states.append(factor.recursion(np.full(len(weights), factor.next_variance), grid.ravel()))
     returns -= weights @ returns
     life = np.atleast_1d(days)
-    change = np.log(volatility_ratio(exposures, np.maximum(life, 2), 1, states))
+    change = np.log(volatility_ratio(exposures, np.maximum(life, 2), 1)(np.array(states)))
     return np.where(life > 1, change @ (weights * returns) / (weights @ returns**2), 0.0)

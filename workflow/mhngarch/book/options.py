@@ -1,0 +1,145 @@
+"""Black's values of a list of options on any underlyings, with early exercise and dividends."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from mhngarch.arrays import Floats
+from mhngarch.pricing import black_scholes
+from mhngarch.pricing.american import exercise_premium
+from mhngarch.pricing.dividends import CashDividends
+
+# The implied volatilities that a price may have.
+LOWEST_VOLATILITY, HIGHEST_VOLATILITY = 1e-3, 10.0
+# Of the strike. A crash can leave less than the dividends that were announced.
+LEAST_FORWARD = 1e-9
+# Steps of the greeks' differences, as shares of the option's deviation and of its volatility.
+_SPOT_STEP, _VOLATILITY_STEP = 0.02, 0.01
+
+
+@dataclass(frozen=True)
+class Options:
+    """Arrays have a row for each option and one column, so that they broadcast over scenarios.
+
+    `asset` numbers the underlying, in ascending order, and `dividends` are by that number. `side`
+    is 1 for a call and -1 for a put, and `days` are the trading days left. Rates, yields and
+    volatilities are annual. The methods take spots and volatilities of shape (options, scenarios),
+    and give values a share.
+    """
+
+    asset: np.ndarray
+    side: Floats
+    strike: Floats
+    days: np.ndarray
+    american: np.ndarray
+    spot: Floats
+    dividend_yield: Floats
+    volatility: Floats
+    dividends: dict[int, CashDividends]
+    rate: float
+    days_per_year: float
+
+    def __len__(self) -> int:
+        return len(self.asset)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Options":
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        taken = {name: own[rows] for name, own in columns.items() if isinstance(own, np.ndarray)}
+        held = np.unique(taken["asset"]).tolist()
+        dividends = {asset: self.dividends[asset] for asset in held if asset in self.dividends}
+        return replace(self, **taken, dividends=dividends)  # type: ignore[arg-type]
+
+    @property
+    def by_asset(self) -> dict[int, slice]:
+        """Each underlying's rows."""
+        assets, starts, counts = np.unique(self.asset, return_index=True, return_counts=True)
+        return dict(zip(assets.tolist(), map(slice, starts, starts + counts), strict=True))
+
+    @property
+    def years(self) -> Floats:
+        return self.days / self.days_per_year
+
+    def later(self, days: int) -> "Options":
+        """The same contracts after this many trading days."""
+        dividends = {asset: own.later(days) for asset, own in self.dividends.items()}
+        return replace(self, days=self.days - days, dividends=dividends)
+
+    @property
+    def growth(self) -> Floats:
+        return np.exp((self.rate - self.dividend_yield) * self.years)
+
+    @property
+    def discount(self) -> Floats:
+        return np.exp(-self.rate * self.years)
+
+    @property
+    def escrowed(self) -> Floats:
+        """Today's value of the cash dividends in each option's life."""
+        paid = np.zeros_like(self.strike)
+        for asset, own in self.dividends.items():
+            rows = self.asset == asset
+            paid[rows] = own.present_value(self.years[rows], self.rate, self.dividend_yield[rows])
+        return paid
+
+    def forward(self, spot: Floats) -> Floats:
+        return np.maximum(spot - self.escrowed, LEAST_FORWARD * self.strike) * self.growth
+
+    def intrinsic(self, spot: Floats) -> Floats:
+        return np.maximum(self.side * (spot - self.strike), 0)
+
+    def european(self, spot: Floats, volatility: Floats) -> Floats:
+        forward = self.forward(spot)
+        deviation = volatility * np.sqrt(np.maximum(self.years, 1e-30))
+        time_value = forward * black_scholes.time_value(self.strike / forward, deviation)
+        return self.discount * (time_value + self.intrinsic(forward))
+
+    def exercise_premium(self, spot: Floats, volatility: Floats) -> Floats:
+        """What the right to exercise early adds. It is slow: tens of microseconds a value."""
+        terms = np.broadcast_arrays(
+            *(self.side > 0, spot, self.strike, self.years),
+            *(self.rate, self.dividend_yield, volatility),
+        )
+        premium, left = np.zeros(terms[0].shape), (self.american & (self.days > 0))[:, 0]
+        for asset, own in self.dividends.items():
+            if (rows := left & (self.asset[:, 0] == asset)).any():
+                premium[rows] = exercise_premium(*[*(term[rows] for term in terms), own])
+                left &= ~rows
+        if left.any():
+            premium[left] = exercise_premium(*(term[left] for term in terms))
+        return premium
+
+    def value(self, spot: Floats, volatility: Floats) -> Floats:
+        value = self.european(spot, volatility) + self.exercise_premium(spot, volatility)
+        return np.maximum(value, self.american * self.intrinsic(spot))
+
+    def implied_volatility(self, prices: Floats, spot: Floats) -> Floats:
+        """The volatility at which each option is worth its price, which must be within reach."""
+
+        def excess(log_volatility: Floats, numbers: Floats) -> Floats:
+            rows = numbers.astype(int)
+            return (self[rows].value(spot[rows], np.exp(log_volatility)[:, None]) - prices[rows])[
+                :, 0
+            ]
+
+        ends, numbers = np.log([LOWEST_VOLATILITY, HIGHEST_VOLATILITY]), np.arange(len(self))
+        root = find_root(excess, tuple(ends), args=(numbers,), tolerances={"xatol": 1e-9})
+        return np.exp(root.x)[:, None]
+
+    def value_and_greeks(self) -> Floats:
+        """Columns of today's value, delta, gamma and vega, in money a share.
+
+        Delta is the amount of the underlying that has the same exposure, at a fixed implied
+        volatility. Gamma is its change for a rise of 1% in the spot, and vega is the gain from one
+        point of implied volatility. An option that expires today has none of them.
+        """
+        step = _SPOT_STEP * np.clip(self.volatility * np.sqrt(self.years), 1e-3, 1)
+        spots = self.spot * (1 + step * [0, 1, -1, 0, 0])
+        volatilities = self.volatility * (1 + _VOLATILITY_STEP * np.array([0, 0, 0, 1, -1]))
+        value, up, down, wider, narrower = np.hsplit(self.value(spots, volatilities), 5)
+        greeks = [
+            (up - down) / (2 * step),
+            (up - 2 * value + down) / step**2 / 100,
+            (wider - narrower) / (2 * _VOLATILITY_STEP * self.volatility) / 100,
+        ]
+        return np.hstack([value, np.hstack(greeks) * (self.days > 0)])

@@ -1,0 +1,166 @@
+"""A book's gain when some assets are moved by hand, or as they moved in the past.
+
+The whole move comes at once: no time passes, so no option decays or expires and no dividend is
+paid. Implied volatilities follow the variances that the returns would leave, with no random shock.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mhngarch.arrays import Floats
+from mhngarch.book.marks import MarkedBook, Today
+from mhngarch.book.moves import Moves, moves_of
+from mhngarch.book.revaluation import Revaluation
+from mhngarch.errors import InputError
+from mhngarch.output.notes import Note, listing
+from mhngarch.portfolio.weights import require_known
+
+LADDER = (-0.2, -0.15, -0.1, -0.05, -0.02, 0.02, 0.05, 0.1, 0.15, 0.2)
+# The book's worst spans are sought among these lengths, and so many of each are listed.
+_SPANS, _LISTED = {"day": 1, "week": 5}, 5
+_LARGEST_RISE, _BATCH_NUMBERS = 4, 2_000_000
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`positions` has each holding's gain, and `moves` each asset's return and its source."""
+
+    positions: pd.DataFrame
+    moves: pd.DataFrame
+    notes: list[Note]
+
+
+def _scenario(book: MarkedBook, moves: Moves, sources: list[str], notes: list[Note]) -> Scenario:
+    revaluation, returns = Revaluation(book, 0), np.expm1(moves.levels[-1, :, 0])
+    volatilities = np.full(len(book.table), np.nan)
+    volatilities[revaluation.rows] = revaluation.volatilities(moves)[:, 0]
+    columns = ["ticker", "kind", "group", "quantity", "value", "implied_vol"]
+    positions = book.table[columns].assign(
+        move=np.where(book.asset < 0, 0, returns[book.asset]),
+        new_vol=volatilities,
+        gain=revaluation.gains(moves)[:, 0] + 0,
+    )
+    tickers = pd.Index(book.joint.market.tickers, name="ticker")
+    return Scenario(positions, pd.DataFrame({"move": returns, "source": sources}, tickers), notes)
+
+
+def _moved(today: Today, book: MarkedBook, named: list[str], returns: Floats) -> Moves:
+    """Every asset's expected move, given the `named` ones' simple `returns` (scenarios, named)."""
+    market = book.joint.market
+    wider = today.joint.select(dict.fromkeys([*market.tickers, *named]))
+    covariance, given = wider.covariance(), [wider.market.tickers.index(t) for t in named]
+    slopes = np.linalg.solve(covariance[np.ix_(given, given)], covariance[given])
+    expected = (np.log1p(returns) @ slopes)[None, :, : len(market.tickers)]
+    moves, quiet = moves_of(market, expected), moves_of(market, np.zeros_like(expected[:, :1]))
+    # A day without any move would lower the variances, and here no time passes.
+    states = np.array([[factor.next_variance] for factor in market.factors])
+    return replace(moves, states=states * moves.states / quiet.states)
+
+
+def shocked(today: Today, book: MarkedBook, shocks: Mapping[str, float]) -> Scenario:
+    """`shocks` are simple returns by ticker. The other assets follow by tomorrow's covariance."""
+    given = {today.ticker_of(name) or name: move for name, move in shocks.items()}
+    require_known("shocks", given, today.joint.market.tickers)
+    if len(given) < max(len(shocks), 1):
+        raise InputError("`shocks` must name at least one asset, and each only once.")
+    for ticker, move in given.items():
+        if not -1 < move <= _LARGEST_RISE:
+            raise InputError(
+                f"`shocks` gives {move:g} for {ticker}. Write a simple return above -1 and at most "
+                f"{_LARGEST_RISE}, where -0.1 is a fall of 10%."
+            )
+    moves = _moved(today, book, list(given), np.array([list(given.values())]))
+    sources = ["given" if t in given else "covariance" for t in book.joint.market.tickers]
+    return _scenario(book, moves, sources, [])
+
+
+def ladder(today: Today, book: MarkedBook) -> pd.DataFrame:
+    """The book's gain at each index move of `LADDER`, and what its deltas alone would give."""
+    moves = _moved(today, book, [book.joint.market.index_ticker], np.array(LADDER)[:, None])
+    linear = book.table["delta"].to_numpy(float) @ np.expm1(moves.levels[-1, book.asset])
+    gains = Revaluation(book, 0).gains(moves).sum(axis=0)
+    return pd.DataFrame({"index_move": LADDER, "gain": gains, "delta_gain": linear})
+
+
+@dataclass(frozen=True)
+class _History:
+    """The book's assets on the model's days. Arrays have the shape (days, assets)."""
+
+    dates: pd.DatetimeIndex
+    returns: Floats
+    jumps: Floats
+    missing: np.ndarray
+
+
+def _history(today: Today, book: MarkedBook) -> _History:
+    """Without a price a stock moves by beta times the index; its next price makes up the rest."""
+    market = book.joint.market
+    logs, covariance = np.log(today.prices[market.tickers]), book.joint.covariance()
+    following = np.outer(logs.iloc[:, 0].ffill().bfill(), covariance[0] / covariance[0, 0])
+    filled = (logs - following).ffill().bfill().to_numpy() + following
+    announced = today.earnings[:, today.prices.columns.get_indexer(market.tickers)]
+    jumps = announced * np.array([factor.jump**2 for factor in market.factors])
+    return _History(logs.index, np.diff(filled, axis=0), jumps, logs.isna().to_numpy())
+
+
+def _stood_in(history: _History, book: MarkedBook, first: int, last: int) -> list[str]:
+    """The held tickers that lack a price at either end of a span."""
+    lacking = np.flatnonzero(history.missing[[first, last]].any(axis=0))
+    return [book.joint.market.tickers[asset] for asset in lacking if asset in book.asset]
+
+
+def replayed(today: Today, book: MarkedBook, start: pd.Timestamp, end: pd.Timestamp) -> Scenario:
+    """The returns from the close of `start` to that of `end`, or of the sessions before them."""
+    history, market = _history(today, book), book.joint.market
+    dates = history.dates
+    first, last = dates.searchsorted([start, end], "right") - 1
+    if first < 0 or end > dates[-1]:
+        raise InputError(
+            f"The model's prices run from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. Choose "
+            "`start` and `end` between those, or fit to a longer history."
+        )
+    if last <= first:
+        raise InputError(
+            f"No session closes after {start:%Y-%m-%d} and by {end:%Y-%m-%d}. The returns run from "
+            "the close of `start`, so to replay one day give the day before as `start`."
+        )
+    days = slice(first, last)
+    moves = moves_of(market, history.returns[days, None], history.jumps[days, None])
+    lacking = _stood_in(history, book, first, last)
+    message = (
+        f"{listing(lacking, 40)} had no price on {dates[first]:%Y-%m-%d} or on "
+        f"{dates[last]:%Y-%m-%d}. On the days without prices, today's beta times the return of "
+        f"{market.index_ticker} stands in, which leaves out a stock's own risk."
+    )
+    sources = ["beta" if ticker in lacking else "prices" for ticker in market.tickers]
+    return _scenario(book, moves, sources, [Note("stand_in", "", message)] if lacking else [])
+
+
+def worst_spans(today: Today, book: MarkedBook) -> pd.DataFrame:
+    """The days, and the weeks that do not overlap, whose returns would cost today's book most."""
+    history, market, rows = _history(today, book), book.joint.market, []
+    for span, days in _SPANS.items():
+        returns, jumps = (
+            sliding_window_view(values, days, axis=0).transpose(2, 0, 1)
+            for values in (history.returns, history.jumps)
+        )
+        count, revaluation = returns.shape[1], Revaluation(book, 0)
+        # Each batch spans the whole history, as the first sets the range of the premiums' table.
+        batches = 1 + count * (len(book.table) + days * len(market.tickers)) // _BATCH_NUMBERS
+        gains = np.empty(count)
+        for some in (slice(start, None, batches) for start in range(min(batches, count))):
+            gains[some] = revaluation.gains(moves_of(market, returns[:, some], jumps[:, some])).sum(
+                0
+            )
+        for _ in range(min(_LISTED, count // (2 * days))):
+            first = int(gains.argmin())
+            index_move = np.expm1(returns[:, first, 0].sum())
+            lacking = ", ".join(_stood_in(history, book, first, first + days))
+            ends = history.dates[[first, first + days]]
+            rows.append((span, *ends, index_move, gains[first], lacking))
+            gains[max(first - days + 1, 0) : first + days] = np.inf
+    return pd.DataFrame(rows, columns=["span", "start", "end", "index_move", "gain", "no_prices"])

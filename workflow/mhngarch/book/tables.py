@@ -1,0 +1,36 @@
+"""The tables of a book's risk and stress tests, as a command or a run writes them."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from mhngarch.book.marks import MarkedBook
+from mhngarch.book.risk import RiskTables
+from mhngarch.book.stress import ladder, worst_spans
+from mhngarch.book.today import Today
+from mhngarch.output.notes import SEVERITIES, Note
+from mhngarch.positions.record import Holdings
+
+TABLES = (
+    *("risk_summary", "risk_left_out", "risk_underlyings", "risk_groups", "risk_positions"),
+    *("risk_ladder", "risk_worst", "risk_notes"),
+)
+
+
+def written_tables(
+    today: Today, holdings: Holdings, book: MarkedBook, risk: RiskTables, notes: Iterable[Note]
+) -> dict[str, pd.DataFrame]:
+    """By the name of each file, without `.csv`. The summary is one row."""
+    about = {"date": today.date, "file": holdings.source, "currency": holdings.currency}
+    about |= {"ticker": book.joint.market.index_ticker, "left_out": len(book.left_out)}
+    ordered = sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))
+    rows = [(note.severity, note.kind, note.ticker, note.message) for note in ordered]
+    parts = (book.left_out, risk.underlyings, risk.groups, risk.positions)
+    tables = [
+        pd.DataFrame([about | risk.summary.to_dict()]),
+        *(table.reset_index() for table in parts),
+        ladder(today, book),
+        worst_spans(today, book),
+        pd.DataFrame(rows, columns=["severity", "kind", "ticker", "message"]),
+    ]
+    return dict(zip(TABLES, tables, strict=True))

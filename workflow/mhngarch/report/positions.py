@@ -1,0 +1,150 @@
+"""What a page, the command and a notebook say and show of a book of stocks and options."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from mhngarch.output.notes import counted, listing
+from mhngarch.report.units import headed
+from mhngarch.report.views import View
+
+Tables = Mapping[str, pd.DataFrame]
+_SECTION = "Positions"
+_GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega"}
+PARTS = (
+    "The parts add up to the book's VaR and ES, and a hedge's are negative. Delta is the amount of "
+    "the underlying with the same exposure, gamma its change for a rise of 1%, and vega the gain "
+    "from one point of implied volatility."
+)
+INSTANT = "The move comes at once, and implied volatilities respond as they do on an average day."
+
+
+def money(amount: float) -> str:
+    """Whole units, but for a small amount."""
+    return f"{amount:z,.0f}" if abs(amount) >= 100 else f"{amount:z.2f}"
+
+
+def in_money(rows: pd.DataFrame, headings: Mapping[str, str], scale: float) -> pd.DataFrame:
+    """`headed`, with the money in whole units if `scale` is large enough for that."""
+    amounts = [*_GREEKS, "VaR", "ES", "ES_975", "VaR_alone", "gain", "delta_gain"]
+    rounded = rows.round(dict.fromkeys(amounts, 0 if abs(scale) >= 100 else 2))
+    return headed(rounded, headings)
+
+
+def _risk_headings(whole: pd.Series) -> dict[str, str]:
+    level = f"{100 * whole['level']:g}%"
+    headings = {"VaR": f"{level} VaR", "ES_975": "97.5% ES"}
+    return headings | {"VaR_share": "Share of VaR (%)"}
+
+
+def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) -> pd.DataFrame:
+    """The rows that matter most come first. `first` are the headings before the value."""
+    ordered = rows.sort_values("ES_975", key=abs, ascending=False)
+    headings = {**first, **_GREEKS, **_risk_headings(whole), "VaR_alone": "VaR alone"}
+    return in_money(ordered, headings, whole["ES_975"])
+
+
+def headline(whole: pd.Series) -> list[str]:
+    """The book's risk, value and greeks, from its summary."""
+    level, days = f"{100 * whole['level']:g}%", counted(int(whole["horizon"]), "trading day")
+    other = "" if whole["level"] == 0.975 else f" The {level} ES is {money(whole['ES'])}."
+    return [
+        f"Over {days}, the {level} VaR is {money(whole['VaR'])} and the 97.5% ES is "
+        f"{money(whole['ES_975'])}, with simulation errors of {money(whole['VaR_error'])} and "
+        f"{money(whole['ES_975_error'])}.{other}",
+        f"The book is worth {money(whole['net'])} net and {money(whole['gross'])} gross. Its delta "
+        f"is {money(whole['delta'])}, its gamma {money(whole['gamma'])} and its vega "
+        f"{money(whole['vega'])}.",
+    ]
+
+
+def _gain(amount: float) -> str:
+    return f"{'loses' if amount < 0 else 'gains'} {money(abs(amount))}"
+
+
+def position_findings(tables: Tables) -> Iterator[str]:
+    """From the `risk_` tables. What was left out comes first."""
+    if "risk_summary" not in tables:
+        return
+    whole = tables["risk_summary"].iloc[0]
+    if len(left_out := tables["risk_left_out"]):
+        pairs = zip(left_out["name"], left_out["value"], strict=True)
+        named = [f"{name} ({'value unknown' if pd.isna(v) else money(v)})" for name, v in pairs]
+        yield f"Left out of every figure, as they cannot be valued: {listing(named)}."
+    yield from headline(whole)
+    if len(largest := tables["risk_underlyings"].query("ES_975 > 0").nlargest(3, "ES_975")):
+        parts = ", ".join(f"{row.ticker} {money(row.ES_975)}" for row in largest.itertuples())
+        yield f"The largest parts of the 97.5% ES: {parts}."
+    gains = tables["risk_ladder"].set_index("index_move")["gain"]
+    yield (
+        f"If {whole['ticker']} falls 10% at once the book {_gain(gains[-0.1])}, and if it rises "
+        f"10% it {_gain(gains[0.1])}."
+    )
+    for span, rows in tables["risk_worst"].groupby("span", sort=False):
+        worst = rows.iloc[0]
+        lacking = f" Beta times the index stood in for {worst['no_prices']}."
+        yield (
+            f"In the worst {span} of the model's history, to {pd.Timestamp(worst['end']):%Y-%m-%d}"
+            f", it {_gain(worst['gain'])}.{lacking if worst['no_prices'] else ''}"
+        )
+
+
+def _dated(dates: pd.Series) -> pd.Series:
+    return pd.to_datetime(dates).dt.strftime("%Y-%m-%d")
+
+
+def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
+    index, scale = {"index_move": "Index move (%)"}, whole["ES_975"]
+    headings = index | {"gain": "Gain", "delta_gain": "Gain by delta alone"}
+    note = f"The index is {whole['ticker']}, and the stocks follow by their covariance. {INSTANT}"
+    rows = in_money(tables["risk_ladder"], headings, scale)
+    yield View(_SECTION, "If the index moves", "risk_ladder", note, rows)
+    worst = tables["risk_worst"]
+    headings = {"span": "Span", "start": "From the close of", "end": "To the close of"}
+    headings |= index | {"gain": "Gain"}
+    note = "Today's book under the returns of the model's own history, with no time passing."
+    if worst["no_prices"].astype(bool).any():
+        headings |= {"no_prices": "Without prices"}
+        note += (
+            " For a holding without prices then, today's beta times the index's return stood in."
+        )
+    rows = in_money(
+        worst.assign(start=_dated(worst["start"]), end=_dated(worst["end"])), headings, scale
+    )
+    yield View(_SECTION, "The worst days and weeks", "risk_worst", note, rows)
+
+
+def position_views(tables: Tables) -> Iterator[View]:
+    """From the `risk_` tables."""
+    if "risk_summary" not in tables:
+        return
+    whole, positions = tables["risk_summary"].iloc[0], tables["risk_positions"]
+    if len(left_out := tables["risk_left_out"]):
+        headings = {"name": "Holding", "quantity": "Quantity", "value": "Value", "reason": "Reason"}
+        note = "No figure includes these. The values are the file's."
+        yield View(_SECTION, "Left out", "risk_left_out", note, headed(left_out, headings))
+    rows = part_rows(tables["risk_underlyings"], whole, {"ticker": "Underlying"})
+    yield View(_SECTION, "By underlying", "risk_underlyings", PARTS, rows)
+    first = {"name": "Holding"}
+    if positions["group"].astype(bool).any():
+        first |= {"group": "Group"}
+        groups = tables["risk_groups"].replace({"group": {"": "(no group)"}})
+        note = "VaR alone is the group's if nothing else were held."
+        yield View(
+            _SECTION, "By group", "risk_groups", note, part_rows(groups, whole, {"group": "Group"})
+        )
+    yield from _stress_views(tables, whole)
+    first |= {"quantity": "Quantity", "price": "Price"}
+    if positions["implied_vol"].notna().any():
+        first |= {"implied_vol": "Implied vol (%)", "mark": "Marked at"}
+    note = (
+        "An option is marked at its price, or else at its implied volatility, or else at the "
+        "model's. A stock is marked at the model's last close."
+    )
+    rows = part_rows(positions.round({"price": 4}), whole, first).drop(columns="Share of VaR (%)")
+    yield View(_SECTION, "By position", "risk_positions", note, rows)
+
+
+def book_heading(whole: pd.Series) -> str:
+    unit = f", in {whole['currency']}" if whole["currency"] else ""
+    return f"Risk of {whole['file']} at the close of {whole['date']:%Y-%m-%d}{unit}"
