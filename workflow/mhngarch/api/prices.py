@@ -81,9 +81,10 @@ def sample_prices() -> pd.DataFrame:
 
 def _days(labels: pd.Index) -> pd.DatetimeIndex:
     """A frame's index as plain days. Text and times in a zone are read as they are in a file."""
-    if isinstance(labels, pd.DatetimeIndex) and labels.tz and not labels.is_normalized:
+    zoned = isinstance(labels, pd.DatetimeIndex) and labels.tz and not labels.is_normalized
+    if zoned and (labels.minute % 30 == 0).all():
         # In UTC, an eastern market's midnight falls on the day before, which the reader knows.
-        labels = labels if labels.hasnans else pd.Index(labels.strftime("%Y-%m-%d %H:%M%z"))
+        labels = labels.strftime("%Y-%m-%d %H:%M%z")
     if isinstance(labels, pd.PeriodIndex):
         labels = labels.to_timestamp()
     elif labels.inferred_type in ("date", "datetime"):

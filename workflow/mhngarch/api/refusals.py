@@ -73,7 +73,7 @@ class Guarded:
         notes = cautions.collapse_notes(collapsed) + cautions.forecast_notes(market)
         notes += [n for n in self._lagging + self._wrong_prices if n.ticker in market.tickers]
         reasons = (self._split | self._stale).items()
-        notes += eligibility.doubt_notes({t: why for t, why in reasons if t in market.stocks})
+        notes += eligibility.unreliable_notes({t: why for t, why in reasons if t in market.stocks})
         return notes + self._unlisted_reports(market, horizon)
 
     def _warn_about(self, market: Market, horizon: float = 1) -> None:

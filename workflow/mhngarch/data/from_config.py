@@ -100,7 +100,7 @@ def _missing_index(tickers: Sequence[str]) -> InputError:
 
 
 def _overlay(table: PriceTable, extra: PriceTable) -> PriceTable:
-    """Add whole series. Splicing two vendors' prices would put a jump at the seam."""
+    """Add `extra`'s series, or swap them in whole: splicing two vendors would leave a jump."""
     if table.prices.columns.empty:
         return extra
     supplied = {spelling_key(name): name for name in extra.prices.columns}

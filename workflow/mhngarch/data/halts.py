@@ -44,8 +44,10 @@ def seen_prices(prices: Floats, hindsight: int = 0) -> Floats:
 
 
 def long_runs(prices: Floats) -> list[NDArray[np.intp]]:
-    """The rows of each long constant run in one series. The last days decide every forecast, so
-    a run at the end counts sooner."""
+    """The rows of each long run of one repeated price.
+
+    A run at the series' end counts sooner, because the last days decide every forecast.
+    """
     priced = np.flatnonzero(~np.isnan(prices))
     changes = np.flatnonzero(np.diff(prices[priced]) != 0) + 1
     starts, stops = np.append(0, changes), np.append(changes, len(priced))

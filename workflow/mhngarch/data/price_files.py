@@ -113,7 +113,7 @@ def _file_quotes(file: Path, source: str, options: ReadOptions) -> tuple[list[Qu
 
 
 def _is_generic(sheet: Sheet) -> bool:
-    """Whether a sheet's title is a default or a year, and so no ticker."""
+    """Whether a sheet's title is a default such as Sheet1, or a year, and so no ticker."""
     names = r"(work)?sheet|tabelle|hoja|feuil|foglio|planilha|daily|data"
     return bool(re.fullmatch(rf"({names})\d*|(19|20)\d\d", word_key(sheet.title)))
 
@@ -128,7 +128,7 @@ def _price_sheets(sheets: list[Sheet], price_column: str | None) -> list[Sheet]:
 
 
 def joined(quotes: list[Quotes]) -> tuple[pd.DataFrame, list[Note]]:
-    """One column a ticker. Splits come last, since one also changes the earlier files' prices."""
+    """Join the files' closes into one column a ticker, and only then adjust them for splits."""
     prices, notes = _join(quotes), []
     with_splits: dict[str, list[Quotes]] = {}
     for series in (series for series in quotes if series.splits):

@@ -1,4 +1,4 @@
-"""Prices as they were read, and what there is to say about them."""
+"""Prices as they were read, with their sources and notes."""
 
 from dataclasses import dataclass
 

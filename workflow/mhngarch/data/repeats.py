@@ -12,6 +12,7 @@ _MANY_ZEROS = 0.1
 
 
 def without_constant_runs(series: Series) -> tuple[Series, list[Note]]:
+    """The series with its long runs of one price left blank, and a warning if it has any."""
     runs = long_runs(series.prices)
     if not runs:
         return series, []
@@ -25,6 +26,7 @@ def without_constant_runs(series: Series) -> tuple[Series, list[Note]]:
 
 
 def zero_return_notes(series: Series) -> list[Note]:
+    """Warn if the price is unchanged on over a tenth of the days."""
     share = np.count_nonzero(series.returns == 0) / series.return_count
     if share <= _MANY_ZEROS:
         return []
@@ -36,7 +38,7 @@ def zero_return_notes(series: Series) -> list[Note]:
 
 
 def filled_weekends(index: Series) -> tuple[np.ndarray, list[Note]]:
-    """Which dates are weekend days on which the index only repeats itself, if nearly all do."""
+    """Mark the weekend days on which the index repeats its close, if a vendor filled them in."""
     priced = index.priced[1:]
     weekend = ~np.is_busday(index.dates[priced])
     repeated = weekend & (np.diff(index.prices[index.priced]) == 0)

@@ -104,7 +104,7 @@ def _recent(days: np.ndarray) -> np.ndarray:
 
 
 def _week(days: np.ndarray) -> list[bool]:
-    """Monday to Sunday: whether that day usually has a session."""
+    """For each day from Monday to Sunday, whether `days` usually have a session on it."""
     if len(days) < 10:
         return [True] * 5 + [False] * 2
     counts = np.bincount(pd.DatetimeIndex(days).day_of_week, minlength=7)

@@ -62,7 +62,7 @@ def index_symbol(name: str) -> str | None:
 
 @lru_cache(maxsize=100_000)
 def spelling_key(name: str) -> str:
-    """Equal for the spellings of one security: `BRK.B` and `BRK-B`, `^DJI` and `INDU`."""
+    """A key that all spellings of a security share: `BRK.B` and `BRK-B`, `^DJI` and `INDU`."""
     return index_symbol(name) or _plain_spelling(name)
 
 

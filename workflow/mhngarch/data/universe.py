@@ -27,7 +27,7 @@ class Universe:
     """Checked prices on the index's dates, the index first; NaN where a series has none.
 
     `raw` has the same days and series as they came, with the repeats that `prices` blanks.
-    `foreseen` has each stock's earnings days for a backtest: no later price tells their timing.
+    `foreseen` has each stock's earnings days as they could be told at the time, for a backtest.
     """
 
     prices: pd.DataFrame

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Announcements:
-    """ISO dates, oldest first. `days_ahead` counts sessions after the last price: 1 is tomorrow."""
+    """The sessions that one stock's reports move, as ISO dates, oldest first.
+
+    `past` are up to the last price and `coming` after it. `days_ahead` gives each coming one as a
+    count of sessions, where 1 is tomorrow.
+    """
 
     past: tuple[str, ...] = ()
     coming: tuple[str, ...] = ()

@@ -29,6 +29,7 @@ from mhngarch.sheets.options import ReadOptions, setting
 from mhngarch.sheets.sheet import NoTableError, Sheet, clean
 
 _Row = tuple[str, date, str]
+_TOTAL = re.compile(r"(Total|Sum)(?![a-z])")
 _FRAME = "the earnings calendar"
 
 
@@ -126,6 +127,8 @@ def _sheet_entries(
     headers = sheet.head[columns.first_row - 1] if columns.first_row else [""] * len(sheet.columns)
     # The columns of dates, one below the other, so that one date order holds for all.
     written = [cell for column in (columns.date, *columns.more_dates) for cell in cells(column)]
+    if written and re.fullmatch(r"\d{9,}", written[-1]) and _TOTAL.match("".join(sheet.row(-1))):
+        written[-1] = ""  # A spreadsheet's sum of dates such as 20240125.
     if not any(written):
         raise NoTableError(f"{sheet.source} has no dates. Export or download it again.")
     if columns.ticker is None and not ticker:

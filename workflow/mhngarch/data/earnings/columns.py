@@ -97,7 +97,11 @@ def find_columns(sheet: Sheet) -> Columns:
         for at, key in keys.items()
         if key in _EVENT or {"earnings", "other"} <= set(map(event_kind, cells[at]))
     ]
-    more = [at for at, key in keys.items() if key in _NEXT_OR_LAST and any(map(_is_day, cells[at]))]
+    more = [
+        at
+        for at, key in keys.items()
+        if key in _NEXT_OR_LAST and (key.endswith("date") or any(map(_is_day, cells[at])))
+    ]
     return Columns(
         *(first_row, date, ticker, timings, min(events, default=None), tuple(events), tuple(more)),
         zone=first_of(_ZONE, others),

@@ -204,7 +204,7 @@ def _votes(
 
 
 def _habit(at: int, dates: np.ndarray, votes: Floats, following: np.ndarray, cutoff: int) -> float:
-    """Above zero for "after the close", and zero if the days up to `cutoff` do not tell."""
+    """The sum of the nearest votes up to row `cutoff`: above zero for "after the close"."""
     usable = np.flatnonzero((following <= cutoff) & (votes != 0))
     nearest = usable[np.argsort(np.abs(dates[usable] - dates[at]), kind="stable")[:_HABIT_DATES]]
     return float(votes[nearest].sum())

@@ -4,6 +4,7 @@ from datetime import date, time
 from typing import NamedTuple
 
 from mhngarch.data.earnings.timing import Clock, clock_timing
+from mhngarch.data.tickers import spelling_key
 from mhngarch.output.notes import Note
 
 Row = tuple[str, date, str]
@@ -29,27 +30,27 @@ def timed_rows(entries: list[Entry]) -> tuple[list[Row], list[Note]]:
     """Each entry's ticker, its day on the stock's own market, and "before", "after" or ""."""
     by_ticker: dict[str, list[Entry]] = {}
     for entry in entries:
-        by_ticker.setdefault(entry.ticker, []).append(entry)
+        by_ticker.setdefault(spelling_key(entry.ticker), []).append(entry)
     rows, notes = [], []
-    for ticker, own in by_ticker.items():
-        if days := _utc_midnights(own):
-            rows += [(ticker, day, entry.timing) for day, entry in zip(days, own, strict=True)]
+    for own in by_ticker.values():
+        days, last = _utc_midnights(own), own[-1]
+        timed = [(day, e.timing) for day, e in zip(days, own, strict=True)] if days else _timed(own)
+        rows += [(entry.ticker, *found) for entry, found in zip(own, timed, strict=True)]
+        if days and days[-1] != last.day:
             message = (
-                f"The earnings times of {ticker} are all midnight in UTC, so they are read as "
-                f"dates without a time: {own[-1].day} is {days[-1]}."
+                f"The earnings times of {last.ticker} are all midnight in UTC, so they are read as "
+                f"dates without a time: {last.day} is {days[-1]}."
             )
-            notes.append(Note("earnings_midnight", ticker, message))
-        else:
-            rows += [(ticker, *timed) for timed in _timed(own)]
+            notes.append(Note("earnings_midnight", last.ticker, message))
     return rows, notes
 
 
 def _utc_midnights(own: list[Entry]) -> list[date]:
-    """The days that were meant, if plain dates have been shifted from UTC to the evening before."""
+    """The days that were meant, if plain dates have been converted from UTC to another zone."""
     moments = [moment for e in own if e.clock and (moment := e.clock.in_utc(e.day))]
     if len(moments) < len(own) or any(moment.time() != time(0) for moment in moments):
         return []
-    return [moment.date() for moment in moments] if moments[0].date() > own[0].day else []
+    return [moment.date() for moment in moments]
 
 
 def _timed(own: list[Entry]) -> list[tuple[date, str]]:

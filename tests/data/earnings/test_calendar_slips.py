@@ -17,7 +17,7 @@ from mhngarch.data.instruments import may_report_earnings
 from mhngarch.data.sessions import next_sessions
 from support import simulated_prices, toy_market
 
-SLIPS = Path(__file__).parent / "slips"
+SLIPS = Path(__file__).parents[1] / "slips"
 
 
 def rows(calendar):
@@ -53,6 +53,9 @@ def test_midnights_in_utc_are_plain_dates():
     right = rows(read_earnings(SLIPS / "earnings_right.csv"))
     calendar = read_earnings(SLIPS / "earnings_utc_midnight.csv")
     assert rows(calendar) == [(ticker, day, "") for ticker, day, _ in right[-5:]]
+    frame = pd.read_csv(SLIPS / "earnings_utc_midnight.csv", index_col=0)
+    in_india = frame.set_axis(pd.to_datetime(frame.index, utc=True).tz_convert("Asia/Kolkata"))
+    assert rows(read_earnings(in_india)) == rows(calendar)
     evenings = yahoo("2024-01-25 19:00", "2024-04-25 19:00")
     assert {row[2] for row in rows(read_earnings({"A": evenings}))} == {"after"}
 
@@ -107,6 +110,12 @@ def test_which_columns_hold_announcements(read, header, days):
 def test_the_ends_of_fiscal_periods_are_refused(read, text):
     with pytest.raises(InputError, match="fiscal periods"):
         read(text)
+
+
+def test_day_numbers_and_a_sum_of_dates(read):
+    serial = read("ticker,Last Earnings Date,Next Earnings Date\nA,45316,2024-04-25\n")
+    summed = read("ticker,date\nA,20240125\nA,20240425\nTotal,485342880\n")
+    assert rows(serial) == rows(summed) == [("A", "2024-01-25", ""), ("A", "2024-04-25", "")]
 
 
 def test_a_zone_may_stand_in_a_column_or_a_header(read):
