@@ -54,7 +54,7 @@ $(INSTALLED): envs/requirements.txt pyproject.toml
 	$(BIN)/pip install --quiet --requirement envs/requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q workflow/mhngarch
-	$(BIN)/python -W ignore -c 'import mhngarch as m; m.MHNGarch(m.sample_prices(), "SP500", "KO").fit()'
+	$(BIN)/python -W ignore -c 'import mhngarch as m; [m.fit(m.sample_prices(), "SP500", "KO", variance=v) for v in ("hn", "ngarch")]'
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml

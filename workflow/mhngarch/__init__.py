@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mhngarch.api.backtest import Backtest, backtest
     from mhngarch.api.book import Risk
+    from mhngarch.api.book_methods import sample_positions
+    from mhngarch.api.book_results import BookRisk, Stress
     from mhngarch.api.calibration import Calibration, calibrate, load_calibration, read_quotes
     from mhngarch.api.estimator import MHNGarch, fit, fit_baseline
     from mhngarch.api.fit import Fit
@@ -35,10 +37,11 @@ importlib.import_module(f"{__name__}.compat.finder")
 _MODULES = (
     *("errors", "api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
     *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.calibration"),
-    *("api.positions", "api.var_backtest", "api.backtest"),
+    *("api.positions", "api.book_results", "api.book_methods", "api.var_backtest", "api.backtest"),
 )
 __all__ = [
     "Backtest",
+    "BookRisk",
     "Calibration",
     "DataWarning",
     "ExplosiveVarianceWarning",
@@ -52,6 +55,7 @@ __all__ = [
     "Model",
     "Portfolio",
     "Risk",
+    "Stress",
     "VarBacktest",
     "backtest",
     "backtest_var",
@@ -65,6 +69,7 @@ __all__ = [
     "read_positions",
     "read_prices",
     "read_quotes",
+    "sample_positions",
     "sample_prices",
     "sample_quotes",
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,9 +35,6 @@ from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, counted, listing, warn
 from mhngarch.run.earnings import earnings_to_json
 from mhngarch.run.mhn_fits import fit_to_json
-
-if TYPE_CHECKING:
-    pass
 
 CORRELATIONS, PREMIA = ("none", "dynamic"), ("fitted", "shrunk")
 _SAME_VARIANCE, _NOTABLE_CHANGE = 1e-6, 1e-4

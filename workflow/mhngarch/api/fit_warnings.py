@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -19,9 +18,6 @@ from mhngarch.model.market import Market
 from mhngarch.output.notes import SEVERITIES, Note, counted, merged
 from mhngarch.portfolio import eligibility
 from mhngarch.portfolio.risk import USE_PORTFOLIO, correlated_shock_notes
-
-if TYPE_CHECKING:
-    pass
 
 
 class FitWarnings(InSample):
