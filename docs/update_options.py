@@ -7,6 +7,7 @@ FOLDER holds spx_close.csv and options/. ERRORS holds the tables that
 import sys
 import warnings
 from pathlib import Path
+from textwrap import fill
 
 import pandas as pd
 from PIL import Image
@@ -45,42 +46,41 @@ def index_errors(chains: pd.DataFrame, weeks: pd.DataFrame) -> str:
 
 
 def earnings_errors(stocks: pd.DataFrame) -> str:
-    header = "Stock|Days before|Heston|With the date|`power`|Move found|With the date|Implied move"
-    rows = [
-        [
-            *(row.ticker, str(row.days), f"{row.heston:.2f}", f"{row.dated_heston:.2f}"),
-            *(f"{row.power:.2f}", f"{row.jump:.1%}" if row.jump else "none"),
-            *(f"{row.dated:.2f}", f"{row.dated_jump:.1%}"),
-        ]
-        for row in stocks.query("days > 0")
-        .sort_values(["days", "ticker"], ascending=[False, True])
-        .itertuples()
-    ]
-    return markdown(header.split("|"), rows)
+    header = ["Days before", "Heston", "With the date", "`power`", "With the date"]
+    means = stocks.query("days > 0").groupby("days")[["heston", "dated_heston", "power", "dated"]]
+    rows = [[str(days), *map("{:.2f}".format, row)] for days, row in means.mean().iterrows()]
+    return markdown(header, rows[::-1])
 
 
 def jumps_found(tables: dict[str, pd.DataFrame]) -> str:
+    def found(*groups: pd.DataFrame) -> str:
+        jumps = pd.concat(groups)["jump"]
+        return f"{(jumps > 0).sum()} of {len(jumps)}"
+
     stocks, made_up = tables["earnings"], tables["made_up"]
-    groups = {
-        "S&P 500, which has no earnings day": pd.concat([tables["chains"], tables["wednesdays"]]),
-        "Stocks just after earnings": stocks.query("days == 0"),
-        "Made up, without a jump": made_up.query("day == 0"),
-        "Made up, with a jump of under 10 days' variance": made_up.query(
-            "0 < true**2 / level < 10"
-        ),
-        "Made up, with a larger one": made_up.query("true**2 / level >= 10"),
-        "Stocks 19 days before earnings": stocks.query("days == 19"),
-        "Stocks 5 days before earnings": stocks.query("days == 5"),
-    }
-    rows = [[name, f"{(g['jump'] > 0).sum()} of {len(g)}"] for name, g in groups.items()]
-    return markdown(["Chains", "A jump is found in"], rows)
+    size = made_up["true"] ** 2 / made_up["level"]
+    none = tables["chains"], tables["wednesdays"], stocks.query("days == 0"), made_up[size == 0]
+    return fill(
+        f"It finds one in {found(*none)} real and made-up chains that have none. Of those stocks it "
+        f"finds {found(stocks.query('days == 19'))} at 19 days and "
+        f"{found(stocks.query('days == 5'))} at 5. In made-up NGARCH chains with noise of about 2% "
+        f"it finds {found(made_up[size >= 10])} jumps of ten days' variance or more, and "
+        f"{found(made_up[size.between(0, 10, 'neither')])} smaller ones.",
+        100,
+    )
 
 
 def american_errors(cases: pd.DataFrame) -> str:
-    worst = cases.groupby("days")[["premium", "error", "error_outside", "lattice_error"]].max()
-    header = "Days|Largest premium|Largest error|Out of the money|The lattice's European error"
-    rows = [[str(days), *map("{:.3f}".format, row)] for days, row in worst.iterrows()]
-    return markdown(header.split("|"), rows)
+    worst = cases.groupby("days")[["premium", "error"]].max()
+    short, long = (
+        f"{row.error:.2f} at {row.Index} days, where premiums reach {row.premium:.2f}"
+        for row in worst.iloc[[0, -1]].itertuples()
+    )
+    return fill(
+        "Against a lattice of the same model, for an index and stocks at a spot of 100 with strikes "
+        f"within two deviations, its largest error is {short}, and {long}.",
+        100,
+    )
 
 
 def headline(chains: pd.DataFrame) -> str:

@@ -5,7 +5,7 @@
 Each SPX option with a delta of 0.05 to 0.95 and at least ten days left is held for a day against
 its forward, or against the index. The errors are pooled over options and days, as Hull and White
 (2017) do. The recommended model is fitted to the 1,000 returns before each year, and filtered
-through it. The columns of `price_options` are slower to get, so they take every STEP-th day (5).
+through it. The columns of `price_options` are slower to get, so they take one day in STEP, 12.
 """
 
 import sys
@@ -89,7 +89,7 @@ def report(held, names):
     print(table.to_string(), flush=True)
 
 
-def main(folder, step=5):
+def main(folder, step=12):
     closes = mhngarch.read_prices(Path(folder) / "spx_close_1999_2012.csv")
     options = pd.read_csv(Path(folder) / "options/SPX_2007_2011_daily.csv.gz", parse_dates=["date"])
     days = dict(list(held_options(options, closes.index).groupby("date")))

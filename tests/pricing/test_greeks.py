@@ -107,6 +107,7 @@ def test_the_hedge_delta_is_the_slope_of_tomorrows_value_if_volatility_follows_t
     slope = np.polyfit(100 * h**0.5 * z, change, 1)[0]
     assert slope < -0.02
     assert ours["hedge_delta"] - ours["bs_delta"] == pytest.approx(slope, rel=0.02)
+    assert ours[["bs_vega", "implied_vol", "vol_slope"]].prod() / 100 == pytest.approx(slope, 0.02)
     assert ours["hedge_delta"] - ours["put_hedge_delta"] == pytest.approx(1)
 
 

@@ -164,10 +164,10 @@ class OptionMethods(Guarded):
         DataFrame
             One row a maturity and strike, with `call`, `put`, the annual `implied_vol`, the
             numerical `std_error`, and the call's greeks; the put's begin with `put_`. Hedge with
-            `hedge_delta`, which lets volatility move with the spot. `bs_delta` and `bs_vega` are
-            Black and Scholes's at the implied volatility. `delta`, `gamma`, `vega`, `theta` (a
-            trading day's) and `rho` are the model's, each with all else held. Vegas and rho are
-            for a change of 1, which is 100 points.
+            `hedge_delta`, which lets volatility move with the spot: it is `bs_delta` + `bs_vega` x
+            `implied_vol` x `vol_slope` / `spot`, and the first two are Black and Scholes's at the
+            implied volatility. `delta`, `gamma`, `vega`, `theta` (a trading day's) and `rho` are
+            the model's, each with all else held. Vegas and rho are for a change of 100 points.
         """
         ticker = arguments.ticker("ticker", ticker)
         market = self._affine(self._select([ticker]))

@@ -8,7 +8,8 @@ theta         the change over one trading day, with today's variances held, and 
 rho           in the annual rate, with the spot, the yield and the cash dividends held
 bs_delta      Black and Scholes's delta, at the option's implied volatility
 bs_vega       their vega, in that volatility
-hedge_delta   bs_delta + bs_vega x the expected change in that volatility for a unit of spot
+vol_slope     the expected change in that volatility's logarithm, for a unit of log return
+hedge_delta   bs_delta + bs_vega x implied_vol x vol_slope / spot
 
 An American price is the European one plus Black and Scholes's premium for early exercise, at the
 option's own implied volatility and at the steady rate and yield that give its forward.
@@ -190,4 +191,5 @@ def priced_with_greeks(
         having(factor.shock, "ppf")
     slope = volatility_slope(moving, terms.days)[:, None]
     added |= _by_side(_hedge_ratios(options, escrowed, slope, american))
+    added["vol_slope"] = np.broadcast_to(slope, value.shape)
     return columns | {name: each.ravel() for name, each in (_by_side(greeks) | added).items()}
