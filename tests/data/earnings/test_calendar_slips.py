@@ -233,3 +233,19 @@ def test_a_wrong_date_can_be_taken_back():
     wrong = merged(right, read_earnings({"A": ["2024-03-11"]}).table)
     assert len(merged(wrong, right)) == 4
     pd.testing.assert_frame_equal(merged(wrong, right[:2], replace=True), right)
+
+
+def test_the_dows_reports_are_expected_when_they_are_withheld(real_data):
+    days = pd.read_csv(real_data / "dow30_close.csv", index_col=0, parse_dates=True).index
+    listed = pd.read_csv(real_data / "dow30_earnings.csv", parse_dates=["move_date"])
+    listed = listed[listed["move_date"].isin(days[1:])]
+    warned = []
+    for ticker, own in listed.groupby("ticker")["move_date"]:
+        moves = tuple(own.sort_values().dt.strftime("%Y-%m-%d").unique())
+        for count, day in enumerate(moves[1:], 1):
+            until_eve = days[days < day]
+            withheld = {ticker: Announcements(moves[:count])}
+            given = {ticker: Announcements(moves[:count], (day,), (1,))}
+            warned.append(bool(unlisted_report_notes(withheld, until_eve, [ticker], 1)))
+            assert not unlisted_report_notes(given, until_eve, [ticker], 1)
+    assert (sum(warned), len(warned)) == (698, 701)

@@ -41,7 +41,7 @@ def unlisted_report_notes(
             continue
         earlier = [day for day, n in zip(own.past + own.coming, listed, strict=False) if n < first]
         when = "on any day" if first == 1 else f"from {counted(first, 'trading day')} ahead"
-        after = f" (the one before is {earlier[-1]})" if earlier else ""
+        after = f" (the earnings day before is {earlier[-1]})" if earlier else ""
         message = (
             f"{ticker} may report earnings {when}, on a date that the calendar lacks{after}. Its "
             "risk and option prices leave that move out; add the date, even roughly."
