@@ -61,8 +61,8 @@ def jumps_found(tables: dict[str, pd.DataFrame]) -> str:
     size = made_up["true"] ** 2 / made_up["level"]
     none = tables["chains"], tables["wednesdays"], stocks.query("days == 0"), made_up[size == 0]
     return fill(
-        f"It finds one in {found(*none)} real and made-up chains that have none. Of those stocks it "
-        f"finds {found(stocks.query('days == 19'))} at 19 days and "
+        f"It finds one in {found(*none)} real and made-up chains that have none. Of those stocks "
+        f"it finds {found(stocks.query('days == 19'))} at 19 days and "
         f"{found(stocks.query('days == 5'))} at 5. In made-up NGARCH chains with noise of about 2% "
         f"it finds {found(made_up[size >= 10])} jumps of ten days' variance or more, and "
         f"{found(made_up[size.between(0, 10, 'neither')])} smaller ones.",
@@ -77,8 +77,8 @@ def american_errors(cases: pd.DataFrame) -> str:
         for row in worst.iloc[[0, -1]].itertuples()
     )
     return fill(
-        "Against a lattice of the same model, for an index and stocks at a spot of 100 with strikes "
-        f"within two deviations, its largest error is {short}, and {long}.",
+        "Against a lattice of the same model, for an index and stocks at a spot of 100 with "
+        f"strikes within two deviations, its largest error is {short}, and {long}.",
         100,
     )
 

@@ -19,7 +19,7 @@ _PARAMETERS = ["omega", "alpha", "beta", "theta", "eta", "skew", "next_variance"
 _SUMMARY = [
     *(*_KEYS, "quotes", "rmse", *_PARAMETERS),
     *("bias", "inside_spread", "premium", "a", "converged", "carried_from"),
-    *("power", "jump", "jump_date"),
+    *("power", "jump", "jump_date", "persistence"),
 ]
 _ERRORS = [*_KEYS, "by", "group", "quotes", "rmse", "bias", "inside_spread"]
 
@@ -50,6 +50,7 @@ def _summary_rows(fit: ChainFit, exchange: str) -> Iterator[dict[str, object]]:
             "converged": measure.converged,
             "carried_from": fit.carried_from,
             "power": own.power,
+            "persistence": own.persistence,
             "jump": own.jump if coming else 0.0,
             "jump_date": session_after(exchange, fit.date, coming[0]) if coming else pd.NaT,
         }
