@@ -79,6 +79,9 @@ def test_an_unknown_event_is_named_and_a_type_of_something_else_is_not_an_event(
         assert (
             len(read(f"ticker,type,date\nA,{first},2022-10-27\nB,{second},2022-11-04").table) == 2
         )
+    firms = "A,Dividend Corp,2022-10-27\nB,Interim Inc,2022-10-28\nC,Cogs,2022-11-01\n"
+    for header in ("name", "Company Name"):
+        assert len(read(f"ticker,{header},date\n{firms}").table) == 3
     with pytest.raises(InputError, match="no earnings dates"):
         read("ticker,Type,date,timing\nA,Ex-Dividend,2022-11-04,BMO\n")
 

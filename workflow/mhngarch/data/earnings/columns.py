@@ -29,6 +29,7 @@ _NEXT_OR_LAST = tuple(
 _DATE = (*_REPORTED, *_NEXT_OR_LAST, *words.DATE)
 _PERIOD = re.compile(
     r"datadate|fpedats|pends|statpers|(fiscal|period|quarter|qtr).*|.*(end(ing|ed)?|period)(date)?"
+    r"|exdate|.*dividend.*"
 )
 _TICKER = ("oftic", *words.SYMBOL, "actsymbol", *words.TICKER)
 _TIMING = (
@@ -95,7 +96,7 @@ def find_columns(sheet: Sheet) -> Columns:
     events = [
         at
         for at, key in keys.items()
-        if key in _EVENT or {"earnings", "other"} <= set(map(event_kind, cells[at]))
+        if key in _EVENT or (key not in words.TICKER and _are_events(cells[at]))
     ]
     more = [
         at
@@ -129,9 +130,9 @@ def _date_column(sheet: Sheet, cells: dict[int, list[str]], headers: dict[int, s
     names = listing([headers.get(at) or f"column {at + 1}" for at in found or dated or cells])
     if dated and not found:
         raise InputError(
-            f"In {sheet.source}, the dates under {names} are those of fiscal periods or of "
-            "estimates. Add the days of the announcements (rdq in Compustat, ANNDATS_ACT in "
-            "I/B/E/S), or if these are they, name the column `date`."
+            f"In {sheet.source}, the dates under {names} are those of fiscal periods, "
+            "estimates or dividends. Add the days of the announcements (rdq in Compustat, "
+            "ANNDATS_ACT in I/B/E/S), or if these are they, name the column `date`."
         )
     raise InputError(
         f"In {sheet.source}, the announcement's date cannot be told among {names}. {_EXPECTED}"
@@ -164,6 +165,12 @@ def _are_timings(cells: list[str]) -> bool:
         if timing and (len(cell) > 3 or cell.upper() == "BMO" or cell.islower())
     ]
     return bool(telling) and 2 * timings.count(None) < len(cells)
+
+
+def _are_events(cells: list[str]) -> bool:
+    """Whether a column without a known header names events. A few firms' names sound like them."""
+    kinds = list(map(event_kind, cells))
+    return {"earnings", "other"} <= set(kinds) and 4 * kinds.count(None) < len(kinds)
 
 
 def _are_names(cells: list[str]) -> bool:

@@ -15,7 +15,7 @@ _KINDS = (
         "other",
         r"divid|\bex[- ]?(div|date)|\bdiv\b|split|meeting|\b[ae]gm\b|versammlung"
         r"|(investor|analyst|markets?) day|roadshow|\bipo\b|record date|pay(ment|able)|^call$"
-        r"|conference(?! call)",
+        r"|conference(?! call)|monthly",
     ),
     (
         "earnings",
