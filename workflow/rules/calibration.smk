@@ -19,9 +19,11 @@ if config["quotes"]:
             layout.log("calibrate/{stem}"),
         params:
             settings=layout.settings(
-                "rate", "days_per_year", "exchange", "max_persistence", "forecast_variance"
+                *("rate", "days_per_year", "exchange"),
+                *("max_persistence", "forecast_variance", "robust"),
             ),
             announcements=chain_announcements,
+            dividends=chain_dividends,
             code=layout.code("calibrate.py"),
         conda:
             ENVIRONMENT

@@ -31,3 +31,8 @@ def chain_calendar(wildcards):
 
 def chain_announcements(wildcards):
     return layout.manifest.earnings.get(QUOTES["chains"][wildcards.stem]["prices"])
+
+
+def chain_dividends(wildcards):
+    """Only the chain's own, so that another stock's dividend does not rerun it."""
+    return QUOTES["chains"][wildcards.stem].get("dividends")

@@ -7,9 +7,11 @@ import pandas as pd
 
 from mhngarch.calibration.chains import calibrate_chains
 from mhngarch.calibration.returns_model import ReturnsSource
+from mhngarch.data.dividends import read_dividends
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.model.parameters import NGARCH
+from mhngarch.model.specification import Specification
 from mhngarch.quotes.sample import Conventions
 from mhngarch.run.calibrations import read_calibrations, write_calibrations
 from mhngarch.run.earnings import announcements_from_json
@@ -28,12 +30,15 @@ with logged(snakemake.log[0]):
         earnings = read_earnings(snakemake.input.calendar[0]).table
     history = ReturnsSource(prices, max_persistence=settings["max_persistence"])
     if settings["forecast_variance"] == NGARCH:
-        history = replace(history, specification=NGARCH, earnings=earnings)
+        specification = Specification.of(NGARCH, settings["robust"])
+        history = replace(history, specification=specification, earnings=earnings)
+    listed = snakemake.params.dividends
     result = calibrate_chains(
         quotes,
         Conventions(settings["rate"], settings["days_per_year"], settings["exchange"]),
         history,
         earlier=next(map(read_calibrations, snakemake.input.index_chain), None),
         earnings=earnings,
+        dividends=None if listed is None else read_dividends(listed),
     )
     write_calibrations(snakemake.output[0], result)

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from mhngarch.api import arguments
+from mhngarch.api.calibrated_paths import CalibratedPaths
 from mhngarch.api.display import Display, Shown
+from mhngarch.api.option_terms import maturities
 from mhngarch.api.prices import daily_rate
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.calibration.chains import Calibrations, calibrate_chains, carry_chains
@@ -18,9 +20,10 @@ from mhngarch.calibration.names import METHODS
 from mhngarch.calibration.record import ChainFit
 from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.calibration.tables import calibration_tables
+from mhngarch.data.dividends import Dividends, read_dividends
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
-from mhngarch.data.exchange import AUTO, require_exchange
+from mhngarch.data.exchange import AUTO, require_exchange, trading_days
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
@@ -29,6 +32,7 @@ from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.surface import Terms, checked_grid
 from mhngarch.pricing.transition import has_closed_form
+from mhngarch.quotes.dividends import dividends_ahead
 from mhngarch.quotes.read import read_quote_table
 from mhngarch.quotes.sample import Conventions, chain_name
 from mhngarch.quotes.symbols import priced_as
@@ -57,11 +61,29 @@ def read_quotes(
     encoding: str | None = None,
     columns: Headers = None,
 ) -> pd.DataFrame:
-    """Read files, folders or a DataFrame of option quotes into one row a contract.
+    """Read option quotes into one row a contract.
 
-    `date` and `ticker` serve files that give none, and choose from files that give several.
-    If the files all name one underlying, `ticker` renames it. `columns` names headers that
-    are not recognised, as in {"strike": "Basis"}.
+    Parameters
+    ----------
+    paths : path, list of paths or DataFrame
+        Files or folders of quotes, as vendors give them.
+    date, ticker : optional
+        They serve files that give none, and choose from files that give several. If the files all
+        name one underlying, `ticker` renames it.
+    exchange : str
+        The calendar that dates a download; by default the underlying's own, or New York's.
+    date_order : {"auto", "dmy", "mdy", "ymd"}
+    decimal : {"auto", ".", ","}
+    encoding : str, optional
+        These three are for files that do not say enough about themselves.
+    columns : dict, optional
+        Headers that are not recognised, by meaning, as in {"strike": "Basis"}.
+
+    Returns
+    -------
+    DataFrame
+        ticker, date, expiry, strike, kind, bid and ask, with each contract's terms. What had to be
+        inferred is in `attrs["notes"]`.
     """
     if not isinstance(exchange, str):
         raise arguments.refusal("exchange", "a calendar's name, such as 'XNYS'", exchange)
@@ -83,8 +105,11 @@ def read_quotes(
     return quotes.table
 
 
-class Calibration(Shown):
-    """The pricing measure of each chain, by each method. Volatilities are annual and decimal."""
+class Calibration(CalibratedPaths, Shown):
+    """The result of `calibrate`: the pricing measure of each option chain, by each method.
+
+    Its tables are DataFrames, and their volatilities are annual and decimal.
+    """
 
     def __init__(self, result: Calibrations) -> None:
         self.result = result
@@ -141,45 +166,103 @@ class Calibration(Shown):
         self,
         ticker: str,
         strikes: ArrayLike,
-        days: ArrayLike,
+        days: ArrayLike | None = None,
         spot: float | None = None,
         method: str | None = None,
         date: Day = None,
         exercise: str = "european",
+        *,
+        expiries: Any = None,
+        dividends: Any = None,
     ) -> pd.DataFrame:
-        """Calls and puts at any strikes and trading days, as a model's `price_options`.
+        """Price calls and puts at every strike and maturity, on a chain's forwards and rates.
 
-        Forwards and discount factors follow the chain's, and move in proportion to a given `spot`.
-        The defaults are the ticker's latest chain and the richest method that was calibrated.
+        Parameters
+        ----------
+        ticker : str
+        strikes : float or list of floats
+            In the unit of the quotes.
+        days : int or list of ints, optional
+            Trading days from the quote date. Give either these or `expiries`.
+        spot : float, optional
+            By default the chain's. The forwards move with it, and cash dividends stay as they are.
+        method : str, optional
+            By default the richest that was calibrated.
+        date : date, optional
+            The chain's quote date; by default the ticker's latest.
+        exercise : {"european", "american"}
+        expiries : date or list of dates, optional
+            Counted on the chain's calendar, up to each date's close.
+        dividends : dict, DataFrame or path, optional
+            Cash dividends, as for `calibrate`, in place of the chain's. They set early exercise
+            and the forwards between expiries; at its expiries the forwards stay the quoted ones.
+
+        Returns
+        -------
+        DataFrame
+            The columns of a model's `price_options`, and `forward` and `discount`.
         """
         fit = max(self._matching(arguments.ticker("ticker", ticker), date), key=lambda f: f.date)
         method = list(fit.measures)[-1] if method is None else method
         exposures = fit.measures[arguments.choice("method", method, fit.measures)].exposures
         spot = fit.curve.spot if spot is None else arguments.positive("spot", spot)
-        levels, maturities = checked_grid(
-            spot, arguments.numbers("strikes", strikes), arguments.numbers("days", days)
-        )
-        forward, discount = fit.curve.at(maturities)
-        moved = spot / fit.curve.spot
-        forward, start = moved * forward, moved * fit.curve.implied_spot
-        terms = Terms(spot, maturities, forward, discount, fit.days_per_year, start)
+        count_days, curve = partial(trading_days, fit.exchange, fit.date), fit.curve
+        lives = maturities(days, expiries, fit.date, count_days)
+        levels, grid = checked_grid(spot, arguments.numbers("strikes", strikes), lives.days)
+        if (given := _dividends(dividends)) is not None:
+            cash, notes = dividends_ahead(
+                given, fit.ticker, spot, fit.date, count_days, fit.days_per_year, grid[-1]
+            )
+            warn(notes, DataWarning)
+            curve = replace(curve, dividends=cash)
+        forward, discount = curve.at(grid, spot)
+        if (forward <= 0).any():
+            raise InputError(f"A spot of {spot:g} is not above {fit.ticker}'s coming dividends.")
+        start = curve.implied_spot * spot / curve.spot
+        terms = Terms(spot, grid, forward, discount, fit.days_per_year, start, curve.dividends)
         on_grid = not all(has_closed_form(factor) for factor, _ in exposures)
         exercise = arguments.choice("exercise", exercise, EXERCISES)
-        return pd.DataFrame(priced_with_greeks(exposures, terms, levels, on_grid, exercise)).assign(
-            forward=np.repeat(forward, len(levels)), discount=np.repeat(discount, len(levels))
-        )
+        table = pd.DataFrame(priced_with_greeks(exposures, terms, levels, on_grid, exercise))
+        table["forward"], table["discount"] = np.repeat([forward, discount], len(levels), axis=1)
+        return lives.labelled(table)
 
-    def carry(self, quotes: QuoteSource, *, columns: Headers = None) -> "Calibration":
-        """These parameters on later chains, with only today's variance fitted: out of sample."""
+    def carry(
+        self, quotes: QuoteSource, *, columns: Headers = None, dividends: Any = None
+    ) -> "Calibration":
+        """Keep these parameters for later chains, and fit only today's variance to each.
+
+        Parameters
+        ----------
+        quotes, columns
+            As for `calibrate`.
+        dividends : optional
+            As for `calibrate`. By default, what is still to come of those that it was given.
+
+        Returns
+        -------
+        Calibration
+            Of the later chains alone, so its errors are out of sample.
+        """
         table = _table(quotes, self.result.conventions.exchange, columns)
-        return _accepted(carry_chains(self.result, table))
+        return _accepted(carry_chains(self.result, table, _dividends(dividends)))
 
     def plot(
         self, ticker: str | None = None, date: Day = None, kind: str = "smiles", page: int = 1
     ) -> "Figure":
-        """The market against each method: "smiles", or the "term_structure" with any jump.
+        """Draw the market's implied volatilities against each method's.
 
-        The smiles have six chains a `page`, the worst fitted first.
+        Parameters
+        ----------
+        ticker, date : optional
+            The chains to draw; by default all.
+        kind : {"smiles", "term_structure"}
+            By strike, or at the forward by maturity with any jump.
+        page : int
+            The smiles have six chains a page, the worst fitted first.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         from mhngarch.figures.calibration import smiles
         from mhngarch.figures.pages import figure_of
@@ -191,7 +274,12 @@ class Calibration(Shown):
         return figure_of(term_structure, tables["term_structure"])
 
     def save(self, path: PathLike) -> None:
-        """Write JSON that `mhngarch.load_calibration` opens. It includes the sample's quotes."""
+        """Write JSON that `mhngarch.load_calibration` opens. It includes the sample's quotes.
+
+        Parameters
+        ----------
+        path : path
+        """
         write_calibrations(arguments.path("path", path), self.result)
 
     def _display(self) -> Display:
@@ -208,8 +296,27 @@ def _table(quotes: QuoteSource, exchange: str, columns: Headers) -> pd.DataFrame
     return table
 
 
+def _dividends(source: Any) -> Dividends | None:
+    if source is None:
+        return None
+    dividends = read_dividends(source)
+    warn(dividends.notes, DataWarning)
+    return dividends
+
+
+def _with_correlation(result: Calibrations, fit: "Model | None") -> Calibrations:
+    """Keep the fit's correlation of the quoted stocks, so that they can be simulated together."""
+    if fit is None or not fit.dcc:
+        return result
+    names = (priced_as(own.ticker, fit.tickers[1:]) for own in result.fits)
+    if len(stocks := sorted(set(filter(None, names)))) < 2:
+        return result
+    correlation = fit._joint.select(stocks).correlation
+    return replace(result, correlation=correlation, correlated=(fit.tickers[0], *stocks))
+
+
 def _accepted(result: Calibrations) -> Calibration:
-    """Refused chains are warnings, unless there are no others."""
+    """Warn of the chains that were refused, or raise an error if all were."""
     if not result.fits:
         raise InputError("\n".join(note.message for note in merged(result.notes)))
     warn(result.notes, DataWarning)
@@ -255,13 +362,37 @@ def calibrate(
     exchange: str = AUTO,
     earnings: PathLike | pd.DataFrame | None = None,
     columns: Headers = None,
+    dividends: Any = None,
 ) -> Calibration:
-    """Calibrate to each chain of `quotes`, which are anything that `read_quotes` reads.
+    """Fit the pricing measure to each option chain: one ticker's quotes of one day.
 
-    `fit` adds the methods "returns" and "premium", and a stock's index factor; where its prices go
-    beyond a chain's date, it is fitted again without them. `rate` is annual, and discounts where
-    put-call parity cannot. It and `days_per_year` default to the fit's, or to 0.03 and 252.
-    `earnings` is a calendar, by default the fit's. The jump on its dates is fitted too.
+    Parameters
+    ----------
+    quotes : path, list of paths or DataFrame
+        Anything that `read_quotes` reads.
+    fit : Fit or Model, optional
+        Adds the methods "returns" and "premium", and a stock's index factor. Where its prices go
+        beyond a chain's date, it is fitted again without them.
+    methods : str or list of str
+        Any of "returns", "premium", "gaussian", "nig" and "power".
+    rate : float, optional
+        Annual and decimal, for chains whose put-call parity cannot settle it. By default the
+        fit's, or 0.03.
+    days_per_year : float, optional
+        By default the fit's, or 252.
+    exchange : str
+        The calendar that counts the days; by default each underlying's own.
+    earnings : path or DataFrame, optional
+        A calendar, by default the fit's. The jump on its dates is fitted too.
+    columns : dict, optional
+        As for `read_quotes`.
+    dividends : path, DataFrame or dict, optional
+        Cash dividends: a table of ticker, ex-date and amount a share, or amounts by ex-date.
+        Without them, an American chain's are read from the steps in its forwards.
+
+    Returns
+    -------
+    Calibration
     """
     history = None if fit is None else _history(fit)
     listed = (
@@ -276,9 +407,20 @@ def calibrate(
     conventions = Conventions(float(rate), float(days_per_year), exchange)
     dates = _calendar(earnings, fit)
     table = _table(quotes, exchange, columns)
-    return _accepted(calibrate_chains(table, conventions, history, chosen, earnings=dates))
+    paid = _dividends(dividends)
+    result = calibrate_chains(table, conventions, history, chosen, earnings=dates, dividends=paid)
+    return _accepted(_with_correlation(result, fit))
 
 
 def load_calibration(path: PathLike) -> Calibration:
-    """Open what `Calibration.save` wrote, or a run's file in `fits/calibration`."""
+    """Open what `Calibration.save` wrote, or a run's file in `fits/calibration`.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    Calibration
+    """
     return Calibration(read_calibrations(arguments.path("path", path)))

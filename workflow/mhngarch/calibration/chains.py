@@ -10,10 +10,14 @@ from mhngarch.calibration.methods import calibrate_chain, carry_chain
 from mhngarch.calibration.names import FREE_METHODS, METHODS
 from mhngarch.calibration.record import ChainFit
 from mhngarch.calibration.returns_model import ReturnsSource, market_on
+from mhngarch.data.dividends import Dividends
 from mhngarch.data.exchange import trading_days
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
+from mhngarch.model.dcc import Correlation
 from mhngarch.output.notes import Note
+from mhngarch.pricing.dividends import CashDividends
+from mhngarch.quotes.dividends import own_rows
 from mhngarch.quotes.rates import with_lent_rates
 from mhngarch.quotes.sample import Conventions, chain_name, standard_sample
 from mhngarch.quotes.symbols import priced_as
@@ -21,12 +25,18 @@ from mhngarch.quotes.symbols import priced_as
 
 @dataclass(frozen=True)
 class Calibrations:
-    """`index` is the prices' name of the index that stocks load on. `notes` are of no one fit."""
+    """The calibrated chains of one call, with the settings that they share.
+
+    `index` is the market index's ticker in the prices. `notes` belong to no single chain.
+    `correlation` is that of the own shocks of the `correlated` tickers, whose first is the index.
+    """
 
     conventions: Conventions
     index: str = ""
     fits: list[ChainFit] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    correlation: Correlation | None = None
+    correlated: tuple[str, ...] = ()
 
     def is_index(self, ticker: str) -> bool:
         return bool(self.index and priced_as(ticker, [self.index]))
@@ -56,16 +66,23 @@ def calibrate_chains(
     methods: Sequence[str] = METHODS,
     earlier: Calibrations | None = None,
     earnings: pd.DataFrame | None = None,
+    dividends: Dividends | None = None,
 ) -> Calibrations:
-    """`earlier` may hold the index's chains, if they were calibrated apart.
+    """Calibrate to every ticker and date in `quotes`. A refused chain leaves a note.
 
-    `earnings` is a calendar's table.
+    `history` has the prices, for the methods that need them. `earlier` may hold the index's
+    chains, if they were calibrated apart. `earnings` is a calendar's table.
     """
+    if dividends:
+        dividends.require_owners(quotes["ticker"].unique())
     result = Calibrations(conventions, history.tickers[0] if history else "")
     for chain in _chains(quotes, result):
         try:
             close = history.close(*chain[["ticker", "date"]].iloc[0]) if history else float("nan")
-            sample, own = standard_sample(chain, conventions, close), conventions.of(chain)
+            sample, own = (
+                standard_sample(chain, conventions, close, dividends),
+                conventions.of(chain),
+            )
             market, notes = market_on(history, sample, own) if history else (None, [])
             if not market and not set(FREE_METHODS) & set(methods):
                 cause = f" {notes[0].message}" if notes else ""
@@ -83,9 +100,22 @@ def calibrate_chains(
     return result
 
 
-def carry_chains(earlier: Calibrations, quotes: pd.DataFrame) -> Calibrations:
+def _carried_dividends(
+    dividends: Dividends | None, latest: ChainFit, elapsed: int
+) -> Dividends | CashDividends | None:
+    """Those given now, or else what is left of those that the calibration was given."""
+    if dividends and not own_rows(dividends, latest.ticker).empty:
+        return dividends
+    return None if latest.curve.inferred else latest.curve.dividends.later(elapsed) or None
+
+
+def carry_chains(
+    earlier: Calibrations, quotes: pd.DataFrame, dividends: Dividends | None = None
+) -> Calibrations:
     """Each chain takes the parameters of its underlying's latest earlier calibration."""
-    result = Calibrations(earlier.conventions, earlier.index)
+    if dividends:
+        dividends.require_owners(quotes["ticker"].unique())
+    result = replace(earlier, fits=[], notes=[])
     for chain in _chains(quotes, result):
         ticker, date = chain["ticker"].iloc[0], chain["date"].iloc[0]
         own = [fit for fit in earlier.fits if spelling_key(fit.ticker) == spelling_key(ticker)]
@@ -96,8 +126,10 @@ def carry_chains(earlier: Calibrations, quotes: pd.DataFrame) -> Calibrations:
                     "chain of that underlying up to that date. Give later quotes of one it has."
                 )
             latest = max(before, key=lambda fit: fit.date)
-            sample = standard_sample(chain, replace(earlier.conventions, exchange=latest.exchange))
             elapsed = int(trading_days(latest.exchange, latest.date, [date])[0])
+            conventions = replace(earlier.conventions, exchange=latest.exchange)
+            cash = _carried_dividends(dividends, latest, elapsed)
+            sample = standard_sample(chain, conventions, dividends=cash)
             result.fits.append(carry_chain(sample, latest, result.index_on(date), elapsed))
         except InputError as error:
             result.notes.append(_refusal(chain, error))

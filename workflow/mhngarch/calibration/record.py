@@ -13,8 +13,9 @@ from mhngarch.quotes.forwards import Curve
 
 @dataclass(frozen=True)
 class Measure:
-    """One method's factors under the pricing measure, the asset's own last. `premium` is k.
+    """One method's factors under the pricing measure, the asset's own last.
 
+    `premium` is the factor k by which the method of that name scales the variance.
     A jump that was found in the chain may come up to `jump_window` days before its stated day.
     """
 
@@ -26,8 +27,9 @@ class Measure:
 
 @dataclass(frozen=True)
 class ChainFit:
-    """`quotes` is the standard sample with each method's price and volatility.
+    """One chain's calibration: its forwards and discount factors, and a measure by method.
 
+    `quotes` is the standard sample with each method's price and volatility.
     `carried_from` is the date of the chain that gave all parameters but today's variance.
     """
 

@@ -36,15 +36,17 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--quote-ticker", "--ticker", metavar="NAME", help="the underlying, likewise")
     add("--quote-columns", "--columns", metavar="strike=K,...", help="headers that are not known")
     add("--exchange", metavar="CODE", help="the calendar (default: the underlying's, or XNYS)")
-    add("--rate", type=float, help="annual, unless a European chain gives it (default: 0.03)")
+    add("--rate", type=float, help="annual, unless put-call parity gives it (default: 0.03)")
     add("--days-per-year", type=float, metavar="DAYS", help="default: 252, or 365 on 24/7")
     add("--methods", metavar="A,B", help=f"some of {','.join(METHODS)} (default: all)")
     add("--earnings", metavar="FILE", help="earnings dates: ticker, date and, if known, timing")
+    add("--dividends", nargs="+", metavar="FILE", help="cash dividends: ticker, ex-date, amount")
     add("--carry", metavar="JSON", help="keep this calibration, and fit only today's variance")
     add = parser.add_argument_group("prices", "For the methods returns and premium.").add_argument
     add("--prices", nargs="+", metavar="FILE", help="daily closes, up to the quote date at least")
     add("--index", metavar="TICKER", help="the market index, if the prices have several tickers")
     add("--variance", choices=["hn", "ngarch"], help="the model of the prices (default: hn)")
+    add("--no-robust", action="store_const", const=True, help="plain maximum likelihood for ngarch")
     add("--start", metavar="DATE", help="the first day of the prices to use")
     add_reading_flags(parser)
     parser.set_defaults(action=calibrate)
@@ -53,7 +55,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 def _folder(arguments: argparse.Namespace) -> Path:
     out = Path(arguments.out or f"results/{'carried' if arguments.carry else 'calibration'}")
     written = {(out / name).resolve() for name in (_SAVED, *(f"tables/{t}.csv" for t in TABLES))}
-    others = filter(None, [arguments.carry, arguments.earnings])
+    others = filter(None, [arguments.carry, arguments.earnings, *(arguments.dividends or ())])
     for path in [*quote_files(arguments.files), *map(Path, others)]:
         if path.resolve() in written:
             raise InputError(f"{path} would be overwritten. Choose another folder with --out.")
@@ -67,6 +69,7 @@ def _history(
     from mhngarch.data.from_config import read_options
     from mhngarch.data.price_files import read_price_files
     from mhngarch.data.universe import select_universe
+    from mhngarch.model.specification import Specification
     from mhngarch.quotes.symbols import priced_as
 
     table = read_price_files(arguments.prices, read_options(vars(arguments)))
@@ -76,7 +79,8 @@ def _history(
     index = arguments.index or names[0]
     wanted = [name for ticker in quoted if (name := priced_as(ticker, names))] or [index]
     universe = select_universe(table, index, wanted, (), arguments.start, None, year)
-    specification = "ngarch" if arguments.variance == "ngarch" else "affine"
+    name = "ngarch" if arguments.variance == "ngarch" else "affine"
+    specification = Specification.of(name, robust=not arguments.no_robust)
     return ReturnsSource(universe.prices, specification=specification), list(universe.notes)
 
 
@@ -84,6 +88,7 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     from mhngarch.api.arguments import choice, day
     from mhngarch.api.prices import daily_rate
     from mhngarch.calibration.chains import calibrate_chains, carry_chains
+    from mhngarch.data.dividends import read_dividends
     from mhngarch.data.earnings.calendar_file import read_earnings
     from mhngarch.data.exchange import require_exchange
     from mhngarch.data.from_config import read_options
@@ -96,8 +101,10 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     if arguments.carry and (others := [*given, *flags.keys() & {"prices", "methods", "earnings"}]):
         flag = others[0].replace("_", "-")
         raise InputError(f"--carry keeps the saved calibration's settings. Leave out --{flag}.")
-    if not arguments.prices and (others := sorted(flags.keys() & {"index", "start", "variance"})):
-        raise InputError(f"--{others[0]} is about the prices. Add --prices, or leave it out.")
+    about_prices = flags.keys() & {"index", "start", "variance", "no_robust"}
+    if not arguments.prices and about_prices:
+        flag = min(about_prices).replace("_", "-")
+        raise InputError(f"--{flag} is about the prices. Add --prices, or leave it out.")
     earlier = read_calibrations(arguments.carry) if arguments.carry else None
     conventions = earlier.conventions if earlier else Conventions(**given)
     daily_rate(conventions.rate, conventions.days_per_year)
@@ -111,14 +118,20 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     if arguments.earnings:
         calendar = read_earnings(arguments.earnings, read_options(flags))
         earnings, notes = calendar.table, [*notes, *calendar.notes]
+    dividends = None
+    if arguments.dividends:
+        dividends = read_dividends([*map(Path, arguments.dividends)], read_options(flags))
+        notes = [*notes, *dividends.notes]
     if arguments.prices:
         quoted = list(quotes.table["ticker"].unique())
         history, found = _history(arguments, quoted, conventions.of(quotes.table).days_per_year)
         history, notes = replace(history, earnings=earnings), notes + found
     if earlier:
-        result = carry_chains(earlier, quotes.table)
+        result = carry_chains(earlier, quotes.table, dividends)
     else:
-        result = calibrate_chains(quotes.table, conventions, history, methods, earnings=earnings)
+        result = calibrate_chains(
+            quotes.table, conventions, history, methods, earnings=earnings, dividends=dividends
+        )
     return replace(result, notes=[*notes, *result.notes])
 
 

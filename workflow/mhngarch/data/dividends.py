@@ -72,7 +72,7 @@ class Dividends:
 
 
 def read_dividends(source: Any, options: ReadOptions | None = None) -> Dividends:
-    """Read a path, a DataFrame, amounts by ex-date or trading day ahead, or those by ticker.
+    """Read files, a DataFrame, amounts by ex-date or trading day ahead, or those by ticker.
 
     `options` are mostly meant for prices from another source, so they serve only if needed.
     """
@@ -119,6 +119,8 @@ def _sheets(
         named = ticker_from_file_name(re.sub(r"(?i)[-_ ]?div(idends?|s)\b", "", path.name))
         ticker = ticker or (named if named.isupper() else "")
         return [(sheet, _title(sheet) if len(sheets) > 1 else ticker) for sheet in sheets]
+    if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
+        return [one for path in source for one in _sheets(path, options, ticker, notes)]
     if isinstance(source, pd.Series) and source.index.nlevels > 1:
         source = source.rename("amount").rename_axis(["ticker", "date"]).reset_index()
     if isinstance(source, pd.DataFrame):
@@ -142,10 +144,13 @@ def _title(sheet: Sheet) -> str:
     return sheet.title if sheet.title.isupper() else ""
 
 
+def _is_path(value: Any) -> bool:
+    return isinstance(value, os.PathLike) or (isinstance(value, str) and is_table(Path(value)))
+
+
 def _is_amount(value: Any) -> bool:
     """Whether a mapping's value is meant as an amount, and not as one ticker's dividends."""
-    is_file = isinstance(value, str | os.PathLike) and is_table(Path(value))
-    return not (is_file or pd.api.types.is_list_like(value))
+    return not (_is_path(value) or pd.api.types.is_list_like(value))
 
 
 def _pairs(source: Any, label: str) -> list[tuple[Any, Any]]:

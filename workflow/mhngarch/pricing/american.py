@@ -70,7 +70,10 @@ def _boundary_depth(top: Floats, deviation: Floats, r: Floats, q: Floats) -> Flo
 def _put_premium(spot: Floats, deviation: Floats, r: Floats, q: Floats) -> Floats:
     """A put's premium per unit of strike, for columns with r > 0, or r = 0 > q."""
     top = -np.log(np.maximum(q / np.maximum(r, 1e-100), 1))
-    depth = _boundary_depth(top, deviation, r, q)
+    # The boundary does not depend on the spot, so neighbours that differ only in that share one.
+    terms = np.hstack([top, deviation, r, q])
+    is_new = np.append(True, (terms[1:] != terms[:-1]).any(axis=1))
+    depth = _boundary_depth(*np.hsplit(terms[is_new], 4))[is_new.cumsum() - 1]
     time, weights, matrix = (part[-1] for part in _quadrature(40))
     spread = deviation * np.sqrt(time)
     d2 = (np.log(spot) - top + _depth_between(depth, matrix) + (r - q) * time) / spread - spread / 2

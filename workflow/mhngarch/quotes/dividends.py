@@ -18,7 +18,8 @@ _LARGE = 0.15
 _OVERDUE = 1.15
 
 
-def _own_rows(dividends: Dividends, ticker: str) -> pd.DataFrame:
+def own_rows(dividends: Dividends, ticker: str) -> pd.DataFrame:
+    """The dividends of a ticker under any of its spellings, and those that name none."""
     table = dividends.table
     return table[table["ticker"].isin(["", *spellings_of(ticker, table["ticker"].unique())])]
 
@@ -63,7 +64,7 @@ def dividends_ahead(
     none = CashDividends(days_per_year=days_per_year)
     if dividends is None or dividends.table.empty:
         return none, []
-    if (rows := _own_rows(dividends, ticker)).empty:
+    if (rows := own_rows(dividends, ticker)).empty:
         hint = nearest_ticker_hint(ticker, dividends.table["ticker"].unique())
         message = f"{ticker} is not among the dividends, and is taken to pay no cash. {hint}"
         return none, [Note("dividends", ticker, message)]

@@ -1,9 +1,11 @@
 """American quotes as the European ones that they imply.
 
-A quote's premium for early exercise depends on its volatility and on the dividend yield, which the
-forward gives. The forward in turn comes from parity, which holds only without the premiums. So the
-two are solved together.
+A quote's premium for early exercise depends on its volatility and on the dividends: those in
+cash, and a steady yield for whatever else the forward shows. The forward in turn comes from parity,
+which holds only without the premiums. So the two are solved together.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,23 +13,34 @@ import pandas as pd
 from mhngarch.arrays import Floats
 from mhngarch.pricing import black_scholes
 from mhngarch.pricing.american import exercise_premium
+from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.quotes.forwards import EXPIRY, paired
 
 _PAIRS, _FEWEST_FOR_A_LINE, _ROUNDS = 4, 6, 40
 _SIDES = np.array([[1.0], [0.0]])
 # A quote that keeps less of the European option's vega says little about the volatility.
 _LEAST_VEGA = 0.25
+# With cash dividends each round costs more, and the lattice is no more exact than this.
+_LATTICE_TOLERANCE = 5e-6
 
 
 def _premium(
-    is_call: Floats, spot: float, strike: Floats, forward: Floats, discount: Floats, width: Floats
+    is_call: Floats, spot: float, terms: Sequence[Floats], width: Floats, cash: CashDividends
 ) -> Floats:
-    """With the option's life as the unit of time, so that `width` is its deviation."""
-    rate = -np.log(discount)
-    return exercise_premium(is_call, spot, strike, 1, rate, rate - np.log(forward / spot), width)
+    """`terms` are the strikes, days, forwards and discounts. `width` is the life's deviation."""
+    strike, days, forward, discount = terms
+    years = days / cash.days_per_year
+    rate = -np.log(discount) / years
+    paid = cash.steady_yield(spot, forward, years, rate)
+    return exercise_premium(is_call, spot, strike, years, rate, paid, width / np.sqrt(years), cash)
 
 
-def shows_none(quotes: pd.DataFrame, forwards: pd.DataFrame, given_spot: float) -> bool:
+def shows_none(
+    quotes: pd.DataFrame,
+    forwards: pd.DataFrame,
+    given_spot: float,
+    dividends: CashDividends = NO_DIVIDENDS,
+) -> bool:
     """Whether the longest expiry's parity is far straighter than early exercise would leave it."""
     pairs = paired(quotes).merge(forwards)
     pairs = pairs[pairs.groupby(EXPIRY)["strike"].transform("size") >= _FEWEST_FOR_A_LINE]
@@ -38,8 +51,8 @@ def shows_none(quotes: pd.DataFrame, forwards: pd.DataFrame, given_spot: float) 
     strike, forward, discount, call, put = (pairs[name].to_numpy() for name in names)
     value = np.where(strike >= forward, call, put) / discount / forward
     width = black_scholes.implied_deviation(strike / forward, value)
-    spot = quoted_spot(forwards, given_spot)
-    premium = np.nan_to_num(_premium(_SIDES, spot, strike, forward, discount, width))
+    spot, terms = quoted_spot(forwards, given_spot, dividends), [strike, *_terms(pairs)]
+    premium = np.nan_to_num(_premium(_SIDES, spot, terms, width, dividends))
     gaps = np.column_stack([call - put, call - premium[0] - put + premium[1]])
     line = np.vander(strike / spot, 2)
     quoted, corrected = (gaps - line @ np.linalg.lstsq(line, gaps)[0]).std(axis=0)
@@ -50,9 +63,16 @@ def _terms(forwards: pd.DataFrame) -> list[Floats]:
     return [forwards[name].to_numpy() for name in ("days", "forward", "discount")]
 
 
-def quoted_spot(forwards: pd.DataFrame, given: float) -> float:
-    """The spot under a steady yield. The forwards' own is of the same moment as the quotes."""
+def quoted_spot(
+    forwards: pd.DataFrame, given: float, dividends: CashDividends = NO_DIVIDENDS
+) -> float:
+    """The spot that the forwards start from, which is of the same moment as the quotes.
+
+    Where the expiries are too close together to tell it, it is the `given` one if that is known.
+    """
     days, forward, discount = _terms(forwards)
+    years = days / dividends.days_per_year
+    forward = forward + dividends.present_value(years, -np.log(discount) / years) / discount
     first, last = days.argmin(), days.argmax()
     span = days[last] - days[first]
     if span < (max(63, days[first]) if given > 0 else days[first] / 2):
@@ -61,19 +81,22 @@ def quoted_spot(forwards: pd.DataFrame, given: float) -> float:
 
 
 def european_forwards(
-    quotes: pd.DataFrame, forwards: pd.DataFrame, given_spot: float
+    quotes: pd.DataFrame,
+    forwards: pd.DataFrame,
+    given_spot: float,
+    dividends: CashDividends = NO_DIVIDENDS,
 ) -> pd.DataFrame:
     """`forwards` again, from parity between the European values of the pairs nearest the spot."""
     days, forward, discount = _terms(forwards)
     pairs = paired(quotes).merge(forwards[EXPIRY].assign(row=range(len(forwards))))
-    away = np.abs(np.log(pairs["strike"] / quoted_spot(forwards, given_spot)))
+    away = np.abs(np.log(pairs["strike"] / quoted_spot(forwards, given_spot, dividends)))
     pairs = pairs.loc[away.sort_values(kind="stable").index].groupby("row").head(_PAIRS)
     if pairs.empty:
         return forwards
     row, strike = pairs["row"].to_numpy(), pairs["strike"].to_numpy()
     mids, premium = pairs[["call", "put"]].to_numpy().T, np.zeros((2, len(pairs)))
     for _ in range(_ROUNDS):
-        spot = quoted_spot(forwards.assign(forward=forward), given_spot)
+        spot = quoted_spot(forwards.assign(forward=forward), given_spot, dividends)
         level, factor = forward[row], discount[row]
         call, put = (mids - premium) / factor
         # The volatility comes from the side with the smaller premium.
@@ -81,39 +104,41 @@ def european_forwards(
             level >= spot, call - np.maximum(level - strike, 0), put - np.maximum(strike - level, 0)
         )
         width = black_scholes.implied_deviation(strike / level, value / level)
-        premium = _premium(_SIDES, spot, strike, level, factor, width)
+        premium = _premium(_SIDES, spot, [strike, days[row], level, factor], width, dividends)
         premium = np.nan_to_num(premium)
         call, put = (mids - premium) / factor
         implied = pd.Series(strike + call - put).groupby(row).median()
         earlier, forward = forward, implied.reindex(range(len(days))).to_numpy()
         forward = np.where(forward > 0, forward, earlier)
-        if np.abs(forward / earlier - 1).max() < 1e-7:
+        if np.abs(forward / earlier - 1).max() < (_LATTICE_TOLERANCE if dividends else 1e-7):
             break
     return forwards.assign(forward=forward)
 
 
-def premiums(quotes: pd.DataFrame, spot: float) -> Floats:
+def premiums(quotes: pd.DataFrame, spot: float, dividends: CashDividends = NO_DIVIDENDS) -> Floats:
     """What early exercise adds to each mid price, for options out of the money at the forward.
 
     NaN where the price is all but the payoff of exercising at once.
     """
-    names = ("strike", "forward", "discount", "mid")
-    strike, forward, discount, mid = (quotes[name].to_numpy() for name in names)
+    names = ("strike", "days", "forward", "discount", "mid")
+    strike, days, forward, discount, mid = (quotes[name].to_numpy() for name in names)
     is_call = (quotes["kind"] == "call").to_numpy()
     european, excess = mid.copy(), np.zeros(len(mid))
     step, slope, left = np.zeros(len(mid)), np.ones(len(mid)), np.arange(len(mid))
+    tolerance = _LATTICE_TOLERANCE if dividends else 1e-7
     # The secant method on the European value. Its slope is the share of the vega that is kept.
     for _ in range(_ROUNDS):
         level, factor = forward[left], discount[left]
         width = black_scholes.implied_deviation(
             strike[left] / level, european[left] / level / factor
         )
-        premium = _premium(is_call[left], spot, strike[left], level, factor, width)
+        terms = [strike[left], days[left], level, factor]
+        premium = _premium(is_call[left], spot, terms, width, dividends)
         found = european[left] + np.nan_to_num(premium) - mid[left]
         moved = step[left] != 0
         slope[left[moved]] = (found - excess[left])[moved] / step[left[moved]]
         excess[left] = found
-        left = left[(np.abs(found) > 1e-7 * mid[left]) & (slope[left] >= _LEAST_VEGA)]
+        left = left[(np.abs(found) > tolerance * mid[left]) & (slope[left] >= _LEAST_VEGA)]
         if not len(left):
             break
         step[left] = np.maximum(-excess[left] / slope[left], -european[left] / 2)

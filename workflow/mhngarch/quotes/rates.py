@@ -8,10 +8,10 @@ import pandas as pd
 
 from mhngarch.data.exchange import AUTO, DEFAULT_EXCHANGE
 from mhngarch.quotes.clock import home_of
-from mhngarch.quotes.forwards import regressed_discounts
+from mhngarch.quotes.forwards import curve_discounts
 from mhngarch.quotes.roots import rate_market
 
-_SHORTEST_DAYS = 28
+_SHORTEST_DAYS, _YEAR, _USUAL_RATE = 28, 365, 0.03
 
 
 def _calendar_days(rows: pd.DataFrame, date: pd.Timestamp) -> np.ndarray:
@@ -19,13 +19,12 @@ def _calendar_days(rows: pd.DataFrame, date: pd.Timestamp) -> np.ndarray:
 
 
 def _rates(chain: pd.DataFrame) -> pd.Series:
-    """A calendar day's rate up to each expiry whose discount factor parity gives."""
+    """A calendar day's rate up to each expiry. Empty if parity cannot settle the chain's rates."""
     days = _calendar_days(chain, chain["date"].iloc[0])
     rows = chain.assign(days=days, mid=(chain["bid"] + chain["ask"]) / 2)
     rows = rows[(days >= _SHORTEST_DAYS) & (rows["bid"] > 0) & (rows["ask"] >= rows["bid"])]
-    table = regressed_discounts(rows, 0.0).dropna()
-    rates = (-np.log(table["discount"].astype(float)) / table["days"]).groupby(table["days"]).mean()
-    return rates.rolling(5, center=True, min_periods=1).median()
+    table = curve_discounts(rows, _USUAL_RATE / _YEAR, _YEAR).dropna()
+    return (-np.log(table["discount"]) / table["days"]).groupby(table["days"]).mean()
 
 
 def with_lent_rates(quotes: pd.DataFrame, exchange: str = AUTO) -> pd.DataFrame:

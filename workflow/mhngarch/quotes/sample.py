@@ -1,21 +1,25 @@
 """The standard sample of one chain: out of the money, liquid, from two weeks to a year."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS
+from mhngarch.data.dividends import Dividends
 from mhngarch.data.exchange import AUTO, DEFAULT_EXCHANGE, last_known_day, trading_days
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted
 from mhngarch.pricing import black_scholes
+from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes import early_exercise
+from mhngarch.quotes.chain_curve import DEFAULT_RATE, Given, chain_curve
 from mhngarch.quotes.clock import clock_notes, clock_of
+from mhngarch.quotes.dividends import dividends_ahead, own_rows
 from mhngarch.quotes.foreign import foreign_contracts
-from mhngarch.quotes.forwards import EXPIRY, Curve, paired, parity, parity_slope
+from mhngarch.quotes.forwards import EXPIRY, Curve, paired, parity_slope
 from mhngarch.quotes.symbols import is_volatility_index
-from mhngarch.sheets.options import setting
 
 SHORTEST_DAYS, DELTAS = 10, (0.05, 0.95)
 FEWEST_QUOTES, MOST_QUOTES = 10, 50_000
@@ -27,14 +31,14 @@ SAMPLE_COLUMNS = [
 
 @dataclass(frozen=True)
 class Conventions:
-    """`rate` is annual, and serves where parity gives no discount factor."""
+    """The rate, year and calendar of a calibration. The annual `rate` backs up parity."""
 
-    rate: float = 0.03
+    rate: float = DEFAULT_RATE
     days_per_year: float = TRADING_DAYS
     exchange: str = AUTO
 
     def of(self, chain: pd.DataFrame) -> "Conventions":
-        """With this chain's own calendar, and a year that suits it."""
+        """These conventions with the chain's own calendar, and a year that suits it."""
         exchange, year = clock_of(chain, self.exchange, self.days_per_year)
         return Conventions(self.rate, year, exchange)
 
@@ -91,10 +95,6 @@ class _Sieve:
         self.dropped = {why: count for why, count in counts.items() if count}
         self.total = len(rows) + sum(counts.values())
 
-    @property
-    def has_american(self) -> bool:
-        return bool((self.rows["exercise"] == "american").any())
-
     def keep(self, good: pd.Series | np.ndarray, reason: str) -> None:
         if not good.all():
             self.dropped[reason] = int((~good).sum())
@@ -141,78 +141,29 @@ def _keep_own_contracts(sieve: _Sieve, spot: float, close: float, own: Conventio
     ]
 
 
-def _forwards(
-    sieve: _Sieve, spot: float, close: float, rate: float, notes: list[Note]
-) -> pd.DataFrame:
-    table = parity(sieve.rows, rate)
-    known = table[table["forward"] > 0]
-    if 2 * sieve.rows["days"].isin(known["days"]).sum() >= len(sieve.rows):
-        return known
-    if not (price := spot if spot > 0 else close) > 0:
-        if len(known):
-            return known
-        raise InputError(
-            f"The chain of {sieve.name} gives no forward: no strike has a bid for both the call "
-            "and the put. Include both, give the underlying's prices, or add a column `forward` "
-            f"or `spot`; {setting('quote_columns')} can name one."
-        )
-    message = (
-        f"{sieve.name} has {'few expiries' if len(known) else 'no strike'} with both a call and "
-        f"a put, so forwards come from the {'spot' if spot > 0 else 'close'}, {price:,.2f}, and "
-        "`rate`, without dividends. Add a column `forward` if there are any."
-    )
-    notes.append(Note("assumed_forward", sieve.rows["ticker"].iloc[0], message))
-    return table.assign(forward=known["forward"].combine_first(price / table["discount"]))
+def _own_dividends(
+    dividends: Dividends | CashDividends | None, rows: pd.DataFrame, own: Conventions
+) -> tuple[CashDividends | None, list[Note]]:
+    """The chain's coming dividends, or None if the user's list does not tell them."""
+    if not isinstance(dividends, Dividends):
+        return dividends, []
+    ticker, date, year = rows["ticker"].iloc[0], rows["date"].iloc[0], own.days_per_year
+    if own_rows(dividends, ticker).empty:
+        message = f"{ticker} is not among the dividends, so its forwards alone tell them."
+        is_stock = (rows["exercise"] == "american").any()
+        return None, [Note("dividends", ticker, message)] if is_stock else []
+    # The forwards are still to be found. A call deep in the money is worth most of the spot.
+    calls = rows[rows["kind"] == "call"]
+    spot = np.fmin(rows["strike"].median(), (calls["strike"] + calls["mid"]).min())
+    spot = rows["spot"].median() if rows["spot"].notna().any() else spot
+    count, longest = partial(trading_days, own.exchange, date), int(min(rows["days"].max(), year))
+    cash, notes = dividends_ahead(dividends, ticker, spot, date, count, year, longest)
+    return cash or None, notes
 
 
-def _curve(table: pd.DataFrame, spot: float, rate: float) -> Curve:
-    points = table.groupby("days")[["forward", "discount"]].mean()
-    forward, discount = points["forward"].tolist(), points["discount"].tolist()
-    curve = Curve(spot, points.index.tolist(), forward, discount, rate)
-    return curve if spot > 0 else replace(curve, spot=curve.implied_spot)
-
-
-def _european_forwards(
-    sieve: _Sieve, spot: float, close: float, rate: float, notes: list[Note]
-) -> pd.DataFrame:
-    """Also marks the rows as European if their prices show that they are."""
-    forwards, ticker = _forwards(sieve, spot, close, rate, notes), sieve.rows["ticker"].iloc[0]
-    if not sieve.has_american:
-        return forwards
-    if early_exercise.shows_none(sieve.rows, forwards, spot):
-        message = f"{ticker}'s quotes hold nothing for early exercise, and are taken as European."
-        notes.append(Note("american", ticker, message))
-        sieve.rows = sieve.rows.assign(exercise="european")
-        return _forwards(sieve, spot, close, rate, [])
-    message = (
-        f"{ticker}'s options are taken to be American, and early exercise is taken out of their "
-        "quotes. If they are European, say so in a column `exercise`."
-    )
-    notes.append(Note("american", ticker, message))
-    return early_exercise.european_forwards(sieve.rows, forwards, spot)
-
-
-def _rate_notes(sieve: _Sieve, forwards: pd.DataFrame, conventions: Conventions) -> list[Note]:
-    """Where the discount factors come from, if neither from the chain nor from the user."""
-    if forwards["regressed"].any():
-        return []
-    ticker, last = sieve.rows["ticker"].iloc[0], forwards.iloc[-1]
-    rate = -np.log(last["discount"]) / last["days"] * conventions.days_per_year
-    if lender := max(sieve.rows.get("lender", [""])):
-        message = f"{sieve.name} takes its rates, about {rate:.2%}, from {lender}'s chain."
-        return [Note("rate", ticker, message)]
-    if conventions.rate != Conventions.rate:
-        return []
-    message = (
-        f"{sieve.name}: a rate of {100 * rate:.3g}% is assumed, since the quotes give none. Set "
-        f"{setting('rate')} to that day's, or add a European chain of that day, such as SPX's."
-    )
-    return [Note("assumed_rate", ticker, message)]
-
-
-def _take_out_early_exercise(sieve: _Sieve, spot: float) -> None:
+def _take_out_early_exercise(sieve: _Sieve, spot: float, dividends: CashDividends) -> None:
     rows = sieve.rows
-    premium = early_exercise.premiums(rows, spot) * (rows["exercise"] == "american")
+    premium = early_exercise.premiums(rows, spot, dividends) * (rows["exercise"] == "american")
     kept = 1 - premium / rows["mid"]
     prices = {name: rows[name] * kept for name in ("bid", "mid", "ask")}
     sieve.rows = rows.assign(early_exercise=premium, **prices)
@@ -231,10 +182,16 @@ def _is_stale(rows: pd.DataFrame) -> pd.Series:
     return (gap > 0.02 + 0.1 * usual.sort_index()) & (smiles.transform("size") >= 30).sort_index()
 
 
-def standard_sample(chain: pd.DataFrame, conventions: Conventions, close: float = np.nan) -> Sample:
+def standard_sample(
+    chain: pd.DataFrame,
+    conventions: Conventions,
+    close: float = np.nan,
+    dividends: Dividends | CashDividends | None = None,
+) -> Sample:
     """Select from the quotes of one ticker and date, or refuse them with the cause.
 
-    The day's `close` serves as the spot where the quotes give no forward.
+    The day's `close` serves as the spot where the quotes give no forward. Without `dividends`,
+    an American chain's cash dividends are read from the steps in its forwards.
     """
     ticker, date = chain["ticker"].iloc[0], chain["date"].iloc[0]
     if is_volatility_index(ticker):
@@ -254,13 +211,14 @@ def standard_sample(chain: pd.DataFrame, conventions: Conventions, close: float 
 
     spot = float(chain["spot"].median())
     notes += _keep_own_contracts(sieve, spot, close, conventions)
-    forwards = _european_forwards(sieve, spot, close, conventions.rate / year, notes)
-    notes += _rate_notes(sieve, forwards, conventions)
-    curve = _curve(forwards, spot, conventions.rate / year)
+    cash, found = _own_dividends(dividends, sieve.rows, conventions)
+    terms = chain_curve(sieve.rows, Given(sieve.name, spot, close, conventions.rate, year, cash))
+    forwards, curve, notes = terms.table, terms.curve, notes + found + terms.notes
     if _disagrees(curve, curve.spot, 0.03):
         raise sieve.refusal(
             f"put-call parity puts the underlying at {curve.implied_spot:,.2f}, and the file at "
-            f"{spot:,.2f}, so the quotes are stale or in other units"
+            f"{spot:,.2f}, so the quotes are stale or in other units, or a large dividend goes "
+            "ex before the first expiry and is not in `dividends`"
         )
     sieve.keep(sieve.rows["days"] >= SHORTEST_DAYS, f"under {SHORTEST_DAYS} days")
     sieve.keep(sieve.rows["days"] <= year, "over a year")
@@ -269,8 +227,9 @@ def standard_sample(chain: pd.DataFrame, conventions: Conventions, close: float 
     above = sieve.rows["strike"] >= sieve.rows["forward"]
     sieve.keep(above == (sieve.rows["kind"] == "call"), "in the money")
     sieve.rows = sieve.rows.assign(early_exercise=0.0)
-    if sieve.has_american:
-        _take_out_early_exercise(sieve, early_exercise.quoted_spot(forwards, spot))
+    if terms.american:
+        start = early_exercise.quoted_spot(forwards, spot, curve.dividends)
+        _take_out_early_exercise(sieve, start, curve.dividends)
     vols = {
         f"{name}_vol": implied_vol(sieve.rows, sieve.rows[price], year)
         for name, price in (("market", "mid"), ("bid", "bid"), ("ask", "ask"))

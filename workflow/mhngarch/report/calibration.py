@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from mhngarch.calibration.names import GROUPS, METHOD_NAMES
-from mhngarch.model.variances.general import CEILING
 from mhngarch.output.notes import counted, listing
 from mhngarch.report.views import View
 
@@ -24,7 +23,7 @@ def _labels(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def errors_by_method(summary: pd.DataFrame) -> pd.DataFrame:
-    """Errors are in volatility points."""
+    """The summary as the report shows it, with errors in volatility points."""
     columns = {
         "Quotes": summary["quotes"],
         "Error (vol points)": 100 * summary["rmse"],
@@ -89,11 +88,9 @@ def _errors_by(errors: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def _parameters(summary: pd.DataFrame) -> pd.DataFrame:
-    power = summary.get("power", 0.0)
-    news = (power > 0) * CEILING ** (power - 1)
     columns = {
-        "Power": power,
-        "Persistence": summary["beta"] + summary["alpha"] * (summary["theta"] ** 2 + news),
+        "Power": summary.get("power", 0.0),
+        "Persistence": summary.get("persistence"),
         **{name: summary[name] for name in ("omega", "alpha", "beta")},
         "theta*": summary["theta"],
         **{name: summary[name] for name in ("eta", "skew")},

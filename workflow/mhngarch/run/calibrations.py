@@ -13,8 +13,10 @@ from mhngarch.model.parameters import by_name, from_names, to_factor, to_vector
 from mhngarch.model.variances.robust_ngarch import NewsBound
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
+from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.forwards import Curve
 from mhngarch.quotes.sample import Conventions
+from mhngarch.run.correlation_fit import correlation_from_json, correlation_to_json
 from mhngarch.run.store import read_document, write_document
 
 KIND = "calibration"
@@ -49,12 +51,25 @@ def _measure_from_json(stored: dict[str, Any]) -> Measure:
     return Measure(exposures, stored["converged"], stored["premium"], stored.get("jump_window", 0))
 
 
+def _curve_to_json(curve: Curve) -> dict[str, Any]:
+    """Without dividends it has only the keys that earlier releases know."""
+    unknown = () if curve.dividends else ("dividends", "inferred")
+    return {key: value for key, value in asdict(curve).items() if key not in unknown}
+
+
+def _curve_from_json(stored: dict[str, Any]) -> Curve:
+    cash = CashDividends(**stored.get("dividends", {}))
+    if not all(value > 0 for value in (*cash.days, *cash.amounts, cash.days_per_year)):
+        raise ValueError(f"dividends are {stored['dividends']}")
+    return Curve(**(stored | {"dividends": cash}))
+
+
 def _fit_to_json(fit: ChainFit, exchange: str) -> dict[str, Any]:
     fields = {key: own for key, own in vars(fit).items() if key != "exchange" or own != exchange}
     quotes = fit.quotes.drop(columns=["ticker", "date"]).astype({"expiry": str})
     return fields | {
         "date": f"{fit.date:%Y-%m-%d}",
-        "curve": asdict(fit.curve),
+        "curve": _curve_to_json(fit.curve),
         "measures": {name: _measure_to_json(measure) for name, measure in fit.measures.items()},
         "quotes": quotes.to_dict("list"),
         "notes": [asdict(note) for note in fit.notes],
@@ -66,12 +81,22 @@ def _fit_from_json(stored: dict[str, Any]) -> ChainFit:
     quotes = quotes.astype(dict.fromkeys(_DATES, "datetime64[s]"))
     parsed = {
         "date": quotes["date"].iloc[0],
-        "curve": Curve(**stored["curve"]),
+        "curve": _curve_from_json(stored["curve"]),
         "measures": {name: _measure_from_json(each) for name, each in stored["measures"].items()},
         "quotes": quotes,
         "notes": [Note(**note) for note in stored["notes"]],
     }
     return ChainFit(**(stored | parsed))
+
+
+def _format_version(result: Calibrations, exchange: str) -> int:
+    """The lowest version whose releases read these calibrations rightly."""
+    fits = result.fits
+    factors = [f for fit in fits for measure in fit.measures.values() for f, _ in measure.exposures]
+    if any(f.news_bound for f in factors) or any(fit.curve.dividends for fit in fits):
+        return 4
+    is_plain = all("power" not in fit.measures and fit.exchange == exchange for fit in fits)
+    return 1 if is_plain and all(factor.is_affine for factor in factors) else 3
 
 
 def write_calibrations(path: PathLike, result: Calibrations) -> None:
@@ -83,26 +108,23 @@ def write_calibrations(path: PathLike, result: Calibrations) -> None:
         "notes": [asdict(note) for note in result.notes],
         "chains": [_fit_to_json(fit, exchange) for fit in result.fits],
     }
-    is_new = any(
-        method == "power" or not factor.is_affine or fit.exchange != exchange
-        for fit in result.fits
-        for method, measure in fit.measures.items()
-        for factor, _ in measure.exposures
-    )
-    measures = [measure for fit in result.fits for measure in fit.measures.values()]
-    bounded = any(factor.news_bound for measure in measures for factor, _ in measure.exposures)
-    write_document(path, KIND, content, 4 if bounded else 3 if is_new else 1)
+    if result.correlation:
+        content["correlation"] = correlation_to_json(result.correlation, list(result.correlated))
+    write_document(path, KIND, content, _format_version(result, exchange))
 
 
 def read_calibrations(path: PathLike) -> Calibrations:
     stored = read_document(path, KIND)
     try:
         usual = {"exchange": stored["conventions"]["exchange"]}
+        joint = stored.get("correlation")
         return Calibrations(
             Conventions(**stored["conventions"]),
             stored["index"],
             [_fit_from_json(usual | fit) for fit in stored["chains"]],
             [Note(**note) for note in stored["notes"]],
+            correlation_from_json(joint, joint["tickers"]) if joint else None,
+            tuple(joint["tickers"]) if joint else (),
         )
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Calibrate again.") from None

@@ -28,12 +28,18 @@ _KEYS = (
 )
 
 
+def _dividend_files(config: Mapping[str, Any]) -> list[Path]:
+    return [Path(path).expanduser() for path in config.get("dividends") or ()]
+
+
 def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> dict[str, Any]:
     # Imported here because an unchanged run must start without pandas.
     import pandas as pd
 
+    from mhngarch.data.dividends import read_dividends
     from mhngarch.data.exchange import require_exchange
     from mhngarch.data.from_config import read_options
+    from mhngarch.quotes.dividends import own_rows
     from mhngarch.quotes.rates import with_lent_rates
     from mhngarch.quotes.read import read_quote_table
     from mhngarch.quotes.symbols import priced_as
@@ -45,6 +51,11 @@ def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> 
     reading = config["exchange"], read_options(config), config["quote_columns"]
     quotes = read_quote_table(config["quotes"], given, config["quote_ticker"], *reading)
     require_exchange(config["exchange"], quotes.table["date"].max())
+    dividends, notes = None, quotes.notes
+    if paths := _dividend_files(config):
+        dividends = read_dividends(paths, read_options(config))
+        dividends.require_owners(quotes.table["ticker"].unique())
+        notes = [*notes, *dividends.notes]
     chains, stems = {}, file_stems(quotes.table["ticker"].unique())
     table = with_lent_rates(quotes.table, config["exchange"])
     for (ticker, date), chain in table.groupby(["ticker", "date"]):
@@ -52,9 +63,17 @@ def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> 
         if not (cache / name).exists():
             with atomic_path(cache / name) as scratch:
                 chain.to_parquet(scratch, index=False)
-        described = {"file": name, "date": f"{date:%Y-%m-%d}", "prices": priced_as(ticker, tickers)}
+        described: dict[str, Any] = {
+            "file": name,
+            "date": f"{date:%Y-%m-%d}",
+            "prices": priced_as(ticker, tickers),
+        }
+        if dividends:
+            own = own_rows(dividends, str(ticker))
+            when = own["date"].dt.strftime("%Y-%m-%d").astype(object).fillna(own["days"])
+            described["dividends"] = [*map(list, zip(when, own["amount"], strict=True))]
         chains[f"{stems[ticker]}_{date:%Y-%m-%d}"] = described
-    return {"chains": chains, "notes": [asdict(note) for note in quotes.notes]}
+    return {"chains": chains, "notes": [asdict(note) for note in notes]}
 
 
 def prepare_chains(
@@ -62,14 +81,15 @@ def prepare_chains(
 ) -> dict[str, Any]:
     """Read the quotes, unless they, the settings and the reader's `code` are unchanged.
 
-    `chains` gives each chain's `file` in the cache, its `date`, and its ticker in the `prices`.
+    `chains` gives each chain's `file` in the cache, its `date`, its ticker in the `prices`,
+    and its own `dividends` as pairs of ex-date and amount, if the config has any.
     """
     stamps = [
         (str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        for path in quote_files(config["quotes"])
+        for path in [*quote_files(config["quotes"]), *filter(Path.exists, _dividend_files(config))]
         for status in [path.stat()]
     ]
-    inputs = [code, [config[key] for key in _KEYS], tickers, stamps]
+    inputs = [code, [config[key] for key in _KEYS], config.get("dividends"), tickers, stamps]
     key, record = hashlib.sha256(json.dumps(inputs).encode()).hexdigest(), cache / "chains.json"
     try:
         stored = json.loads(record.read_text())
