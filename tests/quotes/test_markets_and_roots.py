@@ -134,3 +134,10 @@ def test_reading_the_quotes_twice_keeps_every_row_and_count():
     pd.testing.assert_frame_equal(once, twice)
     dropped = calibrate(once, methods="gaussian").dropped.set_index("reason")["quotes"]
     assert (dropped["mini or adjusted"], dropped["repeated"], twice.attrs["notes"]) == (28, 3, [])
+
+
+def test_quotes_that_are_edited_after_reading_are_checked_again():
+    quotes = read_quotes(black_quotes("SPX"))
+    quotes.loc[3, "strike"] = -1
+    with pytest.raises(InputError, match="positive number"):
+        calibrate(quotes, methods="gaussian")

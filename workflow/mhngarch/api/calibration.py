@@ -1,9 +1,9 @@
-"""Option quotes, and the model calibrated to them."""
+"""The model calibrated to option quotes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ from mhngarch.api.calibrated_paths import CalibratedPaths
 from mhngarch.api.display import Display, Shown
 from mhngarch.api.option_terms import maturities
 from mhngarch.api.prices import daily_rate
+from mhngarch.api.quotes import Day, Headers, QuoteSource, quote_table
+from mhngarch.api.quotes import read_quotes as read_quotes
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.calibration.chains import Calibrations, calibrate_chains, carry_chains
 from mhngarch.calibration.names import METHODS
@@ -23,7 +25,7 @@ from mhngarch.calibration.tables import calibration_tables
 from mhngarch.data.dividends import Dividends, read_dividends
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
-from mhngarch.data.exchange import AUTO, require_exchange, trading_days
+from mhngarch.data.exchange import AUTO, trading_days
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
@@ -33,76 +35,15 @@ from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.surface import Terms, checked_grid
 from mhngarch.pricing.transition import has_closed_form
 from mhngarch.quotes.dividends import dividends_ahead
-from mhngarch.quotes.read import read_quote_table
 from mhngarch.quotes.sample import Conventions, chain_name
 from mhngarch.quotes.symbols import priced_as
 from mhngarch.report.calibration import errors_by_method
 from mhngarch.run.calibrations import read_calibrations, write_calibrations
-from mhngarch.sheets.options import ReadOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mhngarch.api.model import Model
-
-QuoteSource: TypeAlias = PathLike | Iterable[PathLike] | pd.DataFrame
-Headers: TypeAlias = Mapping[str, str | int] | None
-Day: TypeAlias = str | pd.Timestamp | None
-
-
-def read_quotes(
-    paths: QuoteSource,
-    date: Day = None,
-    ticker: str | None = None,
-    *,
-    exchange: str = AUTO,
-    date_order: str = "auto",
-    decimal: str = "auto",
-    encoding: str | None = None,
-    columns: Headers = None,
-) -> pd.DataFrame:
-    """Read option quotes into one row a contract.
-
-    Parameters
-    ----------
-    paths : path, list of paths or DataFrame
-        Files or folders of quotes, as vendors give them.
-    date, ticker : optional
-        They serve files that give none, and choose from files that give several. If the files all
-        name one underlying, `ticker` renames it.
-    exchange : str
-        The calendar that dates a download; by default the underlying's own, or New York's.
-    date_order : {"auto", "dmy", "mdy", "ymd"}
-    decimal : {"auto", ".", ","}
-    encoding : str, optional
-        These three are for files that do not say enough about themselves.
-    columns : dict, optional
-        Headers that are not recognised, by meaning, as in {"strike": "Basis"}.
-
-    Returns
-    -------
-    DataFrame
-        ticker, date, expiry, strike, kind, bid and ask, with each contract's terms. What had to be
-        inferred is in `attrs["notes"]`.
-    """
-    if not isinstance(exchange, str):
-        raise arguments.refusal("exchange", "a calendar's name, such as 'XNYS'", exchange)
-    if not isinstance(paths, pd.DataFrame):
-        listed = (
-            list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
-        )
-        paths = [arguments.path("paths", path) for path in listed]
-    quotes = read_quote_table(
-        paths,
-        None if date is None else arguments.day("date", date),
-        None if ticker is None else arguments.ticker("ticker", ticker),
-        exchange,
-        ReadOptions(date_order, decimal, encoding),
-        columns,
-    )
-    warn(quotes.notes, DataWarning)
-    quotes.table.attrs["notes"] = [note.message for note in quotes.notes]
-    return quotes.table
 
 
 class Calibration(CalibratedPaths, Shown):
@@ -243,7 +184,7 @@ class Calibration(CalibratedPaths, Shown):
         Calibration
             Of the later chains alone, so its errors are out of sample.
         """
-        table = _table(quotes, self.result.conventions.exchange, columns)
+        table = quote_table(quotes, self.result.conventions.exchange, columns)
         return _accepted(carry_chains(self.result, table, _dividends(dividends)))
 
     def plot(
@@ -288,12 +229,6 @@ class Calibration(CalibratedPaths, Shown):
         notes = merged(note for note in self.result.all_notes if note.warning)
         lines = [f"{note.severity.capitalize()}: {note.message}" for note in notes]
         return Display(title, [errors_by_method(self._tables["calibration"]).round(2)], lines)
-
-
-def _table(quotes: QuoteSource, exchange: str, columns: Headers) -> pd.DataFrame:
-    table = read_quotes(quotes, exchange=exchange, columns=columns)
-    require_exchange(exchange, table["date"].iloc[0])
-    return table
 
 
 def _dividends(source: Any) -> Dividends | None:
@@ -406,7 +341,7 @@ def calibrate(
     daily_rate(rate, days_per_year)
     conventions = Conventions(float(rate), float(days_per_year), exchange)
     dates = _calendar(earnings, fit)
-    table = _table(quotes, exchange, columns)
+    table = quote_table(quotes, exchange, columns)
     paid = _dividends(dividends)
     result = calibrate_chains(table, conventions, history, chosen, earnings=dates, dividends=paid)
     return _accepted(_with_correlation(result, fit))

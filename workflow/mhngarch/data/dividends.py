@@ -134,7 +134,10 @@ def _sheets(
             return _sheets(pd.DataFrame(source), options, ticker, notes)
         return [one for key, own in pairs for one in _sheets(own, options, key, notes)]
     rows = [
-        {"days" if isinstance(key, Real) and abs(key) < 1e5 else "date": key, "amount": amount}
+        {
+            "days" if isinstance(key, Real) and abs(float(key)) < 1e5 else "date": key,
+            "amount": amount,
+        }
         for key, amount in pairs
     ]
     return _sheets(pd.DataFrame(rows, dtype=object), options, ticker, notes)

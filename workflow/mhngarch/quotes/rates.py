@@ -37,6 +37,8 @@ def with_lent_rates(quotes: pd.DataFrame, exchange: str = AUTO) -> pd.DataFrame:
     quotes = quotes.reset_index(drop=True)
     discount, lender = np.full(len(quotes), np.nan), np.full(len(quotes), "", object)
     european = quotes["exercise"] == "european"
+    if european.all() or not european.any():
+        return quotes.assign(lent_discount=discount, lender="")
     usual = DEFAULT_EXCHANGE if exchange == AUTO else exchange
     markets = {t: rate_market(str(t), home_of(own), usual) for t, own in quotes.groupby("ticker")}
     needed = quotes[quotes["date"].isin(quotes.loc[~european, "date"])]

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.data.dividends import Dividends
@@ -176,10 +177,12 @@ def _is_stale(rows: pd.DataFrame) -> pd.Series:
     That median is the quote's own on any slope, so only spikes are caught. Where strikes are few,
     the bottom of the smile would pass for one.
     """
-    smiles = rows.sort_values("strike").groupby(EXPIRY)["market_vol"]
-    usual = smiles.transform(lambda vol: vol.rolling(7, center=True).median())
+    smile = rows.groupby(EXPIRY).ngroup().to_numpy()
+    order, usual = np.lexsort((rows["strike"], smile)), np.full(len(rows), np.nan)
+    medians = np.median(sliding_window_view(rows["market_vol"].to_numpy()[order], 7), axis=1)
+    usual[order[3:-3]] = np.where(smile[order[:-6]] == smile[order[6:]], medians, np.nan)
     gap = np.maximum(rows["bid_vol"] - usual, usual - rows["ask_vol"])
-    return (gap > 0.02 + 0.1 * usual.sort_index()) & (smiles.transform("size") >= 30).sort_index()
+    return (gap > 0.02 + 0.1 * usual) & (np.bincount(smile)[smile] >= 30)
 
 
 def standard_sample(
