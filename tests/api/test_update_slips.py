@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -265,3 +266,15 @@ def test_a_damaged_model_is_refused_or_works(folder, damage):
         except mhngarch.InputError:
             continue
         assert "nan" not in repr(opened).lower() and opened.summary(), (parents, key)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_a_simulation_beyond_ulimit_is_refused(fit):
+    process = psutil.Process()
+    before = process.rlimit(psutil.RLIMIT_AS)
+    process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 3 * 10**8, before[1]))
+    try:
+        with pytest.raises(mhngarch.InputError, match="Lower `paths` to"):
+            fit.simulate(252, 100_000)
+    finally:
+        process.rlimit(psutil.RLIMIT_AS, before)
