@@ -40,7 +40,7 @@ def test_every_stocks_weight_is_its_premium_over_gamma():
 
 def test_hedging_is_worth_almost_nothing_but_ranks_the_stocks_as_the_paper_does():
     wel = wel_table(MARKET, None, [6], 252).set_index("ticker")["wel"]
-    assert len(wel) == 31 and wel.between(1e-13, 1e-9).all()
+    assert len(wel) == 31 and wel.between(1e-13, 1e-10).all()
     ranked = wel[CLAIMS["settings"]["featured"]].sort_values(ascending=False)
     assert ranked.index.tolist() == ["CVX", "HD", "GS", "KO", "CSCO", "DOW"]
 

@@ -54,14 +54,14 @@ def _end_on_ticks(axes: Axes, lowest: float, highest: float) -> None:
 
 
 def pair_wel(wel: pd.DataFrame) -> Panels:
-    """Each pair's WEL against risk aversion. All the panels have one scale."""
+    """Each pair's WEL against risk aversion. The panels share a scale, if it is logarithmic."""
     pairs, label, is_tiny = _in_percent(wel[wel["ticker"] != WHOLE_PORTFOLIO])
     highest = _highest(pairs)
 
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         if is_tiny:
             _losses(axes, rows)
-            _end_on_ticks(axes, 0, highest)
+            _end_on_ticks(axes, 0, _highest(rows))
             return
         axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO, linscale=0.6)
         _losses(axes, rows)
