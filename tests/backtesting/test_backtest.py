@@ -61,6 +61,7 @@ def test_a_wrong_variance_is_rejected(tables):
         tests = statistics.coverage_tests(-outcome > wrong["var_95"], 0.05)
         assert max(tests["kupiec_p"], tests["christoffersen_p"]) < 0.001
         assert statistics.shortfall_test(wrong["pit"], 0.05) < 0.001
+        assert (statistics.shortfall_statistic(wrong["pit"], 0.05) > 0) == (factor < 1)
         gap = statistics.qlike(outcome, variance) - statistics.qlike(outcome, right["variance"])
         assert statistics.diebold_mariano(gap)[0] > 3
 

@@ -78,7 +78,7 @@ def test_its_breaches_and_tests_are_those_of_its_own_record(prices, result):
     assert prices.index[330] in result.breaches.index
     assert own.breaches.index.equals(result.breaches.index) and row["days"] == 80
     shared = own.summary.index.intersection(row.index)
-    assert len(shared) == 11 and own.summary[shared].to_dict() == pytest.approx(
+    assert len(shared) == 12 and own.summary[shared].to_dict() == pytest.approx(
         row[shared].to_dict()
     )
     assert "Basel light" in repr(result) and "Basel light" in own._repr_html_()

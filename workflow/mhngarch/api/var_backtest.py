@@ -24,9 +24,10 @@ class VarBacktest(Shown):
     ----------
     summary : Series
         `level`, `days`, `breaches` and `breach_rate`; the p-values `kupiec_p`, `independence_p`,
-        `christoffersen_p` and `es_p`; `es_ratio`, the loss on breach days over their ES; Basel's
-        `traffic_light`; `recent_breaches` and `recent_traffic_light`, of the last 250 days; and the
-        mean `quantile_loss`, in the units of the gains, which is lower for a better VaR.
+        `christoffersen_p` and `es_p`; `es_ratio`, the loss on breach days over their ES; `es_z`,
+        positive if the tail was too thin; Basel's `traffic_light`; `recent_breaches` and
+        `recent_traffic_light`, of the last 250 days; and the mean `quantile_loss`, in the units of
+        the gains, which is lower for a better VaR.
     breaches : DataFrame
         The `gain`, `VaR` and `ES` of each day that lost more than its VaR.
     """

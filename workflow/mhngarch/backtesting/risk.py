@@ -186,7 +186,7 @@ def _rows(days: pd.DataFrame, crisis: pd.Index) -> Iterator[dict[str, object]]:
         row |= statistics.var_tests(loss, var, es, pit, tail)
         # Pooled groups breach on the same days, which the tests do not allow for.
         if portfolio in (ALL_PEERS, ALL_ASSETS):
-            row = {k: v for k, v in row.items() if not re.search("_p$|^recent|light", k)}
+            row = {k: v for k, v in row.items() if not re.search("_[pz]$|^recent|light", k)}
         row["volatility_ratio"] = np.sqrt(np.mean(np.square(loss / days["volatility"])))
         hits = (loss > var)[days["date"].isin(crisis)]
         yield row | {"crisis_days": len(hits), "crisis_breaches": hits.sum()}
@@ -210,7 +210,7 @@ def risk_table(forecasts: pd.DataFrame, crisis: Sequence[object] | pd.Index = ()
     rows = [row for _, days in groups if len(days) >= _FEWEST_DAYS for row in _rows(days, dates)]
     columns = "portfolio model level days breaches breach_rate kupiec_p independence_p"
     columns += " christoffersen_p es_p es_ratio volatility_ratio crisis_days crisis_breaches"
-    columns += " traffic_light recent_breaches recent_traffic_light"
+    columns += " es_z traffic_light recent_breaches recent_traffic_light"
     return pd.DataFrame(rows, columns=columns.split())
 
 

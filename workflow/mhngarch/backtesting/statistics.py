@@ -1,4 +1,4 @@
-"""Tests of forecasts. Each returns p-values; a small one speaks against the forecast."""
+"""Losses and tests of forecasts. A small p-value speaks against the forecast."""
 
 import math
 
@@ -90,15 +90,19 @@ def coverage_tests(breaches: np.ndarray, tail: float) -> dict[str, float]:
     }
 
 
-def shortfall_test(pit: Floats, tail: float) -> float:
-    """Du and Escanciano's unconditional ES test, two-sided.
+def shortfall_statistic(pit: Floats, tail: float) -> float:
+    """Du and Escanciano's unconditional ES statistic: positive if the forecast tail is too thin.
 
     If the tail is right, max(tail - pit, 0) / tail has mean tail / 2 and variance
-    tail (1/3 - tail / 4).
+    tail (1/3 - tail / 4), and the statistic is standard normal.
     """
     depth = np.maximum(tail - pit, 0) / tail
-    statistic = (depth.mean() - tail / 2) * math.sqrt(len(pit) / (tail * (1 / 3 - tail / 4)))
-    return 2 * stats.norm.sf(abs(statistic))
+    return (depth.mean() - tail / 2) * math.sqrt(len(pit) / (tail * (1 / 3 - tail / 4)))
+
+
+def shortfall_test(pit: Floats, tail: float) -> float:
+    """The two-sided p-value of `shortfall_statistic`."""
+    return 2 * stats.norm.sf(abs(shortfall_statistic(pit, tail)))
 
 
 def traffic_light(breaches: np.ndarray, tail: float) -> str:
@@ -121,6 +125,7 @@ def var_tests(loss: Floats, var: Floats, es: Floats, pit: Floats, tail: float) -
         **coverage_tests(breach, tail),
         "es_p": shortfall_test(pit, tail),
         "es_ratio": loss[breach].sum() / es[breach].sum() if breach.any() else math.nan,
+        "es_z": shortfall_statistic(pit, tail),
         "traffic_light": traffic_light(breach, tail),
         "recent_breaches": breach[-RECENT_DAYS:].sum(),
         "recent_traffic_light": traffic_light(breach[-RECENT_DAYS:], tail),
