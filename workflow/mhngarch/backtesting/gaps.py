@@ -1,4 +1,4 @@
-"""A move across a gap is a return over several days: how it is forecast, and what it teaches."""
+"""Missing prices in the backtest. The move across a gap is scored as a return of several days."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,10 @@ from mhngarch.model.observed import Observed, Returns, daily
 
 
 def as_known(returns: Returns, refit: Refit) -> Returns:
-    """Stale prices become gaps: in the window as `fit` finds them, and later as `update` does."""
+    """The returns with stale prices blanked, using only what was known at this refit.
+
+    The window is cleaned as `fit` cleans it, and each later day as `update` does.
+    """
     if isinstance(returns, Observed):
         return replace(returns, levels=seen_prices(returns.levels, refit.split + 1))
     return returns
@@ -26,7 +29,7 @@ def has_enough(window: Returns) -> bool:
 
 
 def spans(returns: Returns) -> np.ndarray:
-    """The days since the last price. They are known the evening before."""
+    """For each day, the number of days since the last price; 1 where there is no gap."""
     return returns.spans if isinstance(returns, Observed) else np.ones(returns.shape, dtype=int)
 
 
@@ -36,6 +39,7 @@ def moves(returns: Returns) -> Floats:
 
 
 def earnings(returns: Returns) -> np.ndarray:
+    """Marks the returns that hold an earnings announcement."""
     return returns.earnings if isinstance(returns, Observed) else np.zeros(returns.shape, bool)
 
 

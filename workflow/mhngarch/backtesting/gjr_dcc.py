@@ -27,7 +27,11 @@ def _empirical_margin(residuals: Floats, normal: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class GjrDcc:
-    """`means` and `deviations` are one day's, over the block; `z` covers the window too."""
+    """The model during one block. Arrays have shape (days, assets).
+
+    `means` and `deviations` are the block's one-day forecasts. The standardised residuals `z`
+    cover the window and then the block.
+    """
 
     correlation: Correlation
     table: ShockTable
@@ -57,7 +61,10 @@ class GjrDcc:
         paths: int,
         rng: np.random.Generator,
     ) -> Floats:
-        """Log returns (paths, assets), summed over the days of `earnings` from row `day` of z."""
+        """Simulate log returns (paths, assets), summed over as many days as `earnings` marks.
+
+        The first is row `day` of `z`, on which the variances without any jump are `states`.
+        """
         mu, omega, alpha, gamma, beta, jump = parameters.T
         dcc, sums = self.correlation.after(self.z[:day]), np.zeros((paths, len(mu)))
         shocks = correlated_shocks(dcc, self.table, len(earnings), paths, rng)

@@ -46,7 +46,7 @@ def trade(weights: Floats, simple: Floats, rate: float, cost: float) -> pd.DataF
 def measure(
     daily: Floats, rate: float, gamma: float, days_per_year: float = TRADING_DAYS
 ) -> Floats:
-    """`MEASURES` of the columns that `trade` returns. Rates and turnover are annual."""
+    """One strategy's `MEASURES`, from the columns of `trade`. Returns and turnover are annual."""
     net, turnover, leverage = daily.T
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         log_growth = np.log1p(net)

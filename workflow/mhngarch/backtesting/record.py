@@ -105,7 +105,7 @@ class AssetRecord:
             for model in MODELS
             if f"{model}.predictions" in arrays
         }
-        unmarked = np.zeros(len(tracks["mhn_nig"].predictions), dtype=bool)
+        unmarked = np.zeros(len(next(iter(tracks.values())).predictions), dtype=bool)
         return AssetRecord(tracks, arrays.get("earnings", unmarked))
 
 

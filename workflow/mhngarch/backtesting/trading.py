@@ -13,7 +13,7 @@ _ORDINARY_REPEATS = 1
 
 
 def tradable_days(prices: pd.DataFrame) -> np.ndarray:
-    """Shape (days with a return, assets): whether it and the index traded at the close before."""
+    """For each day's return and asset: whether both it and the index traded at the close before."""
     closes = prices.to_numpy()[:-1]
     traded = ~np.isnan(closes) & (idle_days(closes) <= _ORDINARY_REPEATS)
     return np.asarray(traded & traded[:, :1])
@@ -26,7 +26,9 @@ def simple_returns(prices: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Trading:
-    """Arrays and weights have shape (days, assets). `rate` is daily.
+    """What could be traded each evening, and the `simple` returns that followed.
+
+    Arrays and weights have shape (days, assets), and `rate` is daily.
 
     `void` marks the evening on which a halt shows, if it began with an unchanged close. The trade
     at that close could not have been made, and is undone.
@@ -45,7 +47,7 @@ class Trading:
         return Trading(simple_returns(prices).to_numpy(), tradable, void, rate)
 
     def holdings(self, weights: Floats, day: int) -> Floats:
-        """The day before's weights, as its prices left them."""
+        """The weights held before trading for `day`: the day before's, drifted with its returns."""
         before, simple, cash = weights[day - 1], self.simple[day - 1], np.expm1(self.rate)
         growth = 1 + cash + before @ (simple - cash)
         if self.void[day].any():

@@ -20,6 +20,8 @@ def _featured(table: pd.DataFrame) -> str:
 
 
 def breaches(forecasts: pd.DataFrame) -> Panels:
+    """Each asset's returns against the recommended model's VaR, from the table of forecasts."""
+
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         dates, outcome = rows["date"], 100 * rows["log_return"]
         axes.plot(dates, outcome, color=GREY, linewidth=0.35, label="Return")
@@ -42,6 +44,7 @@ def breaches(forecasts: pd.DataFrame) -> Panels:
 
 
 def scores(table: pd.DataFrame) -> Figure:
+    """The recommended model's lead over each rival, one dot an asset, from the table of scores."""
     own = _featured(table)
     test = "dm_ngarch_p" if own == "ngarch" else "dm_p"
     figure = sheet(f"{LABELS[own]}'s out-of-sample advantage over each rival", 4.8)
@@ -84,6 +87,7 @@ def _wealth_panel(strategy: str) -> str:
 
 
 def wealth(table: pd.DataFrame) -> Figure:
+    """Each strategy's wealth beside the index's, one panel for each kind of strategy."""
     strategies = dict(list(table.groupby("strategy", sort=False)))
     groups: dict[str, list[str]] = {"Long only": []}
     for name in sorted(strategies, key=lambda name: (name in _LEVERED, "ngarch" not in name)):
@@ -110,6 +114,7 @@ def wealth(table: pd.DataFrame) -> Figure:
 
 
 def portfolio_risk(table: pd.DataFrame) -> Figure:
+    """Each portfolio's 99% breaches and volatility ratio by model, from the table of risk."""
     rows = table[table["level"] == 0.99]
     names = list(rows["portfolio"].unique())
     models = sorted(rows["model"].unique(), key=lambda model: model != "ngarch_dcc")

@@ -35,6 +35,7 @@ def student_score(normal: Floats, dof: float) -> Floats:
 
 
 def radii(dof: float, count: int, rng: np.random.Generator) -> Floats:
+    """Random factors, each of which turns a vector of normals into a multivariate Student."""
     return np.sqrt(dof / rng.chisquare(dof, count)) if math.isfinite(dof) else np.ones(count)
 
 

@@ -1,4 +1,4 @@
-"""Both models' beliefs about the day after the sample, over the same assets."""
+"""Tomorrow's returns under MHN-GARCH and under the baseline, for frontiers of the same assets."""
 
 import math
 
@@ -21,6 +21,7 @@ __all__ = ["is_delisted", "rival_beliefs", "without_ngarch"]
 
 
 def _obstacle(ticker: str, market: Market, fit: BaselineFit | None, z: pd.DataFrame) -> str:
+    """Why a ticker cannot enter the frontiers, or "" if it can."""
     if fit is None:
         return "its ARFIMA-FIGARCH fit failed"
     if is_delisted(z[ticker]):
@@ -32,6 +33,7 @@ def _obstacle(ticker: str, market: Market, fit: BaselineFit | None, z: pd.DataFr
 
 
 def without_ngarch(tickers: list[str], usable: list[str]) -> pd.DataFrame:
+    """A table of the tickers that the NGARCH frontier leaves out, with the reason."""
     message = "Left out of the NGARCH frontier: it has no such fit, or its tails are too heavy."
     rows = [(ticker, message) for ticker in tickers if ticker not in usable]
     return pd.DataFrame(rows, columns=["ticker", "message"])
@@ -44,7 +46,10 @@ def rival_beliefs(
     draws: int,
     seed: int,
 ) -> tuple[dict[str, Beliefs], pd.DataFrame]:
-    """Beliefs by model, and a table of the stocks left out, with the reason."""
+    """Each model's moments and scenarios by name, and a table of the stocks left out and why.
+
+    `baseline_z` has the baselines' standardised residuals, one column a ticker.
+    """
     obstacles = {t: _obstacle(t, market, baselines[t], baseline_z) for t in market.tickers}
     if reason := obstacles[market.index_ticker]:
         raise FitError(
