@@ -4,6 +4,7 @@
 name: null
 out: null
 seed: 2025
+archive_prices: false
 
 # Prices
 source: sample
@@ -77,6 +78,7 @@ scenarios: 10000
 
 # Figures
 featured: []
+manuscript: false
 events:
   - {name: Omicron surge, start: 2021-11-26, end: 2022-01-31}
   - {name: Banking turmoil, start: 2023-03-08, end: 2023-05-01}

@@ -118,3 +118,16 @@ def test_the_index_alone_has_its_panel_and_a_word_for_what_needs_a_stock(tmp_pat
     ):
         assert "beside the index" in figure.texts[-1].get_text() and not figure.axes
     save_pages(figure, [[]], [tmp_path / "notice.png"], "Made up")
+
+
+def test_a_manuscripts_figure_has_no_title_and_no_footer(tmp_path):
+    heights, texts = [], []
+    for manuscript in (False, True):
+        figure = sheet("The title", 3)
+        figure.add_subplot().plot([0, 1])
+        save_pages(figure, [[]], [str(tmp_path / "a.png")], "The data", manuscript)
+        heights.append(Image.open(tmp_path / "a.png").height)
+        texts.append({text.get_text() for text in figure.texts if text.get_visible()})
+    assert texts == [{"The title", "The data"}, set()]
+    # The axes take the title's room, and the footer's quarter of an inch is cut off.
+    assert heights[0] - heights[1] >= 0.25 * 150

@@ -68,12 +68,12 @@ class Checkout:
     def snakemake(self, *arguments, status=0):
         return self.start(*arguments).wait(status)
 
-    def planned(self, *settings):
+    def planned(self, *settings, target="all"):
         """The number of jobs by rule in a dry run."""
-        text = self.snakemake("--dry-run", *(["--config", *settings] if settings else []))
+        text = self.snakemake(target, "--dry-run", *(["--config", *settings] if settings else []))
         counts = {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", text, re.M)}
         assert counts or "Nothing to be done" in text
-        return {rule: n for rule, n in counts.items() if rule not in ("all", "total")}
+        return {rule: n for rule, n in counts.items() if rule not in (target, "total")}
 
     @contextmanager
     def edited(self, name, change):

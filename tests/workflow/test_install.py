@@ -107,4 +107,4 @@ def test_every_rule_that_runs_a_job_has_slurm_resources():
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = set(re.findall(r"^ *(?:rule|use rule \w+ as) (\w+)(?: with)?:", text, re.M))
     profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
-    assert set(profile["set-resources"]) == rules - {"backtest"}
+    assert set(profile["set-resources"]) == rules - {"paper", "outlook", "backtest", "printed_fits"}

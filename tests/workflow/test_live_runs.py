@@ -25,7 +25,7 @@ def test_a_queued_job_sees_only_what_its_run_started_with(checkout, tmp_path, mo
     quotes.write_text(
         "ticker,date,expiry,strike,kind,bid,ask\nON,2022-06-01,2022-07-15,100,call,4,5"
     )
-    flags = ["run", "--config", "my.yaml", "--quotes", "quotes.csv", "--", "fit_index"]
+    flags = ["run", "--config", "my.yaml", "--quotes", "quotes.csv", "--", "fit_paper_index"]
     search_path = os.pathsep.join([str(ROOT / "tests/cluster"), str(ROOT / "workflow")])
     monkeypatch.setenv("PYTHONPATH", search_path)
     mhngarch = [sys.executable, "-c", "from mhngarch.cli.main import main; exit(main())"]
@@ -44,11 +44,11 @@ def test_a_queued_job_sees_only_what_its_run_started_with(checkout, tmp_path, mo
         finally:
             (out / "ended").touch()
     assert live.returncode == 0
-    fit = out / "fits/index.json"
+    fit = out / "fits/paper/index.json"
     assert json.loads(fit.read_text())["rate"] == 0.03
 
     # From here Snakemake has no record of that fit, and would by itself take it for current.
-    checkout.snakemake("fit_index", "--config", f"out={out}", "rate=0.2")
+    checkout.snakemake("fit_paper_index", "--config", f"out={out}", "rate=0.2")
     assert json.loads(fit.read_text())["rate"] == 0.2
     # A job left over from the first run may not write over the second's results.
     late = subprocess.run(["bash", "queued.sh"], cwd=out, capture_output=True, text=True)

@@ -34,8 +34,9 @@ def test_one_series_that_trades_every_day(checkout, tmp_path):
     assert severities[["stale prices", "no stocks"]].tolist() == ["serious", "routine"]
     assert not {"days per year", "calendar"} & set(severities.index)
     assert not (tmp_path / "out/figures/markowitz.png").exists()
-    page = (tmp_path / "out/report.html").read_text()
-    assert page.index("stays constant") < page.index('id="today"') and "Scorecard" not in page
+    for name, first in (("report.html", 'id="table-1"'), ("outlook.html", 'id="today"')):
+        page = (tmp_path / "out" / name).read_text()
+        assert page.index("stays constant") < page.index(first) and "Scorecard" not in page
 
     fit = mhngarch.MHNGarch(prices, days_per_year=365).fit()
     assert mhngarch.load_run(tmp_path / "out").params.equals(fit.params)

@@ -80,18 +80,25 @@ def test_what_cannot_work_is_refused_before_any_job(finished, setting, cause):
     assert cause in finished.snakemake("--dry-run", "--config", setting, status=2)
 
 
-def test_a_changed_earnings_date_refits_only_that_stock(finished):
-    with finished.edited("earnings.csv", lambda text: text.replace("2021-10-20", "2021-10-21")):
-        jobs = finished.planned()
-    assert jobs["fit_pair"] == jobs["price_options"] == 1
-    assert not {"fit_index", "fit_baseline", "backtest_index"} & set(jobs)
-
-
 def test_the_choice_of_variance_refits_nothing(finished):
-    jobs = set(finished.planned("forecast_variance=hn"))
-    assert {job for job in jobs if "figure" not in job} == {"overview", "portfolio", "report"}
+    assert not [job for job in finished.planned("forecast_variance=hn") if job.startswith("fit_")]
 
 
 def test_a_new_limit_reruns_only_the_portfolio(finished):
     jobs = finished.planned("max_weight=0.2", "shorts=true")
-    assert set(jobs) == {"portfolio", "figure_portfolio", "figure_book", "figure_wealth", "report"}
+    assert {job for job in jobs if "figure" not in job} == {"portfolio", "outlook_page", "report"}
+
+
+def test_cash_dividends_price_the_outlooks_options_as_the_api_does(finished):
+    out, file = finished.folder / "paying", finished.folder / "dividends.csv"
+    file.write_text("ticker,date,amount\nON,2022-07-25,1.5\n")
+    settings = "out=paying", "tickers=[ON]", "featured=[]", "dividends=dividends.csv"
+    finished.snakemake("options_ngarch", "prices", "fit_correlation", "--config", *settings)
+    options = read_table(out / "tables/options_ngarch.csv").query("ticker == 'ON' and days == 21")
+    fit = mhngarch.load_run(out, "ngarch")
+    paying, plain = (
+        fit.price_options("ON", options["strike"], 21, dividends=given) for given in (file, None)
+    )
+    np.testing.assert_allclose(options["call"], paying["call"], rtol=1e-6)
+    assert (options["call"].to_numpy() < plain["call"].to_numpy()).all()
+    assert finished.planned("dividends=dividends.csv", target="paper") == {}

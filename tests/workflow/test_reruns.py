@@ -6,7 +6,15 @@ import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.xdist_group("workflow")
-FITS = {"fit_index", "fit_pair", "fit_baseline", "backtest_index", "backtest_asset"}
+FITS = {
+    "fit_paper_index",
+    "fit_index",
+    "fit_pair",
+    "fit_baseline",
+    "backtest_index",
+    "backtest_asset",
+}
+PAPER_PAGE = {"numbered_files", "paper_page", "report"}
 
 
 def after_editing(run, module, addition="\nEDITED = True\n"):
@@ -24,7 +32,7 @@ def test_a_new_gamma_grid_reruns_no_fit_and_no_option_price(finished):
         "allocation",
         "wel",
         "sensitivity",
-        "report",
+        *PAPER_PAGE,
     }
 
 
@@ -35,8 +43,10 @@ def test_a_new_strike_grid_reruns_only_options_and_the_report(finished):
         "implied_vol_surface",
         "implied_vol_surface_nig",
         "smiles",
+        "smiles_ngarch",
     )
-    expected = {"price_options", "options", "report", *(f"figure_{name}" for name in surfaces)}
+    expected = {"price_options", "paper_options", "options_ngarch", "options", "outlook_page"}
+    expected |= {*PAPER_PAGE, *(f"figure_{name}" for name in surfaces)}
     assert set(finished.planned("moneyness=0.95,1.05")) == expected
 
 
@@ -53,11 +63,12 @@ def test_a_new_ticker_is_the_only_one_fitted(finished):
 def test_editing_plot_code_redraws_only_its_figures(finished):
     assert set(after_editing(finished, "figures/heat_map.py")) == {
         "figure_shock_correlation",
+        "paper_page",
         "report",
     }
     assert {
         r for r in after_editing(finished, "figures/style.py") if not r.startswith("figure_")
-    } == {"report"}
+    } == {*PAPER_PAGE, "outlook_page"}
 
 
 def test_editing_the_filter_refits_the_pairs_but_not_the_baselines(finished):
@@ -67,7 +78,11 @@ def test_editing_the_filter_refits_the_pairs_but_not_the_baselines(finished):
 
 def test_editing_a_comment_or_the_template(finished):
     assert after_editing(finished, "model/filter.py", "\n# A remark.\n") == {}
-    assert after_editing(finished, "report/page.html") == {"report": 1}
+    assert after_editing(finished, "report/page.html").keys() == {
+        "paper_page",
+        "outlook_page",
+        "report",
+    }
 
 
 @pytest.mark.parametrize(
@@ -82,7 +97,7 @@ def test_changed_prices_rerun_what_depends_on_them(finished, ticker, pairs, base
     with finished.edited("prices.csv", nudge):
         jobs = finished.planned()
     assert (jobs.get("fit_pair"), jobs.get("fit_baseline")) == (pairs, baselines)
-    assert ("report" in jobs) and ("wel" in jobs) == (ticker != "SPARE")
+    assert ("paper_page" in jobs) and ("wel" in jobs) == (ticker != "SPARE")
     assert finished.planned() == {}
 
 

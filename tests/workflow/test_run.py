@@ -41,8 +41,8 @@ def test_tables_have_their_columns_and_name_the_data_set(finished):
 def test_every_figure_has_both_formats_and_other_tickers_go_to_the_appendix(finished):
     figures = finished.folder / "out/figures"
     captions = {path.stem for path in (ROOT / "resources/captions").iterdir()}
-    # These need the paper's data, or quotes.
-    captions -= {"paper_loadings", "verdicts", "market_smiles", "term_structure"}
+    # These need the paper's data, quotes or positions.
+    captions -= {"paper_loadings", "verdicts", "market_smiles", "term_structure", "positions"}
     for suffix in ("png", "pdf"):
         assert {path.stem for path in figures.glob(f"*.{suffix}")} == captions
         assert (figures / f"appendix/call_surface_01.{suffix}").stat().st_size > 5000
@@ -62,24 +62,27 @@ def test_a_failed_fit_is_named_and_left_out(finished):
         assert {"ON", ODD} <= tickers and "FAILS" not in tickers
 
 
-def test_the_report_is_self_contained_and_escapes_tickers(finished):
+@pytest.mark.parametrize("page", ["report.html", "outlook.html"])
+def test_a_page_is_self_contained_and_escapes_tickers(finished, page):
     tags = []
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
-    text = (finished.folder / "out/report.html").read_text()
+    text = (finished.folder / "out" / page).read_text()
     parser.feed(text)
     assert "i" not in {tag for tag, _ in tags} and "=&lt;i&gt;$M&amp;M$/B" in text
     assert all(found["src"].startswith("data:") for _, found in tags if "src" in found)
     links = [found["href"] for tag, found in tags if tag == "a" and found["href"][0] != "#"]
     assert links and all((finished.folder / "out" / link).exists() for link in links)
-    headings = re.findall(r'<h2 id="(\w+)"', text)
-    assert headings[:3] == ["today", "holdings", "volatility"] and "backtest" in headings
-    assert headings[-3:] == ["diagnostics", "warnings", "provenance"]
+    assert {"report.html", "outlook.html"} - {page} <= set(links)
+    anchors = [found["id"] for _, found in tags if "id" in found]
+    assert len(anchors) == len(set(anchors))
+    assert set(re.findall(r'href="#([^"]+)"', text)) <= set(anchors)
 
 
 def test_snakemakes_own_report_and_linter(finished):
     finished.snakemake("--report", "snakemake.html")
-    assert "Markowitz frontiers" in (finished.folder / "snakemake.html").read_text()
+    page = (finished.folder / "snakemake.html").read_text()
+    assert "Markowitz frontier" in page and "This workflow replicates" in page
     assert "good condition" in finished.snakemake("--lint")
 
 

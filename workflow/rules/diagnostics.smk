@@ -4,9 +4,9 @@
 rule diagnostics:
     """Tests of the innovations and of the restrictions."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         filtered=layout.table("filtered"),
-        parameters=layout.table("parameters"),
+        parameters=layout.table("paper/parameters"),
     output:
         layout.table("diagnostics"),
         layout.table("qq"),

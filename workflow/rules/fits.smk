@@ -1,5 +1,12 @@
-"""The fits, one job a ticker, and the tables and figures that describe them."""
+"""The fits, and the tables and figures that describe them.
 
+The paper's rules read PAPER_FITS, which no setting of the outlook touches. MHN_FITS are the same
+files with NGARCH added.
+"""
+
+PAPER_INDEX_FIT = layout.path("fits", "paper", "index.json")
+PAPER_PAIR_FIT = layout.path("fits", "paper", "pairs", "{stem}.json")
+PAPER_FITS = [PAPER_INDEX_FIT, *layout.each(PAPER_PAIR_FIT, layout.stocks)]
 INDEX_FIT = layout.path("fits", "index.json")
 PAIR_FIT = layout.path("fits", "pairs", "{stem}.json")
 BASELINE_FIT = layout.path("fits", "baseline", "{stem}.json")
@@ -28,23 +35,21 @@ rule prices:
         "../scripts/prices.py"
 
 
-rule fit_index:
-    """The index's factor."""
+rule fit_paper_index:
+    """The index's factor in the paper's model."""
     input:
         prices=layout.prices(layout.index),
     output:
-        INDEX_FIT,
+        PAPER_INDEX_FIT,
     log:
-        layout.log("fit_index"),
+        layout.log("fit_paper_index"),
     params:
         settings=layout.settings("rate", "days_per_year", "max_persistence"),
-        # Only a series that stands alone has any.
-        earnings=layout.manifest.earnings.get(layout.index),
-        code=layout.code("fit_index.py"),
+        code=layout.code("fit_paper_index.py"),
     conda:
         ENVIRONMENT
     script:
-        "../scripts/fit_index.py"
+        "../scripts/fit_paper_index.py"
 
 
 rule fit_pair:
@@ -52,14 +57,13 @@ rule fit_pair:
     input:
         prices=lambda wildcards: layout.prices(layout.ticker_of[wildcards.stem]),
         index_prices=layout.prices(layout.index),
-        index_fit=INDEX_FIT,
+        index_fit=PAPER_INDEX_FIT,
     output:
-        PAIR_FIT,
+        PAPER_PAIR_FIT,
     log:
         layout.log("fit_pair/{stem}"),
     params:
         settings=layout.settings("max_persistence"),
-        earnings=lambda wildcards: layout.manifest.earnings.get(layout.ticker_of[wildcards.stem]),
         code=layout.code("fit_pair.py"),
     group:
         "pairs"
@@ -67,6 +71,42 @@ rule fit_pair:
         ENVIRONMENT
     script:
         "../scripts/fit_pair.py"
+
+
+rule fit_index:
+    """The index's factor in the recommended model, stored beside the paper's."""
+    input:
+        fits=[PAPER_INDEX_FIT],
+        prices=layout.prices(layout.index),
+    output:
+        INDEX_FIT,
+    log:
+        layout.log("fit_index"),
+    params:
+        settings=layout.settings("max_persistence", "robust"),
+        # Only a series that stands alone has any.
+        earnings={t: own for t, own in layout.manifest.earnings.items() if t == layout.index},
+        code=layout.code("fit_ngarch.py"),
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/fit_ngarch.py"
+
+
+# One job for all stocks, since a fit takes less time than a job's start.
+use rule fit_index as fit_ngarch with:
+    input:
+        fits=PAPER_FITS[1:],
+        index_fit=INDEX_FIT,
+        prices=layout.prices(),
+    output:
+        MHN_FITS[1:],
+    log:
+        layout.log("fit_ngarch"),
+    params:
+        settings=layout.settings("max_persistence", "robust"),
+        earnings=layout.manifest.earnings,
+        code=layout.code("fit_ngarch.py"),
 
 
 rule fit_baseline:
@@ -89,17 +129,17 @@ rule fit_baseline:
         "../scripts/fit_baseline.py"
 
 
-rule parameters:
+rule paper_parameters:
     """MHN-GARCH estimates, innovations, variances and correlations."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         prices=layout.prices(),
     output:
-        layout.table("parameters"),
-        layout.table("filtered"),
-        layout.table("fit_notes"),
+        parameters=layout.table("paper/parameters"),
+        filtered=layout.table("filtered"),
+        notes=layout.table("paper/fit_notes"),
     log:
-        layout.log("parameters"),
+        layout.log("paper_parameters"),
     params:
         settings=layout.settings(),
         code=layout.code("parameters.py"),
@@ -109,6 +149,24 @@ rule parameters:
         ENVIRONMENT
     script:
         "../scripts/parameters.py"
+
+
+# The same with NGARCH's rows, and the warnings about the models that the outlook shows.
+use rule paper_parameters as parameters with:
+    input:
+        fits=MHN_FITS,
+        prices=layout.prices(),
+        # Not read, but `snakemake parameters` stands for this table too.
+        filtered=layout.table("filtered"),
+    output:
+        parameters=layout.table("parameters"),
+        notes=layout.table("fit_notes"),
+        outlook_notes=layout.table("outlook/fit_notes"),
+    log:
+        layout.log("parameters"),
+    params:
+        settings=layout.settings("forecast_variance"),
+        code=layout.code("parameters.py"),
 
 
 rule baseline_parameters:
@@ -136,7 +194,7 @@ rule baseline_parameters:
 rule table1:
     """The paper's Table 1."""
     input:
-        mhn=layout.table("parameters"),
+        mhn=layout.table("paper/parameters"),
         baseline=layout.table("baseline_parameters"),
     output:
         csv=report(layout.table("table1"), category="Estimates"),
@@ -199,6 +257,29 @@ rule volatility:
         "../scripts/volatility.py"
 
 
+use rule volatility as paper_volatility with:
+    input:
+        mhn=layout.table("filtered"),
+        baseline=layout.table("baseline_filtered"),
+        prices=layout.prices(),
+    output:
+        layout.table("paper/volatility"),
+    log:
+        layout.log("paper_volatility"),
+
+
+use rule volatility as outlook_volatility with:
+    input:
+        mhn=[layout.table("filtered")] if config["forecast_variance"] == "hn" else [],
+        fits=MHN_FITS,
+        correlation=CORRELATION_FITS["ngarch"],
+        prices=layout.prices(),
+    output:
+        layout.table("outlook/volatility"),
+    log:
+        layout.log("outlook_volatility"),
+
+
 rule figure_innovations:
     """Draw one figure. Every other figure rule reuses this one."""
     input:
@@ -219,9 +300,9 @@ rule figure_innovations:
 
 use rule figure_innovations as figure_volatility_ngarch with:
     input:
-        layout.table("volatility"),
+        layout.table("outlook/volatility"),
     output:
-        **figure("volatility_ngarch", "Volatility", "assets"),
+        **figure("volatility_ngarch", "Volatility", "assets", part="outlook"),
     log:
         layout.log("figures/volatility_ngarch"),
     params:
@@ -230,7 +311,7 @@ use rule figure_innovations as figure_volatility_ngarch with:
 
 use rule figure_innovations as figure_volatility_normalised with:
     input:
-        layout.table("volatility"),
+        layout.table("paper/volatility"),
     output:
         **figure("volatility_normalised", "Volatility", "assets"),
     log:
@@ -241,7 +322,7 @@ use rule figure_innovations as figure_volatility_normalised with:
 
 use rule figure_innovations as figure_volatility_annual with:
     input:
-        layout.table("volatility"),
+        layout.table("paper/volatility"),
     output:
         **figure("volatility_annual", "Volatility", "assets"),
     log:

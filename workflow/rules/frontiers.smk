@@ -1,17 +1,20 @@
 """Efficient frontiers under the baseline, the paper's model and the recommended one."""
 
 FRONTIER_SETTINGS = layout.settings("frontier_points", "scenarios", "seed")
+SHOWN_MODELS = ["baseline", "mhn"]
+PAPER_FRONTIER_INPUTS = {
+    "fits": PAPER_FITS,
+    "correlation": CORRELATION_FIT,
+    "baselines": layout.each(BASELINE_FIT),
+    "baseline": layout.table("baseline_filtered"),
+    "prices": layout.prices(),
+}
 
 
 rule markowitz:
     """Mean-variance frontiers. With a level, the same script gives CVaR frontiers."""
     input:
-        fits=MHN_FITS,
-        correlation=CORRELATION_FIT,
-        ngarch_correlation=CORRELATION_FITS["ngarch"],
-        baselines=layout.each(BASELINE_FIT),
-        baseline=layout.table("baseline_filtered"),
-        prices=layout.prices(),
+        **PAPER_FRONTIER_INPUTS | {"fits": MHN_FITS, "ngarch_correlation": CORRELATION_FITS["ngarch"]},
     output:
         layout.table("markowitz"),
         layout.table("markowitz_weights"),
@@ -30,7 +33,21 @@ rule markowitz:
         "../scripts/frontiers.py"
 
 
+# Without the recommended model, whose settings must not redraw the paper's figures.
+use rule markowitz as paper_markowitz with:
+    input:
+        **PAPER_FRONTIER_INPUTS,
+    output:
+        layout.table("paper/markowitz"),
+        layout.table("paper/markowitz_weights"),
+        layout.table("paper/frontier_notes"),
+    log:
+        layout.log("paper_markowitz"),
+
+
 use rule markowitz as cvar95 with:
+    input:
+        **PAPER_FRONTIER_INPUTS,
     output:
         layout.table("cvar95"),
         layout.table("cvar95_weights"),
@@ -43,6 +60,8 @@ use rule markowitz as cvar95 with:
 
 
 use rule markowitz as cvar99 with:
+    input:
+        **PAPER_FRONTIER_INPUTS,
     output:
         layout.table("cvar99"),
         layout.table("cvar99_weights"),
@@ -56,13 +75,13 @@ use rule markowitz as cvar99 with:
 
 use rule figure_innovations as figure_markowitz with:
     input:
-        layout.table("markowitz"),
+        layout.table("paper/markowitz"),
     output:
         **figure("markowitz", "Frontiers"),
     log:
         layout.log("figures/markowitz"),
     params:
-        plan=plan("markowitz", "frontiers.markowitz"),
+        plan=plan("markowitz", "frontiers.markowitz", models=SHOWN_MODELS),
 
 
 use rule figure_innovations as figure_cvar95 with:
@@ -73,7 +92,7 @@ use rule figure_innovations as figure_cvar95 with:
     log:
         layout.log("figures/cvar95"),
     params:
-        plan=plan("cvar95", "frontiers.cvar", level=95),
+        plan=plan("cvar95", "frontiers.cvar", level=95, models=SHOWN_MODELS),
 
 
 use rule figure_innovations as figure_cvar99 with:
@@ -84,4 +103,4 @@ use rule figure_innovations as figure_cvar99 with:
     log:
         layout.log("figures/cvar99"),
     params:
-        plan=plan("cvar99", "frontiers.cvar", level=99),
+        plan=plan("cvar99", "frontiers.cvar", level=99, models=SHOWN_MODELS),

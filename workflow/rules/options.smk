@@ -5,6 +5,7 @@ from mhngarch.run.by_ticker import dividend_yields
 OPTION_PRICES = layout.path("parts", "options", "{stem}.npz")
 with plain_errors():
     DIVIDEND_YIELDS = dividend_yields(config, layout.manifest)
+    DIVIDEND_FILES = layout.kept_files("dividends")
 
 
 rule price_options:
@@ -12,9 +13,9 @@ rule price_options:
     input:
         prices=lambda wildcards: layout.prices(layout.ticker_of[wildcards.stem]),
         fits=lambda wildcards: (
-            [INDEX_FIT]
+            [PAPER_INDEX_FIT]
             if layout.ticker_of[wildcards.stem] == layout.index
-            else [INDEX_FIT, PAIR_FIT.format(**wildcards)]
+            else [PAPER_INDEX_FIT, PAPER_PAIR_FIT.format(**wildcards)]
         ),
     output:
         OPTION_PRICES,
@@ -32,16 +33,15 @@ rule price_options:
         "../scripts/price_options.py"
 
 
-rule options:
-    """All option prices: the paper's model's, and the recommended one's."""
+rule paper_options:
+    """All option prices under the paper's model."""
     input:
         layout.each(OPTION_PRICES),
     output:
         layout.table("options"),
-        layout.table("option_notes"),
-        layout.table("options_ngarch"),
+        layout.table("paper/option_notes"),
     log:
-        layout.log("options"),
+        layout.log("paper_options"),
     params:
         settings=layout.settings(),
         code=layout.code("options.py"),
@@ -51,6 +51,49 @@ rule options:
         ENVIRONMENT
     script:
         "../scripts/options.py"
+
+
+rule options_ngarch:
+    """All option prices under the recommended model."""
+    input:
+        fits=MHN_FITS,
+        dividends=DIVIDEND_FILES,
+        prices=layout.prices(),
+    output:
+        layout.table("options_ngarch"),
+        layout.table("outlook/option_notes"),
+    log:
+        layout.log("options_ngarch"),
+    params:
+        settings=layout.settings("moneyness", "maturities"),
+        dividend_yields=DIVIDEND_YIELDS,
+        code=layout.code("options_ngarch.py"),
+    group:
+        "tables"
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/options_ngarch.py"
+
+
+rule options:
+    """Both models' option prices, and their warnings in one table."""
+    input:
+        layout.table("paper/option_notes"),
+        [] if layout.is_printed else layout.table("outlook/option_notes"),
+    output:
+        option_notes=layout.table("option_notes"),
+    log:
+        layout.log("options"),
+    params:
+        settings=layout.settings(),
+        code=layout.code("join_parts.py"),
+    group:
+        "tables"
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/join_parts.py"
 
 
 use rule figure_innovations as figure_call_surface with:
@@ -100,10 +143,20 @@ use rule figure_innovations as figure_implied_vol_surface_nig with:
 use rule figure_innovations as figure_smiles with:
     input:
         layout.table("options"),
-        layout.table("options_ngarch"),
     output:
         **figure("smiles", "Options", "assets"),
     log:
         layout.log("figures/smiles"),
     params:
         plan=plan("smiles", "options.smiles"),
+
+
+use rule figure_innovations as figure_smiles_ngarch with:
+    input:
+        layout.table("options_ngarch"),
+    output:
+        **figure("smiles_ngarch", "Options", "assets", part="outlook"),
+    log:
+        layout.log("figures/smiles_ngarch"),
+    params:
+        plan=plan("smiles_ngarch", "options.smiles"),

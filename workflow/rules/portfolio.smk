@@ -4,6 +4,11 @@ from mhngarch.run.by_ticker import require_sound_book
 
 with plain_errors():
     require_sound_book(config, layout.manifest)
+    POSITION_FILES = layout.kept_files("positions")
+POSITION_TABLES = [
+    f"risk_{name}"
+    for name in ("summary", "left_out", "underlyings", "groups", "positions", "ladder", "worst", "notes")
+]
 
 
 rule fit_correlation:
@@ -11,8 +16,10 @@ rule fit_correlation:
     input:
         fits=MHN_FITS,
         prices=layout.prices(),
+        # Not read, but `snakemake fit_correlation` stands for both models'.
+        paper=CORRELATION_FIT,
     output:
-        **CORRELATION_FITS,
+        ngarch=CORRELATION_FITS["ngarch"],
     log:
         layout.log("fit_correlation"),
     params:
@@ -24,6 +31,16 @@ rule fit_correlation:
         ENVIRONMENT
     script:
         "../scripts/fit_correlation.py"
+
+
+use rule fit_correlation as fit_paper_correlation with:
+    input:
+        fits=PAPER_FITS,
+        prices=layout.prices(),
+    output:
+        hn=CORRELATION_FIT,
+    log:
+        layout.log("fit_paper_correlation"),
 
 
 rule portfolio:
@@ -91,3 +108,52 @@ if any(config["holdings"].values()):
             layout.log("figures/book"),
         params:
             plan=plan("book", "portfolio.book"),
+
+
+use rule figure_innovations as figure_portfolio_wealth with:
+    input:
+        layout.table("portfolio_wealth"),
+    output:
+        **figure("portfolio_wealth", "Portfolio"),
+    log:
+        layout.log("figures/portfolio_wealth"),
+    params:
+        plan=plan("portfolio_wealth", "wealth.unlevered"),
+
+
+if config["positions"]:
+
+    rule positions:
+        """The risk and the stress tests of the file of positions."""
+        input:
+            fits=MHN_FITS,
+            correlation=CORRELATION_FITS[config["forecast_variance"]],
+            prices=layout.prices(),
+            positions=POSITION_FILES[0],
+            dividends=DIVIDEND_FILES,
+        output:
+            [layout.table(name) for name in POSITION_TABLES],
+        log:
+            layout.log("positions"),
+        params:
+            settings=layout.settings(
+                *("forecast_variance", "dividend_yields", "skip_unvalued", "converted"),
+                *("var_level", "seed", "date_order", "decimal", "encoding"),
+            ),
+            code=layout.code("positions.py"),
+        group:
+            "tables"
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/positions.py"
+
+    use rule figure_innovations as figure_positions with:
+        input:
+            [layout.table(f"risk_{name}") for name in ("summary", "underlyings", "ladder")],
+        output:
+            **figure("positions", "Positions"),
+        log:
+            layout.log("figures/positions"),
+        params:
+            plan=plan("positions", "positions.positions"),

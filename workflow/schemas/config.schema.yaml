@@ -16,16 +16,19 @@ properties:
     type: integer
     minimum: 0
     maximum: 4294967295
+  archive_prices:
+    description: "Whether `snakemake --archive` also packs your data files and downloads, which their vendors may forbid: `true` or `false`."
+    type: boolean
   source:
-    description: "Where prices come from when `prices` is empty: `sample` or `yahoo`."
-    enum: [sample, yahoo]
+    description: "Where prices come from when `prices` is empty: `sample` or `yahoo`. With `printed` there are none, and the paper's Table 1 stands in for the fits."
+    enum: [sample, yahoo, printed]
   prices:
     description: "A price file or folder, or a list of them."
     type: array
     format: paths
     items: {type: string}
   extra_prices:
-    description: "Files that supply single tickers, which are then not downloaded."
+    description: "Files that supply single tickers, which are then not downloaded. If `tickers` is given, it must list them."
     type: array
     format: paths
     items: {type: string}
@@ -172,9 +175,10 @@ properties:
     type: integer
     minimum: 100
   wel_paths:
-    description: "Paths for each factor in the WEL under NIG shocks."
+    description: "Paths for each factor in the WEL under NIG shocks: at least 100, or 0 for the Gaussian closed form alone."
     type: integer
-    minimum: 100
+    minimum: 0
+    not: {minimum: 1, maximum: 99}
   sensitivity_a:
     description: "The loadings a in the sensitivity figure."
     type: array
@@ -226,7 +230,7 @@ properties:
     type: object
     additionalProperties: {type: number, minimum: -2, maximum: 2}
   holdings:
-    description: "Today's weights by ticker, as fractions of wealth. The report gives their risk, and trading away from them costs `trading_cost`."
+    description: "Today's weights by ticker, as fractions of wealth. The outlook gives their risk, the backtest tests their VaR, and trading away from them costs `trading_cost`."
     type: object
     additionalProperties: {type: number, minimum: -10, maximum: 10}
   positions:
@@ -261,6 +265,9 @@ properties:
     uniqueItems: true
     items: {type: string, minLength: 1}
     maxItems: 6
+  manuscript:
+    description: "Whether figures are drawn without titles and footers, for a manuscript: `true` or `false`."
+    type: boolean
   events:
     description: "Periods to shade in the wealth figure, each with `name`, `start` and `end`. Those outside the window are not drawn."
     type: array

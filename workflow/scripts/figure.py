@@ -15,4 +15,5 @@ with logged(snakemake.log[0]):
     tables = [read_table(path) for path in snakemake.input]
     with styled(texts_in(*tables, plan["options"])):
         drawing = draw(*tables, **plan["options"])
-        save_pages(drawing, plan["pages"], snakemake.output.png, plan["description"])
+        files = snakemake.output.png
+        save_pages(drawing, plan["pages"], files, plan["description"], plan["manuscript"])

@@ -1,36 +1,27 @@
-"""Fit one stock, given the index, under each specification. A failure is recorded, not raised."""
+"""Fit one stock, given the index, under the paper's specifications. A failure is recorded."""
 
 import _startup  # noqa: F401
 
-from mhngarch.data.earnings.announcements import Announcements
-from mhngarch.model.estimate import fit_stock
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import NGARCH, SPECIFICATIONS, FactorFit
-from mhngarch.run.job import FIT_FAILURES, logged
-from mhngarch.run.mhn_fits import TickerFits, announcements_from_json, read_fits, write_fits
+from mhngarch.model.parameters import SPECIFICATIONS, FactorFit
+from mhngarch.model.two_step import fit_market
+from mhngarch.run.job import logged
+from mhngarch.run.mhn_fits import TickerFits, read_fits, write_fits
 from mhngarch.run.panel import read_panel
-
-
-def attempt(wanted: tuple[str, ...], days: Announcements) -> tuple[dict[str, FactorFit], str]:
-    excess = Observed.dated(stock.dates, stock.prices, [days.past])[:, 0] - given.daily_rate
-    index_fits = {name: fit for name in wanted if (fit := given.fit(name))}
-    options = settings["max_persistence"], wanted, days.days_ahead
-    try:
-        return fit_stock(excess, index_fits, index_excess, *options), ""
-    except FIT_FAILURES as failure:
-        return {}, str(failure)
-
 
 with logged(snakemake.log[0]):
     settings, given = snakemake.params.settings, read_fits(snakemake.input.index_fit)
     stock, index = read_panel(snakemake.input.prices), read_panel(snakemake.input.index_prices)
-    index_excess = Observed.of(index.prices[:, 0]) - given.daily_rate
-    earnings = snakemake.params.earnings
-    announced = announcements_from_json(earnings) if earnings else None
-    fits, error = attempt(SPECIFICATIONS, Announcements())
-    ngarch, ngarch_error = attempt((NGARCH,), announced or Announcements())
-    recommended = ngarch.get(NGARCH), ngarch_error, announced
-    result = TickerFits(
-        stock.tickers[0], given.rate, fits, error, given.days_per_year, *recommended
-    )
+    excess = {p.tickers[0]: Observed.of(p.prices[:, 0]) - given.daily_rate for p in (index, stock)}
+    ticker, cap, error = stock.tickers[0], settings["max_persistence"], ""
+    fits: dict[str, FactorFit] = {}
+    for name in ("affine", "free", "gaussian"):
+        starts = {ticker: fits["affine"]} if name == "free" else {}
+        found, failed = fit_market(excess, name, cap, index_fit=given.fits[name], starts=starts)
+        if failed:
+            error = failed[ticker]
+            break
+        fits[name] = found[ticker]
+    fits = {} if error else {name: fits[name] for name in SPECIFICATIONS}
+    result = TickerFits(ticker, given.rate, fits, error, given.days_per_year)
     write_fits(snakemake.output[0], result, settings["name"])

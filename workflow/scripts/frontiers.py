@@ -30,13 +30,14 @@ with logged(snakemake.log[0]):
     if level:
         tables = stack({m: cvar_tables(b, level, points) for m, b in beliefs.items()}, "model")
     else:
-        panel = read_panel(snakemake.input.prices)
-        model = filtered_run(fits, panel, "ngarch", snakemake.input.ngarch_correlation)
-        usable = [t for t in held.market.tickers if has_moments(model.market, t)]
-        left_out = pd.concat([left_out, without_ngarch(held.market.tickers, usable)])
-        if market.index_ticker in usable:
-            held = model.joint.select(usable)
-            beliefs["ngarch_dcc"] = joint_beliefs(held, 1, rng)
+        if snakemake.input.get("ngarch_correlation"):
+            panel = read_panel(snakemake.input.prices)
+            model = filtered_run(fits, panel, "ngarch", snakemake.input.ngarch_correlation)
+            usable = [t for t in held.market.tickers if has_moments(model.market, t)]
+            left_out = pd.concat([left_out, without_ngarch(held.market.tickers, usable)])
+            if market.index_ticker in usable:
+                held = model.joint.select(usable)
+                beliefs["ngarch_dcc"] = joint_beliefs(held, 1, rng)
         results = {m: markowitz_tables(b, market.rate, points) for m, b in beliefs.items()}
         tables = [*stack(results, "model"), left_out]
     write_tables(snakemake.output, tables, settings["name"])

@@ -15,12 +15,13 @@ from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fits_and_failures, read_all_fits
 from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import read_closes, read_returns, write_tables
+from mhngarch.run.tables import read_closes, read_returns, write_table
 
 with logged(snakemake.log[0]):
     results, returns = read_all_fits(snakemake.input.fits), read_returns(snakemake.input.prices)
-    panel, rows, notes = read_panel(snakemake.input.prices), [], []
-    models = {name: filtered_run(results, panel, name) for name in (*SPECIFICATIONS, NGARCH)}
+    settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
+    names = [*SPECIFICATIONS, NGARCH] if results[0].ngarch else SPECIFICATIONS
+    models, rows, notes = {name: filtered_run(results, panel, name) for name in names}, [], {}
     paper = models["affine"]
     if len(results) > 1 and not paper.market.stocks:
         raise FitError(f"No stock could be fitted. {results[1].ticker}: {results[1].error}.")
@@ -35,9 +36,15 @@ with logged(snakemake.log[0]):
         ]
         if name in ("affine", NGARCH):
             found = fit_notes(fits, failed, model.market) + lagging_notes(model.market, model.z)
-            notes += named_for(model.market, found)
-    notes += left_out_notes(halted(read_closes(snakemake.input.prices)[paper.market.tickers]))
+            notes[name] = named_for(model.market, found)
+    halts = left_out_notes(halted(read_closes(snakemake.input.prices)[paper.market.tickers]))
     rows.sort(key=lambda row: panel.tickers.index(str(row["ticker"])))
-    filtered = path_table(paper, returns.index)
-    tables = [pd.DataFrame(rows), filtered, note_rows(notes)]
-    write_tables(snakemake.output, tables, snakemake.params.settings["name"])
+    every_note = [*notes["affine"], *notes.get(NGARCH, []), *halts]
+    tables = {"parameters": pd.DataFrame(rows), "notes": note_rows(every_note)}
+    if NGARCH in models:
+        shown = every_note if settings["forecast_variance"] == "hn" else notes[NGARCH] + halts
+        tables["outlook_notes"] = note_rows(shown)
+    else:
+        tables["filtered"] = path_table(paper, returns.index)
+    for name, path in snakemake.output.items():
+        write_table(path, tables[name], settings["name"])

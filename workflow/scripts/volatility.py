@@ -1,4 +1,4 @@
-"""Tabulate the historical volatility beside the models'."""
+"""Tabulate the historical volatility beside that of each model that the rule names."""
 
 import _startup  # noqa: F401
 import pandas as pd
@@ -11,17 +11,20 @@ from mhngarch.run.panel import read_panel
 from mhngarch.run.tables import read_returns, read_wide, write_table
 
 with logged(snakemake.log[0]):
-    settings, returns = snakemake.params.settings, read_returns(snakemake.input.prices)
-    fits, panel = read_all_fits(snakemake.input.fits), read_panel(snakemake.input.prices)
-    model = filtered_run(fits, panel, "ngarch", snakemake.input.correlation)
-    tickers = model.market.tickers
+    settings, given = snakemake.params.settings, snakemake.input
+    returns, absent = read_returns(given.prices), pd.DataFrame(dtype=float)
+    ngarch = []
+    if given.get("fits"):
+        fits, panel = read_all_fits(given.fits), read_panel(given.prices)
+        model = filtered_run(fits, panel, "ngarch", given.correlation)
+        daily = model.asset_variances(), model.earnings
+        ngarch = [pd.DataFrame(values, returns.index, model.market.tickers) for values in daily]
     table = volatility_table(
-        read_wide(snakemake.input.mhn, "total_variance"),
-        read_wide(snakemake.input.baseline, "variance"),
+        read_wide(str(given.mhn), "total_variance") if given.get("mhn") else absent,
+        read_wide(given.baseline, "variance") if given.get("baseline") else absent,
         returns,
         settings["historical_window"],
         settings["days_per_year"],
-        pd.DataFrame(model.asset_variances(), returns.index, tickers),
-        pd.DataFrame(model.earnings, returns.index, tickers),
+        *ngarch,
     )
     write_table(snakemake.output[0], table, settings["name"])

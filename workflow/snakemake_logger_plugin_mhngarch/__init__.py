@@ -97,13 +97,14 @@ class LogHandler(LogHandlerBase):
         super().close()
 
     def _hear(self, started: bool = False, finished: Any = ()) -> None:
+        """`finished` has the parts that were brought up to date, by run folder."""
         self._end_progress()
         self.running = started
         self.held.clear()
-        for folder in finished:
+        for folder, parts in dict(finished).items():
             from mhngarch.cli.summary import closing_summary
 
-            print(closing_summary(folder), flush=True)
+            print(closing_summary(folder, parts[0] if len(parts) == 1 else None), flush=True)
 
     def _condense(self, record: logging.LogRecord) -> None:
         event, facts, text = getattr(record, "event", None), vars(record), str(record.msg)

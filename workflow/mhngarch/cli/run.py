@@ -23,7 +23,8 @@ _EPILOG = """\
 examples:
   mhngarch run
   mhngarch run --prices closes.csv --index DJI --out dow
-  mhngarch run --prices closes.csv --index SPX --quotes chain.csv
+  mhngarch run --config printed
+  mhngarch run --prices closes.csv --index SPX --only outlook --quotes chain.csv
   mhngarch run --prices downloads/ --index '^GSPC' --tickers KO,GS -- --dry-run
 
 Arguments after -- go to Snakemake, which runs inside the output folder.
@@ -36,7 +37,7 @@ exit codes: 0 finished, 1 a job failed, 2 bad prices or settings, 130 interrupte
 def add_command(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "run",
-        help="run the whole analysis and write report.html",
+        help="run the whole analysis and write report.html and outlook.html",
         description="Run the whole analysis. Without --prices, on the bundled sample.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -57,6 +58,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     shipped = ", ".join(_shipped_configs(workflow_root()))
     add("--config", metavar="FILE", help=f"a YAML file, or one of: {shipped}; flags override it")
     add("--cores", default="all", metavar="N", help="jobs to run at once (default: all cores)")
+    parts = "the replication (report.html), or the recommended model's results (outlook.html)"
+    add("--only", choices=("paper", "outlook"), help=f"make one part: {parts}")
     add("--backtest", action="store_true", help="add the walk-forward backtest")
     add("--slurm", action="store_true", help="submit the jobs with the bundled Slurm profile")
     add = parser.add_argument_group("option quotes").add_argument
@@ -94,22 +97,22 @@ def _config_files(name: str | None, root: Path) -> list[Path]:
 
 
 def _settings(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
-    from mhngarch.run.config import load_config
+    from mhngarch.run.config import load_config, with_files
 
     flags = {key: value for key in _CONFIG_FLAGS if (value := getattr(arguments, key)) is not None}
     # Snakemake never sees the folder's name here, so the schema's limit on it does not apply.
     out = flags.pop("out", None)
     config = load_config(root, _config_files(arguments.config, root), flags)
-    for key in ("prices", "extra_prices", "quotes", "dividends"):
-        config[key] = [str(Path(path).expanduser().absolute()) for path in config[key]]
-    for key in ("earnings", "positions"):
-        config[key] = config[key] and str(Path(config[key]).expanduser().absolute())
-    return config | {"out": out or config["out"]}
+    return with_files(config, Path.absolute) | {"out": out or config["out"]}
 
 
 def run_workflow(arguments: argparse.Namespace) -> int:
     if arguments.cores != "all" and not (arguments.cores.isdigit() and int(arguments.cores)):
         raise InputError(f"--cores must be a positive number or 'all'; got {arguments.cores!r}.")
+    only = getattr(arguments, "only", None)
+    if only == "paper" and arguments.backtest:
+        raise InputError("The backtest is part of the outlook. Leave out --only paper.")
+    targets = [only] * bool(only) + ["backtest"] * arguments.backtest
     root = workflow_root()
     config = _settings(arguments, root)
     out = Path(config["out"]).expanduser().absolute()
@@ -123,7 +126,7 @@ def run_workflow(arguments: argparse.Namespace) -> int:
     with tempfile.NamedTemporaryFile("w", prefix="mhngarch-", suffix=".json") as file:
         json.dump(config | {"out": "."}, file)
         file.flush()
-        command = [sys.executable, "-m", "snakemake", *["backtest"] * arguments.backtest]
+        command = [sys.executable, "-m", "snakemake", *targets]
         command += ["--configfile", file.name, "--logger", "mhngarch"]
         command += ["--snakefile", str(root / "Snakefile"), "--directory", str(out)]
         if arguments.slurm:

@@ -9,16 +9,17 @@ from pathlib import Path
 
 from mhngarch.output.notes import counted
 from mhngarch.output.text import from_csv_text, terminal_text
+from mhngarch.run.parts import PAGES
 
 _MOST_WARNINGS = 10
 
 
-def closing_summary(out: Path) -> str:
-    """The findings, the serious warnings and the report's path."""
-    lines = []
-    if findings := _rows(out / "tables/findings.csv"):
+def closing_summary(out: Path, only: str | None = None) -> str:
+    """The findings, the serious warnings and the pages' paths, of the run or `only` one part."""
+    lines, tables = [], out / "tables" / (only or "")
+    if findings := _rows(tables / "findings.csv"):
         lines += ["", "Findings", *(_item(row["message"]) for row in findings)]
-    warnings = _rows(out / "tables/warnings.csv")
+    warnings = _rows(tables / "warnings.csv")
     serious = [row for row in warnings if row.get("severity") == "serious"]
     if serious:
         lines += ["", "Serious warnings", *map(_warning, serious[:_MOST_WARNINGS])]
@@ -29,7 +30,11 @@ def closing_summary(out: Path) -> str:
     lines.append("")
     if counts := [counted(number, noun) for noun, number in unshown.items() if number]:
         lines.append(f"The report lists {' and '.join(counts)}.")
-    text = "\n".join([*lines, f"Report: {terminal_text(str(out / 'report.html'))}"])
+    for part, label in (("paper", "Report"), ("outlook", "Outlook")):
+        page = out / PAGES[part]
+        if only == part or (not only and (part == "paper" or page.exists())):
+            lines.append(f"{label}: {terminal_text(str(page))}")
+    text = "\n".join(lines)
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 

@@ -18,6 +18,7 @@ WIDTH = 10.0
 NEEDS_STOCK = "This figure needs a stock beside the index."
 _FOOTER = 0.25
 _MOST_SHOWN = 9
+_TITLE = "title"
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def sheet(title: str, height: float, width: float = WIDTH) -> Figure:
     """A figure that lays itself out, with room for the data set's name below."""
     figure = _Page(figsize=(width, height))
     figure.set_layout_engine("constrained", rect=(0, _FOOTER / height, 1, 1 - _FOOTER / height))
-    figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold")
+    figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold", gid=_TITLE)
     return figure
 
 
@@ -80,7 +81,9 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
     width, tall = cell_width - left - right, cell_height - below - above
     height = 0.65 + rows * cell_height + _FOOTER
     figure = _Page(figsize=(WIDTH, height))
-    figure.text(0.01, 1 - 0.1 / height, panels.title, va="top", fontsize=12, fontweight="bold")
+    figure.text(
+        0.01, 1 - 0.1 / height, panels.title, va="top", fontsize=12, fontweight="bold", gid=_TITLE
+    )
     drawn = [ticker in rows_of for ticker in tickers]
     for number, ticker in enumerate(tickers):
         row, column = divmod(number, columns)
@@ -152,8 +155,12 @@ def save_pages(
     pages: Sequence[Sequence[str]],
     paths: Sequence[str],
     description: str,
+    manuscript: bool = False,
 ) -> None:
-    """Save each page under its PNG path and as a PDF beside it. A function draws page 1, 2..."""
+    """Save each page under its PNG path and as a PDF beside it. A function draws page 1, 2...
+
+    For a `manuscript`, the title and the footer with the `description` are left out.
+    """
     files = [Path(path) for path in paths]
     # Pages of an earlier run with more tickers would pass for this run's.
     for stale in files[0].with_name("appendix").glob(f"{files[0].stem}_[0-9]*"):
@@ -165,11 +172,15 @@ def save_pages(
                 figure = _page(drawing, rows_of, tickers)
             else:
                 figure = drawing if isinstance(drawing, Figure) else drawing(number)
-            footer = 0.07 / figure.get_figheight()
-            figure.text(0.01, footer, description, fontsize=7.5, color="#555555")
+            if manuscript:
+                for title in figure.findobj(lambda artist: artist.get_gid() == _TITLE):
+                    title.set_visible(False)
+            else:
+                footer = 0.07 / figure.get_figheight()
+                figure.text(0.01, footer, description, fontsize=7.5, color="#555555")
             # matplotlib projects the unset padding of a surface with gaps, and then discards it.
             with np.errstate(over="ignore", invalid="ignore"):
-                save_figure(figure, png, png.with_suffix(".pdf"))
+                save_figure(figure, png, png.with_suffix(".pdf"), trimmed=manuscript)
             # A figure is a web of cycles, so that only the collector frees its memory.
             if number % 4 == 0 and number < len(pages):
                 gc.collect()

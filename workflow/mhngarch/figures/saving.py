@@ -6,10 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from fontTools import subset
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FixedLocator
+from matplotlib.transforms import Bbox
 
 from mhngarch.output.files import atomic_path
 
@@ -47,8 +50,20 @@ def _outlines_only() -> Iterator[None]:
         subset.load_font = load_font
 
 
-def save_figure(figure: Figure, png: Path, pdf: Path) -> None:
-    """The figure's layout and ticks are final afterwards."""
+def _drawn_band(figure: Figure) -> Bbox:
+    """The full width, between the first and last rows of pixels that hold anything, in inches.
+
+    matplotlib's own tight box leaves out the labels of a surface's axes.
+    """
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    inked = (np.asarray(canvas.buffer_rgba()) < 255).any(axis=(1, 2))
+    heights = np.flatnonzero(inked[::-1]) / figure.dpi
+    return Bbox.from_extents(0, heights[0] - 0.05, figure.get_figwidth(), heights[-1] + 0.05)
+
+
+def save_figure(figure: Figure, png: Path, pdf: Path, trimmed: bool = False) -> None:
+    """The figure's layout and ticks are final afterwards. `trimmed` cuts off empty margins."""
     if mpl.rcParams["savefig.dpi"] != "figure":
         figure.set_dpi(mpl.rcParams["savefig.dpi"])
     if figure.axes and (engine := figure.get_layout_engine()):
@@ -59,7 +74,8 @@ def save_figure(figure: Figure, png: Path, pdf: Path) -> None:
             for name in ("xaxis", "yaxis", "zaxis"):
                 if axes.axison and hasattr(axes, name):
                     _fix_ticks(getattr(axes, name))
+    box = _drawn_band(figure) if trimmed else None
     with atomic_path(png) as scratch:
-        figure.savefig(scratch, format="png", pil_kwargs={"compress_level": 3})
+        figure.savefig(scratch, format="png", bbox_inches=box, pil_kwargs={"compress_level": 3})
     with atomic_path(pdf) as scratch, _outlines_only():
-        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+        figure.savefig(scratch, format="pdf", bbox_inches=box, metadata={"CreationDate": None})

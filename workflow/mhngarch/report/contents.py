@@ -1,32 +1,35 @@
-"""What each section of the report holds, with the reader's question first."""
+"""What each section of a page holds, with the reader's question first."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.report import backtest, book, calibration, portfolio
+from mhngarch.report import backtest, book, calibration, portfolio, positions
 from mhngarch.report.findings import findings_by_section
 from mhngarch.report.views import View, today_view, views
 
 Tables = Mapping[str, pd.DataFrame]
 # The figures that each section shows at once. It folds its others away.
+# The outlook has these sections in this order, and so has what report.html adds to the paper.
 SECTIONS = {
-    "Scorecard": ("verdicts",),
+    "Scorecard": ("verdicts", "paper_loadings"),
     "Today": (),
+    "Positions": ("positions",),
     "Holdings": ("book",),
-    "Volatility": ("volatility_ngarch",),
-    "Options": ("smiles", "implied_vol_surface_nig"),
-    "Calibration": ("market_smiles", "term_structure"),
     "Portfolio": ("portfolio",),
+    "Volatility": ("volatility_ngarch", "volatility_annual"),
+    "Options": ("smiles_ngarch", "smiles", "implied_vol_surface_nig"),
+    "Calibration": ("market_smiles", "term_structure"),
     "Frontiers": ("markowitz",),
-    "Allocation": ("wealth",),
+    "Allocation": ("wealth", "wel_portfolio"),
     "Backtest": ("backtest_wealth", "backtest_risk"),
     "Estimates": (),
     "Diagnostics": ("qq",),
 }
 _OPEN_TABLES = {
     "Today": 1,
+    "Positions": 5,
     "Holdings": 1,
     "Calibration": 3,
     "Portfolio": 2,
@@ -47,11 +50,20 @@ class Section:
     open_views: int
 
 
+def outlook_rows(tables: Tables, forecast_variance: str) -> dict[str, pd.DataFrame]:
+    """The tables, without the estimates of models that the outlook does not use."""
+    used = ["ngarch", "affine"] if forecast_variance == "hn" else ["ngarch"]
+    parameters = tables["parameters"]
+    return {**tables, "parameters": parameters[parameters["specification"].isin(used)]}
+
+
 def all_findings(tables: Tables) -> dict[str, list[str]]:
+    """Sentences by section, from the tables of a whole run or of one part."""
     found = findings_by_section(tables) | {
         "Calibration": list(calibration.calibration_findings(tables)),
+        "Positions": list(positions.position_findings(tables)),
         "Holdings": list(book.book_findings(tables)),
-        "Portfolio": list(portfolio.portfolio_findings(tables)),
+        "Portfolio": list(portfolio.portfolio_findings(tables)) if "portfolio" in tables else [],
     }
     if "backtest_risk" in tables:
         found["Backtest"][1:1] = backtest.hard_day_findings(tables)
@@ -59,16 +71,31 @@ def all_findings(tables: Tables) -> dict[str, list[str]]:
     return {title: found[title] for title in SECTIONS if found.get(title)}
 
 
-def sections(tables: Tables, figures: Mapping[str, str], gamma: float) -> list[Section]:
-    """`figures` gives each figure's section. A section with nothing to show is left out."""
-    shown = [today_view(tables), *views(tables, gamma), *portfolio.portfolio_views(tables)]
+def all_views(tables: Tables, gamma: float) -> list[View]:
+    """The tables to show that have any rows, of a whole run or of one part."""
+    shown = views(tables, gamma)
+    if "overview" in tables:
+        shown += [today_view(tables), *portfolio.portfolio_views(tables)]
+    shown += positions.position_views(tables)
     shown += [*book.book_views(tables), *calibration.calibration_views(tables)]
-    shown += portfolio.risk_views(tables) if "backtest_risk" in tables else []
+    if "backtest_risk" in tables:
+        shown += [*backtest.your_book_views(tables["backtest_risk"]), *portfolio.risk_views(tables)]
     shown += backtest.hard_day_views(tables)
+    return [view for view in shown if len(view.rows)]
+
+
+def sections(
+    tables: Tables, figures: Mapping[str, str], gamma: float, shown: list[View] | None = None
+) -> list[Section]:
+    """`figures` gives each figure's section, and `shown` the views, if not all of them.
+
+    A section with nothing to show is left out.
+    """
+    shown = all_views(tables, gamma) if shown is None else shown
     found, result = all_findings(tables), []
     for title, first in SECTIONS.items():
         own = [name for name, section in figures.items() if section == title]
-        own_views = [view for view in shown if view.section == title and len(view.rows)]
+        own_views = [view for view in shown if view.section == title]
         if own or own_views:
             opened, folded = [n for n in first if n in own], [n for n in own if n not in first]
             parts = opened, folded, own_views, _OPEN_TABLES.get(title, 0)

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, VERDICTS
+from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS
+from mhngarch.report.claims import headline
 
 Tables = Mapping[str, pd.DataFrame]
 RECOMMENDED = "the recommended model (NGARCH)"
@@ -14,20 +15,25 @@ def _nearest(values: pd.Series, target: float) -> pd.Series:
     return values == values.iloc[(values - target).abs().argmin()]
 
 
-def _replication(tables: Tables) -> str:
-    counts = tables["scorecard"]["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
+def _loadings(tables: Tables) -> str:
     comparison = tables["paper_comparison"]
     gap = (comparison["a"] - comparison["paper_a"]).abs()
     shortfall = comparison["loglik"] - comparison["paper_loglik_rounding"]
     inside = (gap <= 1.96 * comparison["a_se"]).sum()
     return (
-        f"Of the paper's {counts.sum()} checkable claims, {counts.iloc[0]} are reproduced, "
-        f"{counts.iloc[1]} partly and {counts.iloc[2]} not; {counts.iloc[3]} are not comparable. "
         f"Our loadings a differ from the printed ones by {gap.mean():.3f} on average "
         f"({gap.max():.3f} at most), and {inside} of {gap.count()} printed values lie in our 95% "
         f"intervals. The printed rows as a whole fall {shortfall.min():,.0f} to "
         f"{shortfall.max():,.0f} short of the maximum log-likelihood, allowing for rounding."
     )
+
+
+def _verdict(tables: Tables) -> Iterator[str]:
+    """Only the paper's own data, or its printed table, can be judged."""
+    if "paper_comparison" in tables or "printed_parameters" in tables:
+        yield from headline(tables["scorecard"])
+    if "paper_comparison" in tables:
+        yield _loadings(tables)
 
 
 def _fit(tables: Tables) -> str:
@@ -59,15 +65,16 @@ def _independence(tables: Tables) -> Iterator[str]:
 
 def at_the_money(options: pd.DataFrame) -> pd.DataFrame:
     """The options nearest to the money and to a month."""
+    if options.empty:
+        return options
     return options[_nearest(options["moneyness"], 1) & _nearest(options["days"], 21)]
 
 
 def forecast_options(tables: Tables) -> pd.DataFrame:
     """Near the money, from the same model as the Today table."""
-    if forecast_model(tables) == RECOMMENDED and len(tables["options_ngarch"]):
+    if forecast_model(tables) == RECOMMENDED:
         return at_the_money(tables["options_ngarch"])
-    rows = at_the_money(tables["options"]).query("method == 'nig'")
-    return rows.assign(implied_vol=float("nan")) if forecast_model(tables) == RECOMMENDED else rows
+    return at_the_money(tables["options"]).query("method == 'nig'")
 
 
 def _recommended_options(tables: Tables) -> Iterator[str]:
@@ -85,7 +92,15 @@ def _recommended_options(tables: Tables) -> Iterator[str]:
 def _options(tables: Tables) -> str:
     rows = at_the_money(tables["options"])
     vol = 100 * rows.pivot(index="ticker", columns="method", values="implied_vol")
-    stocks = vol.drop(tables["parameters"]["ticker"].iloc[0], errors="ignore")
+    fitted = tables["parameters" if "parameters" in tables else "printed_parameters"]
+    stocks = vol.drop(fitted["ticker"].iloc[0], errors="ignore")
+    if "nig" not in vol:
+        return (
+            f"At {rows['days'].iloc[0]} days and near the money, the paper's method, which omits "
+            "index risk, moves the median stock's implied volatility by "
+            f"{(stocks['as_printed'] - stocks['gaussian']).median():+.1f} points from the "
+            "Gaussian closed form."
+        )
     if stocks.empty:
         return (
             f"In the paper's model, at {rows['days'].iloc[0]} days and near the money, the "
@@ -111,7 +126,8 @@ def _allocation(tables: Tables) -> str:
     if final > 1e9:
         outcome = f"multiplies wealth by {final:.1e}"
     return (
-        f"At risk aversion {gamma:g} the paper's optimal rule has an average gross leverage of "
+        f"At risk aversion {gamma:g} the paper's optimal rule, held in all assets at once "
+        "rather than by pair as in the paper, has an average gross leverage of "
         f"{optimal['gross_leverage'].mean():.1f} and {outcome} on the days that it was fitted to. "
         "That is in sample, and says nothing of what could be earned."
     )
@@ -179,12 +195,14 @@ def _volatility(tables: Tables) -> Iterator[str]:
 
 
 def findings_by_section(tables: Tables) -> dict[str, list[str]]:
+    """The findings that `tables` allow, which may be those of one part of a run."""
+    has_papers = "wel" in tables
     return {
-        "Scorecard": [_replication(tables)] if "paper_comparison" in tables else [],
+        "Scorecard": list(_verdict(tables)),
         "Volatility": list(_volatility(tables)),
-        "Diagnostics": [_fit(tables), *_independence(tables)],
-        "Options": [*_recommended_options(tables), _options(tables)],
-        "Allocation": [_allocation(tables)],
+        "Diagnostics": [_fit(tables), *_independence(tables)] if "diagnostics" in tables else [],
+        "Options": [*_recommended_options(tables), *([_options(tables)] if has_papers else [])],
+        "Allocation": [_allocation(tables)] if "wealth" in tables else [],
         "Backtest": list(backtest_findings(tables)) if "backtest_summary" in tables else [],
     }
 

@@ -1,36 +1,33 @@
-"""Render report.html: one page that needs no network."""
+"""Render report.html or outlook.html, as one file that needs no network."""
 
 import base64
 import io
-import platform
+import re
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import jinja2
 import pandas as pd
 import yaml
 from PIL import Image
 
-from mhngarch.report.claims import claim_sections
+from mhngarch.output.provenance import git_commit, versions
+from mhngarch.report.claims import VERDICT_COLUMNS
 from mhngarch.report.contents import SECTIONS, sections
+from mhngarch.report.replication import replication
 from mhngarch.report.units import as_text
-from mhngarch.version import VERSION
 
 __all__ = ["SECTIONS", "render_report"]
-_PACKAGES = (
-    *("snakemake", "numpy", "scipy", "pandas", "numba"),
-    *("arch", "statsmodels", "highspy", "matplotlib"),
-)
+_TEMPLATES = {"base": "page.html", "paper": "paper.html", "outlook": "outlook.html"}
 # Beyond these, appendix pages are linked and tables are cut short, so that the page still opens.
 _MOST_EMBEDDED_PAGES = 4
 _MOST_ROWS = 600
 
 
-def _embedded(path: Path) -> dict[str, Any]:
-    """WebP takes about a quarter of the PNG's bytes."""
+def embedded(path: Path | IO[bytes]) -> dict[str, Any]:
+    """A PNG as a data URL, with its size. WebP takes about a quarter of the PNG's bytes."""
     buffer = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").save(buffer, "WEBP", quality=85, method=0)
@@ -44,10 +41,10 @@ def _figure(name: str, described: Mapping[str, Any], caption: str, folder: Path)
     for number, tickers in enumerate(described["pages"]):
         stem = f"figures/appendix/{name}_{number:02d}" if number else f"figures/{name}"
         embed = number == 0 or len(described["pages"]) <= _MOST_EMBEDDED_PAGES
-        image = _embedded(folder / f"{stem}.png") if embed else None
+        image = embedded(folder / f"{stem}.png") if embed else None
         pages.append({"stem": stem, "tickers": tickers, "image": image})
     shown = {"name": name, "title": title.strip("*"), "text": text, "pages": pages}
-    return shown | {"section": described["section"]}
+    return shown | {"section": described["section"], "open": False}
 
 
 def _columns(rows: pd.DataFrame, errors: pd.DataFrame | None = None) -> list[dict[str, Any]]:
@@ -66,14 +63,12 @@ def _columns(rows: pd.DataFrame, errors: pd.DataFrame | None = None) -> list[dic
     ]
 
 
-def render_report(
-    tables: Mapping[str, pd.DataFrame],
-    captions: Mapping[str, str],
-    run: Mapping[str, Any],
-    folder: Path,
-    threads: int = 1,
-) -> str:
-    """`run` has the config, the manifest, the data's description and each figure's pages."""
+def render(template: str, warnings: pd.DataFrame, **values: Any) -> str:
+    """Fill a template of this folder that extends `base`, whose style and macros it then has.
+
+    `warnings` has the columns kind, message and severity.
+    """
+    warnings = warnings.rename(columns=str.capitalize)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -81,23 +76,48 @@ def render_report(
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
+    shared = {
+        "base": _TEMPLATES["base"],
+        "links": {},
+        "warnings": dict(list(warnings[["Kind", "Message"]].groupby(warnings["Severity"]))),
+        "versions": versions(),
+        "commit": git_commit(),
+        "columns_of": _columns,
+        "split_at_notes": re.compile(r"\bNote (\d+)\.").split,
+        "verdict_columns": VERDICT_COLUMNS,
+        "most_rows": _MOST_ROWS,
+    }
+    return environment.get_template(template).render(shared | values)
+
+
+def render_report(
+    tables: Mapping[str, pd.DataFrame],
+    captions: Mapping[str, str],
+    run: Mapping[str, Any],
+    folder: Path,
+    threads: int = 1,
+) -> str:
+    """`run` has the config, the manifest, the data's description and each figure's pages.
+
+    Its `part` chooses the page, by default the paper's, and its `links` say where tables are.
+    """
     with ThreadPoolExecutor(threads) as pool:
         names = list(run["figures"])
         made = pool.map(lambda n: _figure(n, run["figures"][n], captions[n], folder), names)
         figures = dict(zip(names, made, strict=True))
-    section_of = {name: figure["section"] for name, figure in figures.items()}
-    warnings = tables["warnings"].rename(columns=str.capitalize)
-    versions = {"mhngarch": VERSION, "Python": platform.python_version()}
-    versions |= {name: version(name) for name in _PACKAGES}
-    return environment.get_template("page.html").render(
+    part, gamma = run.get("part", "paper"), run["config"]["gamma"]
+    if part == "paper":
+        contents = replication(tables, figures, gamma)
+    else:
+        section_of = {name: figure["section"] for name, figure in figures.items()}
+        contents = {"sections": sections(tables, section_of, gamma)}
+    return render(
+        _TEMPLATES[part],
+        tables["warnings"],
+        **contents,
         run=run,
-        sections=sections(tables, section_of, run["config"]["gamma"]),
-        claims=claim_sections(tables["scorecard"]) if "paper_comparison" in tables else [],
-        warnings=dict(list(warnings[["Kind", "Message"]].groupby(warnings["Severity"]))),
+        links=run.get("links", {}),
         figures=figures,
-        columns_of=_columns,
-        most_rows=_MOST_ROWS,
-        versions=versions,
         config_text=yaml.safe_dump(
             run["config"], sort_keys=False, default_flow_style=None, allow_unicode=True
         ),

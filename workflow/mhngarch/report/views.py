@@ -41,7 +41,7 @@ def today_view(tables: Tables) -> View:
         "volatility": "Volatility (% a year)",
         "loading": "Loading",
         "VaR": f"{100 * rows['level'].max():g}% VaR (% a day)",
-        "implied_vol": f"{options['days'].iloc[0]}-day implied vol (%)",
+        **({"implied_vol": f"{options['days'].max()}-day implied vol (%)"} if len(options) else {}),
         "weight": "Weight (%)",
         "earnings_date": "Next earnings",
         "earnings_move": "Expected move (%)",
@@ -50,9 +50,11 @@ def today_view(tables: Tables) -> View:
     note = (
         f"Under {forecast_model(tables)}, for the trading day after the last price. The loading "
         "is on the index's shock, VaR is a loss in log returns, and the weight is in tomorrow's "
-        "portfolio. The implied volatility is with NIG shocks, at a strike of "
-        f"{options['moneyness'].iloc[0]:.0%} of the last close. The warnings explain the flags."
+        "portfolio. The warnings explain the flags."
     )
+    if len(options):
+        note += " The implied volatility is with NIG shocks, at a strike of "
+        note += f"{options['moneyness'].iloc[0]:.0%} of the last close."
     if "earnings_date" in rows:
         note += " Next earnings is the day on which the price moves, and the expected move is the "
         note += "standard deviation of that day's return."
@@ -72,7 +74,8 @@ def _estimates(
 
 def _estimate_views(tables: Tables) -> Iterator[View]:
     parameters = tables["parameters"]
-    names = {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
+    names = {"mu": "Mean mu (% a day)"}
+    names |= {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
     names |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading a"}
     names |= {"lam_cross": "Cross lambda", "eta": "Tails eta", "skew": "Skew"}
     note = (
@@ -91,6 +94,17 @@ def _estimate_views(tables: Tables) -> Iterator[View]:
     names |= {"alpha": "alpha", "persistence": "Persistence"}
     names |= {"jump": "Earnings jump (%)"} if len(rows) and rows["jump"].any() else {}
     yield _estimates("NGARCH, the recommended model", "parameters", note, rows, names)
+
+
+def _printed_view(tables: Tables) -> Iterator[View]:
+    headings = _TICKER | {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
+    headings |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading a"}
+    rows = headed(tables["printed_parameters"], headings)
+    note = "Daily decimal returns."
+    yield View("Estimates", "Table 1: MHN-GARCH, as we read it", "printed_parameters", note, rows)
+
+
+def _baseline_view(tables: Tables) -> Iterator[View]:
     names = {"mu": "Mean (% a day)", "ar": "AR", "ma": "MA", "d_mean": "d of the mean"}
     names |= {"omega": f"omega {_MILLIONS}", "alpha": "alpha", "d_vol": "d of the variance"}
     names |= {"beta": "beta", "eta": "Tails eta", "skew": "Skew"}
@@ -129,16 +143,13 @@ def _test_views(tables: Tables) -> Iterator[View]:
         yield View("Scorecard", title, "paper_comparison", note, rows)
 
 
-def _option_view(tables: Tables) -> View:
-    rows = at_the_money(pd.concat([tables["options"], tables.get("options_ngarch")]))
-    order = {ticker: place for place, ticker in enumerate(rows["ticker"].unique())}
-    rows = rows.sort_values("ticker", key=lambda tickers: tickers.map(order), kind="stable")
-    rows = rows.replace({"method": _METHODS})
+def _option_views(tables: Tables, source: str) -> Iterator[View]:
+    rows = at_the_money(tables[source]).replace({"method": _METHODS})
     headings = _TICKER | {name: name.capitalize() for name in ("method", "spot", "strike", "days")}
     headings |= {"call": "Call", "put": "Put", "implied_vol": "Implied volatility (% a year)"}
     headings |= {"delta": "Call's delta", "gamma": "Gamma"}
-    note = "European options, in the prices' currency. The NGARCH rows are in options_ngarch.csv."
-    return View("Options", "At the money, about a month", "options", note, headed(rows, headings))
+    note = "European options, in the prices' currency."
+    yield View("Options", "At the money, about a month", source, note, headed(rows, headings))
 
 
 def _allocation_views(tables: Tables, gamma: float) -> Iterator[View]:
@@ -155,7 +166,7 @@ def _allocation_views(tables: Tables, gamma: float) -> Iterator[View]:
     headings = _TICKER | {"benchmark": "Benchmark", "method": "Shocks", "wel": "Loss (% of wealth)"}
     headings |= {"std_error": "Standard error (points)", "note": "Note"}
     rows = wel[wel["gamma"] == nearest].replace({"benchmark": LABELS, "method": _METHODS})
-    note = f"At risk aversion {nearest:g}. The Gaussian rows are exact, the NIG rows simulated."
+    note = f"At risk aversion {nearest:g}. The Gaussian rows are exact; any NIG rows are simulated."
     yield View("Allocation", "Wealth-equivalent loss", "wel", note, headed(rows, headings))
     note = "Changes of weight, in points of wealth for each unit of the input."
     headings = {"parameter": "Input", "rmss": "Both (points)"}
@@ -237,11 +248,15 @@ def _backtest_views(tables: Tables) -> Iterator[View]:
 
 
 def views(tables: Tables, gamma: float) -> list[View]:
-    backtest = _backtest_views(tables) if "backtest_summary" in tables else []
-    return [
-        *_estimate_views(tables),
-        *_test_views(tables),
-        _option_view(tables),
-        *_allocation_views(tables, gamma),
-        *backtest,
-    ]
+    """Those that `tables` allow, which may be those of one part of a run."""
+    makers = {
+        "printed_parameters": _printed_view(tables),
+        "parameters": _estimate_views(tables),
+        "baseline_parameters": _baseline_view(tables),
+        "diagnostics": _test_views(tables),
+        "options_ngarch": _option_views(tables, "options_ngarch"),
+        "options": _option_views(tables, "options"),
+        "allocation": _allocation_views(tables, gamma),
+        "backtest_summary": _backtest_views(tables),
+    }
+    return [view for needed, made in makers.items() if needed in tables for view in made]

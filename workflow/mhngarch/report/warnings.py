@@ -5,8 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from mhngarch.backtesting.blocks import block_notes
-from mhngarch.backtesting.stuck import stuck_notes
+from mhngarch.backtesting.notes import block_notes, book_notes, stuck_notes
 from mhngarch.evaluation.cautions import baseline_notes, convergence_notes, failure_note
 from mhngarch.output.labels import LABELS
 from mhngarch.output.notes import SEVERITIES, Note
@@ -16,14 +15,18 @@ Row = tuple[str, str, str]
 _KINDS = {"option_notes": "options", "frontier_notes": "left_out"}
 
 
+def _records(tables: Tables, name: str) -> list[dict[Any, Any]]:
+    return tables[name].to_dict("records") if name in tables else []
+
+
 def _other_fits(tables: Tables) -> Iterator[Note]:
     """The fits that feed the results have their notes in a table of their own."""
     noted = ("affine", "ngarch") if "fit_notes" in tables else ()
-    for fit in tables["parameters"].to_dict("records"):
+    for fit in _records(tables, "parameters"):
         if not fit["error"] and fit["specification"] not in noted:
             model = f"{fit['specification']} MHN-GARCH"
             yield from convergence_notes(fit["ticker"], model, fit["converged"], [fit["bounds"]])
-    for fit in tables["baseline_parameters"].to_dict("records"):
+    for fit in _records(tables, "baseline_parameters"):
         if fit["error"]:
             yield failure_note(fit["ticker"], "ARFIMA-FIGARCH", fit["error"], "the frontiers")
         else:
@@ -44,7 +47,7 @@ def _stored(tables: Tables) -> Iterator[Note]:
 
 
 def _results(tables: Tables) -> Iterator[Note]:
-    wel = tables["wel"]
+    wel = tables.get("wel", pd.DataFrame(columns=["ticker", "note"]))
     for (ticker, note), rows in wel[wel["note"] != ""].groupby(["ticker", "note"], sort=False):
         gammas = ", ".join(f"{gamma:g}" for gamma in rows["gamma"].unique())
         yield Note("allocation", ticker, f"For {ticker} at gamma {gammas}, {note}.")
@@ -62,7 +65,7 @@ def _results(tables: Tables) -> Iterator[Note]:
 
 
 def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
-    """Every warning of a run, the serious first."""
+    """Every warning about a run's input and about `tables`, the serious first."""
     manifest = run["manifest"]
     notes = [*_stored(tables), *(Note(**note) for note in manifest["notes"] if note["warning"])]
     notes += [
@@ -86,6 +89,9 @@ def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
         notes += block_notes(tables["backtest_scores"], run["config"]["bootstrap_block"])
     if "backtest_performance" in tables:
         notes += stuck_notes(tables["backtest_performance"])
+    if "backtest_risk" in tables:
+        tested = tables["backtest_risk"], tables["backtest_performance"]
+        notes += book_notes(*tested, run["config"]["holdings"])
     notes += [*_results(tables), *_other_fits(tables)]
     return sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))
 

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,8 @@ import yaml
 from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike
 
+# The keys that name the user's data files: a list of paths, or one path or None.
+FILE_KEYS = ("prices", "extra_prices", "quotes", "dividends", "earnings", "positions")
 _NULLS = ("", "null", "~", "None")
 
 
@@ -108,3 +110,14 @@ def load_config(
     folder = re.sub(r"[^\w.-]+", "-", config["name"]).strip(".-") or "run"
     config["out"] = config["out"] or f"results/{folder}"
     return config
+
+
+def with_files(config: Mapping[str, Any], place: Callable[[Path], Path]) -> dict[str, Any]:
+    """The settings, with each data file or folder named by where `place` puts it."""
+
+    def moved(value: Any) -> Any:
+        if isinstance(value, list):
+            return [moved(path) for path in value]
+        return value and str(place(Path(value).expanduser()))
+
+    return {**config, **{key: moved(config[key]) for key in FILE_KEYS}}

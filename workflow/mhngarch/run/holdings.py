@@ -10,4 +10,6 @@ from mhngarch.run.tables import read_closes
 
 
 def read_holdable(fits: Iterable[PathLike], prices: PathLike) -> Market:
-    return holdable(read_market(fits), halted(read_closes(prices)))
+    """Without `prices`, as for the printed Table 1, no stock is halted."""
+    market = read_market(fits)
+    return holdable(market, halted(read_closes(prices))) if prices else market

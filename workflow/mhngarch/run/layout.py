@@ -1,14 +1,22 @@
 """Where a run's files go, and what each job is told about the run."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
+from mhngarch.output.files import atomic_path
 from mhngarch.output.text import file_stem, file_stems
 from mhngarch.run.fingerprint import Fingerprints
-from mhngarch.run.manifest import Manifest, describe_data, featured_stocks, prepare_prices
+from mhngarch.run.manifest import (
+    Manifest,
+    describe_data,
+    featured_stocks,
+    prepare_prices,
+    printed_manifest,
+)
 from mhngarch.run.run_mark import RunMark
 
 PANELS_ON_FIRST_PAGE = 6
@@ -36,6 +44,7 @@ class Layout:
         snapshot: Mapping[str, Any] | None = None,
     ) -> None:
         self.root, self.config, self.out = root, config, Path(config["out"])
+        self.is_printed = config["source"] == "printed"
         self._cache = self.out / ".cache"
         try:
             self._cache.mkdir(parents=True, exist_ok=True)
@@ -56,8 +65,14 @@ class Layout:
 
     def prepare(self, dry_run: bool = False) -> Manifest:
         """Read and check the prices. Unless `dry_run`, download those that are missing."""
+        if self.is_printed:
+            return printed_manifest(self.config, Path(self.resource("paper_table1.csv")))
         reader = self.fingerprints.of("mhngarch.run.manifest")
         return prepare_prices(self.config, self._cache, reader, dry_run)
+
+    @property
+    def awaits_download(self) -> bool:
+        return not (self.manifest.panel or self.is_printed)
 
     def frozen(self, name: str, read: Callable[[], Any]) -> Any:
         """What `read` returned when the run started, which must be JSON data.
@@ -67,6 +82,30 @@ class Layout:
         if name not in self.snapshot:
             self.snapshot[name] = read()
         return self.snapshot[name]
+
+    def kept_files(self, key: str) -> list[str]:
+        """Copies of the user's files that a setting names, as they were when the run started.
+
+        Each keeps its name, in a folder named by its content, so only a change reruns a job.
+        """
+
+        def keep(given: str) -> str:
+            file = Path(given).expanduser()
+            try:
+                content = file.read_bytes()
+            except OSError as error:
+                raise InputError(
+                    f"Config key {key!r}: cannot read {file}: {error.strerror}. Check the path."
+                ) from None
+            copy = self._cache / hashlib.sha256(content).hexdigest()[:32] / file.name
+            if not copy.exists():
+                with atomic_path(copy) as scratch:
+                    scratch.write_bytes(content)
+            return str(copy)
+
+        named = self.config[key] or []
+        named = [named] if isinstance(named, str) else named
+        return self.frozen(f"{key} files", lambda: [keep(given) for given in named])
 
     def path(self, *parts: str) -> str:
         return str(self.out.joinpath(*parts))
@@ -81,7 +120,7 @@ class Layout:
         return str(self.root / "resources" / name)
 
     def prices(self, ticker: str | None = None) -> str | list[str]:
-        """One ticker's checked prices, or everyone's; nothing before a first download."""
+        """One ticker's checked prices, or everyone's; nothing if the run has none, or none yet."""
         if not self.manifest.panel:
             return []
         return str(self._cache / (self.manifest.series[ticker] if ticker else self.manifest.panel))

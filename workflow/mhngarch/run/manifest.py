@@ -14,6 +14,7 @@ from typing import Any
 from mhngarch.data.paths import price_files
 from mhngarch.errors import InputError
 from mhngarch.output.files import write_text
+from mhngarch.output.notes import Note, listing
 
 DATA_KEYS = (
     *("source", "prices", "extra_prices", "yahoo_symbols", "index", "tickers", "exclude"),
@@ -28,6 +29,7 @@ class Manifest:
     """`tickers` lists the index first. `panel` and `series` name files in the cache folder.
 
     `earnings` has each stock's `Announcements`, as JSON, and `foreseen` its days for a backtest.
+    `calendar_remarks` are the messages of those `notes` that are about the earnings calendar.
     """
 
     tickers: list[str]
@@ -40,6 +42,7 @@ class Manifest:
     file_hashes: dict[str, str] = field(default_factory=dict)
     earnings: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
     foreseen: dict[str, list[str]] = field(default_factory=dict)
+    calendar_remarks: list[str] = field(default_factory=list)
 
 
 def _source_files(config: Mapping[str, Any], downloads: Path) -> list[Path]:
@@ -64,11 +67,29 @@ def _key(config: Mapping[str, Any], downloads: Path, code: str) -> str:
     return hashlib.sha256(json.dumps([code, settings, stamps]).encode()).hexdigest()
 
 
+def _unused_extras(config: Mapping[str, Any], used: list[str]) -> list[Note]:
+    """A warning if `extra_prices` supplies series that `tickers` does not list."""
+    if not (config["extra_prices"] and config["tickers"]):
+        return []
+    from mhngarch.data.from_config import read_options
+    from mhngarch.data.price_files import read_price_files
+    from mhngarch.data.tickers import spellings_of
+
+    supplied = read_price_files(config["extra_prices"], read_options(config)).prices.columns
+    known = [*used, *config["tickers"], *config["exclude"]]
+    unused = [name for name in supplied if not spellings_of(name, known)]
+    message = (
+        f"`extra_prices` supplies {listing(unused)}, which this run does not use. To fit a "
+        "series, add it to `tickers`."
+    )
+    return [Note("unused_prices", "", message)] if unused else []
+
+
 def _read_prices(
     config: Mapping[str, Any], downloads: Path, cache: Path, download: bool
 ) -> Manifest:
     # Imported here because an unchanged run must start without pandas.
-    from mhngarch.data.from_config import NotDownloaded, load_universe
+    from mhngarch.data.from_config import NotDownloaded, load_universe, read_calendar
     from mhngarch.run.panel import Panel, store_panel
 
     try:
@@ -79,6 +100,9 @@ def _read_prices(
     panel = Panel(
         frame.index.to_numpy(), list(frame.columns), frame.to_numpy(), universe.raw.to_numpy()
     )
+    calendar = read_calendar(config)
+    remarks = [note for note in universe.notes if note.kind.startswith("earnings")]
+    remarks += calendar.notes if calendar else []
     file_hashes = {}
     for path in _source_files(config, downloads):
         with path.open("rb") as file:
@@ -90,13 +114,14 @@ def _read_prices(
         last_date=f"{frame.index[-1]:%Y-%m-%d}",
         panel=store_panel(panel, cache),
         series={ticker: store_panel(panel.select([ticker]), cache) for ticker in panel.tickers},
-        notes=[asdict(note) for note in universe.notes],
+        notes=[asdict(note) for note in (*universe.notes, *_unused_extras(config, panel.tickers))],
         file_hashes=file_hashes,
         earnings={
             ticker: {name: list(days) for name, days in asdict(own).items()}
             for ticker, own in universe.announcements.items()
         },
         foreseen={ticker: list(days) for ticker, days in universe.foreseen.items()},
+        calendar_remarks=[note.message for note in remarks],
     )
 
 
@@ -122,6 +147,20 @@ def prepare_prices(config: Mapping[str, Any], cache: Path, code: str, dry_run: b
     return manifest
 
 
+def printed_manifest(config: Mapping[str, Any], table: Path) -> Manifest:
+    """That of a run on the printed Table 1, which has tickers and no prices."""
+    needs_prices = ("prices", "extra_prices", "index", "tickers", "exclude", "start", "end")
+    for key in (*needs_prices, "earnings", "quotes", "dividends", "positions", "holdings"):
+        if config[key]:
+            raise InputError(
+                f"`source: printed` takes the paper's Table 1 as it stands, so `{key}` has no "
+                "use. Leave it out, or run config/paper.yaml to estimate from prices."
+            )
+    tickers = [row.split(",")[0] for row in table.read_text().splitlines()[1:]]
+    digest = hashlib.sha256(table.read_bytes()).hexdigest()
+    return Manifest(tickers, tickers, file_hashes={f"resources/{table.name}": digest})
+
+
 def featured_stocks(config: Mapping[str, Any], manifest: Manifest) -> list[str]:
     """The stocks for each figure's first page: those asked for, or the paper's and then any."""
     stocks = manifest.tickers[1:]
@@ -139,6 +178,8 @@ def featured_stocks(config: Mapping[str, Any], manifest: Manifest) -> list[str]:
 
 def describe_data(config: Mapping[str, Any], manifest: Manifest) -> str:
     """The line that names the data set on figures and in the report."""
+    if config["source"] == "printed":
+        return f"Data set: {config['name']} (the parameters of the paper's Table 1; no prices)."
     bundled = config["source"] == "sample" and not config["prices"]
     origin = " (skfolio's bundled prices, not the paper's data)" if bundled else ""
     return (

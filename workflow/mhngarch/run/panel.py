@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mhngarch.arrays import Floats
+from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike, atomic_path
 
 
@@ -57,6 +58,8 @@ def store_panel(panel: Panel, folder: Path) -> str:
 
 
 def read_panel(path: PathLike) -> Panel:
+    if not path:
+        raise InputError("This result needs prices, and `source: printed` has none.")
     stored = read_arrays(path)
     return Panel(stored["dates"], stored["tickers"].tolist(), stored["prices"], stored.get("given"))
 

@@ -27,13 +27,13 @@ class RunMark:
         self._in_folder = out / ".cache" / "mark"
         self._in_records = Path(".snakemake", "mhngarch", _digest(f"{out}{database}"))
         found = _read(self._in_folder)
-        self._recorded = found is not None and found == _read(self._in_records)
-        self.is_foreign = found is not None and not self._recorded
-        self.mark = found if found and self._recorded else _digest(f"{found} {Path.cwd()} {out}")
+        self.is_recorded = found is not None and found == _read(self._in_records)
+        self.is_foreign = found is not None and not self.is_recorded
+        self.mark = found if found and self.is_recorded else _digest(f"{found} {Path.cwd()} {out}")
 
     def begin(self) -> None:
         """Call with the folder locked, before jobs are planned."""
-        if self._recorded:
+        if self.is_recorded:
             return
         # A result without a record is redone only if it is older than its input.
         for stored_input in self._in_folder.parent.rglob("[!.]*"):

@@ -40,6 +40,8 @@ set-resources:
   figure_markowitz: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # 4 s, 253 MB
   figure_paper_loadings: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 169 MB
   figure_portfolio: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 177 MB
+  figure_portfolio_wealth: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # as figure_wealth
+  figure_positions: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as figure_book
   figure_put_surface: {mem_mb: 1000 * attempt, runtime: 5 * attempt}  # 75 s, 408 MB
   figure_qq: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 51 s, 248 MB
   figure_sensitivity_a: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 48 s, 224 MB
@@ -47,6 +49,7 @@ set-resources:
   figure_sensitivity_rho: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 50 s, 226 MB
   figure_shock_correlation: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 4 s, 330 MB
   figure_smiles: {mem_mb: 900 * attempt, runtime: 4 * attempt}  # 54 s, 388 MB
+  figure_smiles_ngarch: {mem_mb: 900 * attempt, runtime: 4 * attempt}  # as figure_smiles
   figure_term_structure: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 3 s, 179 MB
   figure_var_breaches: {mem_mb: 1100 * attempt, runtime: 2 * attempt}  # 7 s, 525 MB
   figure_verdicts: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 171 MB
@@ -60,12 +63,25 @@ set-resources:
   fit_baseline: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 10 s, 277 MB
   fit_correlation: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 5 s, 402 MB
   fit_index: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # 4 s, 208 MB
+  fit_ngarch: {mem_mb: 1000 * attempt, runtime: 15 * attempt}  # not measured at that size
   fit_pair: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 3 s, 196 MB
+  fit_paper_correlation: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as fit_correlation
+  fit_paper_index: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # as fit_index
   markowitz: {mem_mb: 1300 * attempt, runtime: 2 * attempt}  # 15 s, 648 MB
+  numbered_files: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as prices
   options: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 13 s, 333 MB
+  options_ngarch: {mem_mb: 1000 * attempt, runtime: 20 * attempt}  # not measured at that size
+  outlook_page: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as report
+  outlook_volatility: {mem_mb: 1200 * attempt, runtime: 2 * attempt}  # as volatility
   overview: {mem_mb: 900 * attempt, runtime: 2 * attempt}  # 10 s, 339 MB
+  paper_markowitz: {mem_mb: 1300 * attempt, runtime: 2 * attempt}  # as markowitz
+  paper_options: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # as options
+  paper_page: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as report
+  paper_parameters: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as parameters
+  paper_volatility: {mem_mb: 1200 * attempt, runtime: 2 * attempt}  # as volatility
   parameters: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 7 s, 440 MB
   portfolio: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 18 s, 428 MB
+  positions: {mem_mb: 2000 * attempt, runtime: 5 * attempt}  # not measured at that size
   price_options: {mem_mb: 500 * attempt, runtime: 2 * attempt}  # 3 s, 87 MB
   prices: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 182 MB
   report: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 8 s, 409 MB

@@ -1,0 +1,90 @@
+"""What report.html holds: the paper's exhibits with their claims, and then what we add."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mhngarch.report import claims
+from mhngarch.report.contents import Tables, all_findings, all_views, sections
+from mhngarch.report.exhibits import APPENDIX, LATEX_TABLES, MAIN, Exhibit, numbered_pages
+from mhngarch.report.views import View
+
+# The exhibit that each of these tables goes under.
+_EXHIBIT_OF_TABLE = {
+    **dict.fromkeys(("table1_comparison", "printed_parameters", "parameters"), "table1"),
+    **dict.fromkeys(("baseline_parameters", "paper_comparison"), "table1"),
+    "options": "call_surface",
+    "allocation": "wealth",
+    "wel": "wel",
+    "sensitivity_rmss": "sensitivity_rmss",
+    "sensitivity_differences": "sensitivity_rmss",
+}
+# The paper's text speaks of implied volatility where its Figures 3 and 4 show prices.
+_COMPANIONS = {"put_surface": ("implied_vol_surface",)}
+
+
+@dataclass(frozen=True)
+class Shown:
+    """An exhibit as this run has it. Its first `open_views` tables are shown at once."""
+
+    exhibit: Exhibit
+    figures: list[dict[str, Any]]
+    claims: list[claims.ClaimSection]
+    views: list[View]
+    open_views: int
+    file: str
+
+
+def _numbered(exhibit: Exhibit, figures: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The exhibit's pages of our figure, linked to their copies in paper/."""
+    figure = figures.get(exhibit.name, {"pages": []})
+    stems = numbered_pages(exhibit, len(figure["pages"]))
+    pages = [figure["pages"][page] | {"stem": f"paper/{stem}"} for page, stem in stems.items()]
+    if not pages:
+        return []
+    # The appendix is all open. Only a figure's first exhibit carries its anchor and caption.
+    later = {"name": f"{exhibit.name}-others", "text": ""} if min(stems) else {}
+    return [figure | {"pages": pages, "open": exhibit in APPENDIX} | later]
+
+
+def _views(tables: Tables, gamma: float) -> list[View]:
+    beside = {}
+    if "table1_comparison" in tables:
+        beside = claims.table_one_beside(tables["table1_comparison"])
+    compared = [View("Estimates", t, "table1_comparison", "", rows) for t, rows in beside.items()]
+    # The paper's Table 1 comes before our other estimates.
+    others = sorted(all_views(tables, gamma), key=lambda view: not view.title.startswith("Table 1"))
+    return compared + others
+
+
+def replication(tables: Tables, figures: Mapping[str, Any], gamma: float) -> dict[str, Any]:
+    """The values of paper.html. `figures` are by name, each with its pages."""
+    is_judged = "verdicts" in figures
+    groups = claims.claims_by_artifact(tables["scorecard"]) if is_judged else {}
+    views, exhibits, placed = _views(tables, gamma), [], {"verdicts"}
+    for exhibit in (*MAIN, *APPENDIX):
+        name, is_first = exhibit.name, exhibit.name not in placed
+        own_figures = _numbered(exhibit, figures)
+        file = f"{own_figures[0]['pages'][0]['stem']}.pdf" if own_figures else ""
+        if name in LATEX_TABLES and not file and (name != "table1" or "parameters" in tables):
+            file = f"paper/{LATEX_TABLES[name]}.tex"
+        names = [name, *_COMPANIONS.get(name, ())] if is_first else []
+        own_figures += [figures[other] for other in names[1:] if other in figures]
+        own_views = [view for view in views if _EXHIBIT_OF_TABLE.get(view.source) in names]
+        own_claims = [groups.pop(key) for key in names if key in groups]
+        opened = {"table1": 2, "sensitivity_rmss": 1}.get(name, 0)
+        exhibits.append(Shown(exhibit, own_figures, own_claims, own_views, opened, file))
+        placed.update(names)
+    other_figures = {name: own["section"] for name, own in figures.items() if name not in placed}
+    other_views = [view for view in views if view.source not in _EXHIBIT_OF_TABLE]
+    additions = sections(tables, other_figures, gamma, other_views)
+    return {
+        "main": exhibits[: len(MAIN)],
+        "appendix": exhibits[len(MAIN) :],
+        "other_claims": list(groups.values()),
+        "verdict": all_findings(tables).get("Scorecard", []),
+        "preamble": claims.preamble(tables["scorecard"]) if is_judged else [],
+        "is_printed": "printed_parameters" in tables,
+        # The scorecard's findings are the verdict, which heads the page.
+        "sections": [replace(s, findings=[]) if s.title == "Scorecard" else s for s in additions],
+    }

@@ -1,0 +1,52 @@
+"""A run's cash dividends, and those that lie ahead of its last close."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mhngarch.data.dividends import Dividends, read_dividends
+from mhngarch.data.sessions import as_days, next_sessions
+from mhngarch.data.tickers import spellings_of
+from mhngarch.output.files import PathLike
+from mhngarch.output.notes import Note
+from mhngarch.pricing.dividends import CashDividends
+from mhngarch.quotes.dividends import dividends_ahead
+from mhngarch.run.option_prices import last_close
+from mhngarch.run.panel import Panel
+
+
+def read_dividend_files(paths: Sequence[PathLike]) -> Dividends | None:
+    """The files' dividends together, each once; None without files."""
+    if not paths:
+        return None
+    each = [read_dividends(path) for path in paths]
+    table, notes = each[0].table, [note for own in each for note in own.notes]
+    for own in each[1:]:
+        # Two equal payments in one file are both meant. Across files they are an overlap.
+        is_new = own.table.merge(table.drop_duplicates(), how="left", indicator=True)["_merge"]
+        table = pd.concat([table, own.table[is_new.eq("left_only").to_numpy()]], ignore_index=True)
+    return Dividends(table, tuple(notes))
+
+
+def cash_by_ticker(
+    dividends: Dividends, panel: Panel, days_per_year: float, longest: int
+) -> tuple[dict[str, CashDividends], list[Note]]:
+    """Each stock's coming dividends, for options of up to `longest` trading days.
+
+    The index has any only if the files name it, or if it stands alone.
+    """
+    index, *stocks = panel.tickers
+    dividends.require_owners(stocks)
+    is_payer = not stocks or spellings_of(index, dividends.table["ticker"].unique())
+    today = pd.Timestamp(panel.dates[-1])
+
+    def count_days(dates: pd.DatetimeIndex) -> np.ndarray:
+        return next_sessions(panel.dates, dates.max()).searchsorted(as_days(dates), "right")
+
+    cash, notes = {}, list(dividends.notes)
+    for ticker in panel.tickers if is_payer else stocks:
+        asset = ticker, last_close(panel, ticker), today, count_days, days_per_year, longest
+        cash[ticker], own = dividends_ahead(dividends, *asset)
+        notes += own
+    return cash, notes
