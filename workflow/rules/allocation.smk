@@ -4,7 +4,7 @@
 rule allocation:
     """Each pair's first-day weights, beside the printed formula's."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         prices=layout.prices(),
     output:
         layout.table("allocation"),
@@ -25,7 +25,7 @@ rule allocation:
 rule wealth:
     """Wealth and weights on the fitted days, and simulated ahead."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         prices=layout.prices(),
     output:
         layout.table("wealth"),
@@ -48,7 +48,7 @@ rule wealth:
 rule wel:
     """Wealth-equivalent losses against both benchmarks."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         prices=layout.prices(),
     output:
         layout.table("wel"),
@@ -57,7 +57,7 @@ rule wel:
         layout.log("wel"),
     params:
         settings=layout.settings("gammas", "horizon", "wel_paths", "seed"),
-        description=layout.description,
+        description=lambda wildcards: layout.description,
         code=layout.code("wel.py"),
     group:
         "tables"
@@ -70,7 +70,7 @@ rule wel:
 rule sensitivity:
     """Weights against a, rho and gamma; central differences; RMSS."""
     input:
-        fits=MHN_FITS,
+        fits=PAPER_FITS,
         prices=layout.prices(),
     output:
         layout.table("sensitivity"),
@@ -90,7 +90,7 @@ rule sensitivity:
             "step_rho",
             "step_gamma",
         ),
-        description=layout.description,
+        description=lambda wildcards: layout.description,
         code=layout.code("sensitivity.py"),
     group:
         "tables"

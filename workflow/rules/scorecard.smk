@@ -4,7 +4,7 @@ from mhngarch.paper.data_set import is_paper_data
 
 PAPER_TABLE = layout.resource("paper_table1.csv")
 PAPER_TICKERS = [row.split(",")[0] for row in Path(PAPER_TABLE).read_text().splitlines()[1:]]
-ON_PAPER_DATA = config["source"] != "printed" and is_paper_data(
+ON_PAPER_DATA = not layout.is_printed and is_paper_data(
     layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS
 )
 
@@ -14,10 +14,10 @@ if ON_PAPER_DATA:
     rule scorecard:
         """The verdicts on each claim, and the printed Table 1 beside ours and on our likelihood."""
         input:
-            fits=MHN_FITS,
+            fits=PAPER_FITS,
             prices=layout.prices(),
             table1=layout.table("table1"),
-            markowitz=layout.table("markowitz"),
+            markowitz=layout.table("paper/markowitz"),
             paper_table=PAPER_TABLE,
             claims=layout.resource("claims.yaml"),
         output:
@@ -29,7 +29,7 @@ if ON_PAPER_DATA:
             layout.log("scorecard"),
         params:
             settings=layout.settings(),
-            description=layout.description,
+            description=lambda wildcards: layout.description,
             code=layout.code("scorecard.py"),
         group:
             "tables"
@@ -48,11 +48,12 @@ if ON_PAPER_DATA:
         params:
             plan=plan("paper_loadings", "diagnostics.loadings"),
 
-elif config["source"] == "printed":
+elif layout.is_printed:
 
     rule scorecard:
         """A verdict on each claim that follows from the printed Table 1."""
         input:
+            index_fit=PAPER_FITS[0],
             paper_table=PAPER_TABLE,
             claims=layout.resource("claims.yaml"),
         output:
@@ -61,8 +62,8 @@ elif config["source"] == "printed":
         log:
             layout.log("scorecard"),
         params:
-            settings=layout.settings("rate", "days_per_year"),
-            description=layout.description,
+            settings=layout.settings(),
+            description=lambda wildcards: layout.description,
             code=layout.code("printed_scorecard.py"),
         group:
             "tables"
@@ -90,7 +91,7 @@ else:
             "../scripts/no_scorecard.py"
 
 
-if ON_PAPER_DATA or config["source"] == "printed":
+if ON_PAPER_DATA or layout.is_printed:
 
     use rule figure_innovations as figure_verdicts with:
         input:
