@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 import signal
 import stat
 import subprocess
@@ -22,7 +23,7 @@ from mhngarch.cli.main import main
 from mhngarch.data.extend import extended_prices
 from mhngarch.data.sessions import next_sessions
 from mhngarch.output.files import locked, write_text
-from support import simulated_prices, toy_market
+from support import ROOT, simulated_prices, toy_market
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FITTED = 500
@@ -278,3 +279,22 @@ def test_a_simulation_beyond_ulimit_is_refused(fit):
             fit.simulate(252, 100_000)
     finally:
         process.rlimit(psutil.RLIMIT_AS, before)
+
+
+def test_a_run_opens_with_fits_that_agree_with_its_prices(tmp_path):
+    run = shutil.copytree(ROOT / "tests/released/third/run", tmp_path / "run")
+    right = mhngarch.load_run(run, correlation="dynamic")
+    shutil.copytree(run / "fits", run / "fits/paper")
+    assert mhngarch.load_run(run, "ngarch").tickers == right.tickers
+
+    # The paper's fits alone were made again, and one has a variance that is out of date.
+    path = run / "fits/paper/index.json"
+    stored = json.loads(path.read_text())
+    stored["fits"]["affine"] |= {"next_variance": 1e-6, "loglik": 1.0}
+    del stored["ngarch"]
+    path.write_text(json.dumps(stored))
+    opened, said = told(lambda: mhngarch.load_run(run, correlation="dynamic"))
+    assert "refiltered" in said
+    np.testing.assert_allclose(opened.covariance(), right.covariance(), rtol=1e-6)
+    with pytest.raises(mhngarch.InputError, match="no NGARCH fits"):
+        mhngarch.load_run(run, "ngarch")

@@ -1,5 +1,6 @@
 """Open saved models and the fits of a workflow run."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from mhngarch.run.earnings import earnings_from_json
 from mhngarch.run.fitted import announcements_of
 from mhngarch.run.layout import ticker_files
 from mhngarch.run.mhn_fits import (
+    TickerFits,
     calendar_from_json,
     fit_from_json,
     fits_and_failures,
@@ -145,6 +147,25 @@ def _run_prices(folder: Path, raw: bool = False) -> pd.DataFrame:
     return read_wide(path, column).rename_axis(columns=None)
 
 
+def _run_fits(files: Path, tickers: list[str]) -> list[TickerFits]:
+    """A run's fits. The target `paper` renews only its own, and may leave the others stale."""
+
+    def read(folder: Path) -> list[TickerFits]:
+        _, *pairs = ticker_files(folder / "pairs", tickers).values()
+        return read_all_fits([folder / "index.json", *pairs])
+
+    def likelihoods(results: list[TickerFits]) -> list[dict[str, float]]:
+        return [{name: fit.loglik for name, fit in own.fits.items()} for own in results]
+
+    if not (files / "paper").is_dir():
+        return read(files)
+    papers = read(files / "paper")
+    with suppress(InputError):
+        if likelihoods(both := read(files)) == likelihoods(papers):
+            return both
+    return papers
+
+
 def load_run(
     folder: PathLike, specification: str = "affine", correlation: str | None = None
 ) -> Fit:
@@ -169,8 +190,7 @@ def load_run(
         correlation = "dynamic" if recommended else "none"
     arguments.choice("correlation", correlation, CORRELATIONS)
     prices, files = _run_prices(arguments.path("folder", folder)), Path(folder, "fits")
-    _, *pairs = ticker_files(files / "pairs", prices.columns).values()
-    results = read_all_fits([files / "index.json", *pairs])
+    results = _run_fits(files, list(prices.columns))
     if specification not in (*SPECIFICATIONS, NGARCH):
         raise InputError(f"A run has no {specification} fits. Make one with MHNGarch.")
     if recommended and not results[0].ngarch:
