@@ -83,8 +83,12 @@ def our_var(fit, rows):
     return risk.groups["VaR_alone"]
 
 
+def read_closes(folder):
+    return mhngarch.read_prices(folder / "spx_close_1999_2012.csv").set_axis(["SPX"], axis=1)
+
+
 def walk(folder):
-    closes = mhngarch.read_prices(folder / "spx_close_1999_2012.csv").set_axis(["SPX"], axis=1)
+    closes = read_closes(folder)
     holdings, fit, days = read_holdings(folder / "options"), None, {}
     changes = (
         (holdings["iv1"] / holdings["iv"]).groupby([holdings["date"], holdings["leg"]]).first()
@@ -101,6 +105,22 @@ def walk(folder):
         days[date] = our_var(fit, rows).to_frame("ours").assign(historical=rival)
     outcomes = pd.read_csv(folder / "options/SPX_2007_2011_books.csv.gz", parse_dates=["date"])
     return outcomes.join(pd.concat(days), on=["date", "book"])
+
+
+def worst_days(folder):
+    """The rise of the one-month put's implied volatility on the index's ten worst days."""
+    closes, holdings, rises = read_closes(folder), read_holdings(folder / "options"), {}
+    puts = holdings[holdings["group"] == "short put 1m"].set_index("date")
+    moves = closes["SPX"].pct_change().shift(-1).reindex(puts.index)
+    for date, move in moves.nsmallest(10).items():
+        put = puts.loc[[date], ["kind", "quantity", "strike", "expiry", "iv"]].assign(ticker="SPX")
+        fit = mhngarch.fit(closes.loc[:date].tail(WINDOW + 1), progress=False)
+        stress = fit.stress(
+            put.rename(columns={"iv": "implied_vol"}).reset_index(drop=True), {"SPX": move}
+        )
+        after = {"market": puts.at[date, "iv1"], "stress": stress.positions["new_vol"].iloc[0]}
+        rises[date] = pd.Series(after) / puts.at[date, "iv"] - 1
+    return pd.DataFrame(rises).T.agg(["mean", "min", "max"])
 
 
 def scores(days):
@@ -129,6 +149,7 @@ if __name__ == "__main__":
     parser.add_argument("--out", type=Path)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
+    print(worst_days(arguments.folder).round(3))
     days = walk(arguments.folder)
     if arguments.out:
         days.to_csv(arguments.out, index=False)

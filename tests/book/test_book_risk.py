@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mhngarch
-from book_fits import book, caught, day, option, stock, toy_fit, toy_prices
 from mhngarch.book import marks
 from mhngarch.book import risk as engine
+from support.book_fits import book, caught, day, option, stock, toy_fit, toy_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 RISKS = ["VaR", "ES", "ES_975"]
@@ -121,6 +121,8 @@ def test_a_clean_book_has_no_warning_and_survives_a_pickle():
     rows = stock(price=100.1), option(price=4.5), {"ticker": "USD", "kind": "cash", "quantity": 5}
     risk, said = caught(lambda: risk_of(*rows))
     assert not said and repr(pickle.loads(pickle.dumps(risk))) == repr(risk)
+    large = repr(risk_of(stock(123_456_789)))
+    assert "(millions)" in large and "12,346" in large
     assert risk.positions["mark"].tolist() == ["close", "price", ""]
 
 
@@ -130,6 +132,7 @@ def test_a_clean_book_has_no_warning_and_survives_a_pickle():
         (option("put", 120, price=19.0), "below_intrinsic", "below its intrinsic value of 20"),
         (option("put", 140, price=40.0), "model_mark", "140 put"),
         (option("call", price=450.0), "book_price", "a share, not a contract"),
+        (option("put", 85, price=45.0), "dear_option", "not a contract's"),
         (option("put", 104, 0), "expires_today", "Add any shares"),
         (stock(price=102), "book_hour", "prices A at 102"),
         (stock(price=25), "book_price", "for a split"),

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from book_fits import book, option, stock, toy_fit
 from mhngarch.book import volatility_shocks as shocks
 from mhngarch.book.marks import mark_book
 from mhngarch.book.moves import Moves, moves_of
@@ -14,6 +13,7 @@ from mhngarch.book.revaluation import Revaluation
 from mhngarch.book.today import Today
 from mhngarch.data.dividends import read_dividends
 from mhngarch.positions.read import read_holdings
+from support.book_fits import book, option, stock, toy_fit
 
 
 def marked(*rows, dividends=None, **terms):

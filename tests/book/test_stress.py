@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mhngarch
-from book_fits import book, caught, option, stock, toy_fit, toy_prices
+from support.book_fits import book, caught, option, stock, toy_fit, toy_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 HELD = book(

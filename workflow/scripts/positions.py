@@ -6,12 +6,12 @@ from mhngarch.book.marks import mark_book
 from mhngarch.book.risk import risk_tables
 from mhngarch.book.tables import written_tables
 from mhngarch.book.today import Today, unusable_fits
-from mhngarch.data.dividends import read_dividends
 from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.data.from_config import read_options
 from mhngarch.evaluation.cautions import collapsed_fits
 from mhngarch.portfolio.book import PATHS
 from mhngarch.positions.read import read_holdings
+from mhngarch.run.cash_dividends import read_dividend_files
 from mhngarch.run.fitted import announcements_of, filtered_run, forecast_specification
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import fits_and_failures, read_all_fits
@@ -26,7 +26,7 @@ with logged(snakemake.log[0]):
     closes, returns = (read(files.prices)[market.tickers] for read in (read_closes, read_returns))
     collapsed = collapsed_fits(market, returns.to_numpy(), model.variances, model.z)
     unusable = unusable_fits(fits_and_failures(fits, name)[1], collapsed)
-    dividends = read_dividends(list(files.dividends), options) if files.dividends else None
+    dividends = read_dividend_files(files.dividends)
     yields = {t: paid for t, paid in settings["dividend_yields"].items() if t in market.tickers}
     today = Today(model.joint, closes, model.earnings, unusable, dividends, yields)
     holdings = read_holdings(files.positions, converted=settings["converted"], options=options)
@@ -36,5 +36,6 @@ with logged(snakemake.log[0]):
     notes = unlisted_report_notes(
         announcements_of(fits, name), closes.index, stocks, longest, market.days_per_year
     )
-    tables = written_tables(today, holdings, book, risk, [*holdings.notes, *book.notes, *notes])
+    notes += [*holdings.notes, *(dividends.notes if dividends else ()), *book.notes]
+    tables = written_tables(today, holdings, book, risk, notes)
     write_tables(snakemake.output, tables.values(), settings["name"])

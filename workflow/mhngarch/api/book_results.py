@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from mhngarch.api import arguments
 from mhngarch.api.book import Risk
 from mhngarch.api.display import Display, Shown
 from mhngarch.book.marks import MarkedBook
 from mhngarch.book.risk import RiskTables
 from mhngarch.book.tables import written_tables
 from mhngarch.book.today import Today
+from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
 from mhngarch.positions.record import Holdings
 from mhngarch.report.positions import INSTANT, headline, in_money, money, part_rows
@@ -75,6 +77,21 @@ class BookRisk(Risk):
 
         names = ("risk_summary", "risk_underlyings", "risk_ladder")
         return figure_of(positions, *(self.tables[name] for name in names))
+
+    def save(self, folder: PathLike) -> None:
+        """Write risk.html, risk.xlsx and the tables as CSV.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be. Files of the same names are replaced.
+        """
+        from mhngarch.api.book_files import write_book_files
+
+        joint = self._inputs[0].joint
+        write_book_files(
+            arguments.path("folder", folder), self.tables, self.plot(), joint, self._seed
+        )
 
 
 @dataclass(frozen=True, repr=False)

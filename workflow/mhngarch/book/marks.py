@@ -26,6 +26,8 @@ GREEKS = ("delta", "gamma", "vega")
 MOST_HOLDINGS = 10_000
 # Of the forward. A mark needs less accuracy than a price, and below this has no volatility.
 _MODEL_ERROR, _LEAST_TIME_VALUE = 1e-5, 1e-7
+# A time value of so many times the model's at the money is more often a slip than a price.
+_DEAR = 6
 
 
 @dataclass(frozen=True)
@@ -190,6 +192,30 @@ def _marked_options(
     return replace(options, volatility=volatility), sources, notes
 
 
+def _dear_notes(market: Market, options: Options, names: pd.Index) -> list[Note]:
+    """Far strikes rightly have high volatilities, so it is the time value that is judged."""
+    usual = np.zeros_like(options.strike)
+    for asset, rows in options.by_asset.items():
+        days, each = np.unique(np.maximum(options.days[rows, 0], 1), return_inverse=True)
+        variances = expected_variance(market.exposures(market.tickers[asset]), days.tolist())
+        usual[rows, 0] = np.sqrt(variances[each])
+    deviation = options.volatility * np.sqrt(np.maximum(options.years, 1e-30))
+    own = black_scholes.time_value(options.strike / options.forward(options.spot), deviation)
+    ratios = (own / black_scholes.time_value(np.ones(1), usual))[:, 0]
+    text = (
+        "{} is marked at a volatility of {:.0%}, with {:.0f} times the model's time value at the "
+        "money. Check that its price is a share's, not a contract's."
+    )
+    return [
+        Note(
+            "dear_option",
+            names[row],
+            text.format(names[row], options.volatility[row, 0], ratios[row]),
+        )
+        for row in np.flatnonzero(ratios > _DEAR)
+    ]
+
+
 def _expiry_notes(options: Options, names: pd.Index) -> list[Note]:
     if not len(ending := names[options.days[:, 0] == 0].tolist()):
         return []
@@ -224,6 +250,7 @@ def mark_book(today: Today, holdings: Holdings, skip_unvalued: bool = False) -> 
     options, dividend_notes = _contracts(today, market, rows, asset[places], spots)
     options, sources, mark_notes = _marked_options(market, options, rows, stated)
     notes += dividend_notes + mark_notes + _expiry_notes(options, rows.index)
+    notes += _dear_notes(market, options, rows.index)
 
     a_share = np.where(is_cash[:, None], [1, 0, 0, 0], spots[asset, None] * [1, 1, 0, 0])
     a_share[places] = options.value_and_greeks()

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from mhngarch.cli import calibrate, console, prices, run, update
+from mhngarch.cli import calibrate, console, prices, risk, run, update
 from mhngarch.errors import InputError
 from mhngarch.version import VERSION
 
@@ -12,8 +12,8 @@ def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="mhngarch",
-        description="Fit a multivariate Heston-Nandi GARCH with NIG shocks to daily prices, and "
-        "report its option surfaces, allocations and frontiers.",
+        description="Fit a multivariate GARCH with NIG shocks to daily prices, and report its "
+        "option prices, portfolios and frontiers, and the risk of a book.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -21,6 +21,7 @@ def main(argv: list[str] | None = None) -> int:
     prices.add_command(commands)
     calibrate.add_command(commands)
     update.add_command(commands)
+    risk.add_command(commands)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.snakemake = words[split + 1 :]

@@ -70,9 +70,6 @@ def unreliable_notes(reasons: Mapping[str, str]) -> list[Note]:
     ]
 
 
-doubt_notes = unreliable_notes
-
-
 def left_out_notes(reasons: Mapping[str, str]) -> list[Note]:
     """A warning for each stock that portfolios leave out, for the reason given."""
     return [

@@ -56,9 +56,10 @@ def risk_findings(tables: Tables) -> Iterator[str]:
     yield f"The stocks' minimum-variance portfolio, with shorts, has these volatilities: {ranking}."
     worth, own = results["certainty_equivalent"], results.filter(like="shrunk", axis=0).iloc[-1]
     yield (
-        f"After costs, the default portfolio is worth a certain {own['certainty_equivalent']:.1%} "
-        f"a year, against {worth['index']:.1%} for the index and {worth['equal_weights']:.1%} for "
-        f"equal weights. It trades {own['turnover']:.1f} times its wealth a year."
+        "After costs, the default portfolio has a certainty equivalent (the riskless return that "
+        f"an investor would take instead) of {own['certainty_equivalent']:.1%} a year, against "
+        f"{worth['index']:.1%} for the index and {worth['equal_weights']:.1%} for equal weights. "
+        f"It trades {own['turnover']:.1f} times its wealth a year."
     )
 
 

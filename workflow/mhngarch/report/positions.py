@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from mhngarch.output.notes import counted, listing
@@ -11,12 +12,15 @@ from mhngarch.report.views import View
 Tables = Mapping[str, pd.DataFrame]
 _SECTION = "Positions"
 _GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega"}
+_AMOUNTS = (*_GREEKS, "VaR", "ES_975", "VaR_alone", "gain", "delta_gain")
+# A table writes out numbers below this in full.
+_LONGEST, _UNITS = 1e7, ((1, ""), (1e3, " (thousands)"), (1e6, " (millions)"))
 PARTS = (
     "The parts add up to the book's VaR and ES, and a hedge's are negative. Delta is the amount of "
     "the underlying with the same exposure, gamma its change for a rise of 1%, and vega the gain "
     "from one point of implied volatility."
 )
-INSTANT = "The move comes at once, and implied volatilities respond as they do on an average day."
+INSTANT = "The move comes at once, and implied volatilities follow the model's variance."
 
 
 def money(amount: float) -> str:
@@ -25,10 +29,13 @@ def money(amount: float) -> str:
 
 
 def in_money(rows: pd.DataFrame, headings: Mapping[str, str], scale: float) -> pd.DataFrame:
-    """`headed`, with the money in whole units if `scale` is large enough for that."""
-    amounts = [*_GREEKS, "VaR", "ES", "ES_975", "VaR_alone", "gain", "delta_gain"]
-    rounded = rows.round(dict.fromkeys(amounts, 0 if abs(scale) >= 100 else 2))
-    return headed(rounded, headings)
+    """`headed`, with large amounts in thousands, and with decimals only if `scale` is small."""
+    amounts = [name for name in headings if name in _AMOUNTS and name in rows]
+    largest = np.abs(np.nan_to_num(rows[amounts].to_numpy(float))).max(initial=0)
+    size, unit = next((pair for pair in _UNITS if largest < _LONGEST * pair[0]), _UNITS[-1])
+    places = 0 if abs(scale) >= 100 * size else 2
+    scaled = rows.assign(**{name: (rows[name] / size).round(places) for name in amounts})
+    return headed(scaled, {n: text + unit * (n in amounts) for n, text in headings.items()})
 
 
 def _risk_headings(whole: pd.Series) -> dict[str, str]:
@@ -122,7 +129,7 @@ def position_views(tables: Tables) -> Iterator[View]:
     if len(left_out := tables["risk_left_out"]):
         headings = {"name": "Holding", "quantity": "Quantity", "value": "Value", "reason": "Reason"}
         note = "No figure includes these. The values are the file's."
-        yield View(_SECTION, "Left out", "risk_left_out", note, headed(left_out, headings))
+        yield View(_SECTION, "Left out", "risk_left_out", note, in_money(left_out, headings, 0))
     rows = part_rows(tables["risk_underlyings"], whole, {"ticker": "Underlying"})
     yield View(_SECTION, "By underlying", "risk_underlyings", PARTS, rows)
     first = {"name": "Holding"}
