@@ -152,8 +152,8 @@ use rule figure_innovations as figure_backtest_risk with:
 
 
 rule backtest:
-    """The backtest, and the report with its section."""
+    """The backtest, and the outlook with its section."""
     input:
         rules.backtest_scores.output,
         rules.backtest_portfolios.output,
-        layout.path("report.html"),
+        lambda wildcards: files_beside_backtest(wildcards),
