@@ -143,6 +143,9 @@ def test_a_fall_of_90_percent_is_flagged_and_then_forgotten():
     before = mhngarch.fit(fallen.iloc[:400], "I")
     assert "B moved by" in kinds(before.update(fallen.iloc[:401]).value_at_risk)["bounded_move"]
     assert "bounded_move" not in kinds(before.update(fallen.iloc[:410]).value_at_risk)
+    halted = fallen.iloc[:403].copy()
+    halted.iloc[400:402, 2] = np.nan
+    assert "bounded_move" in kinds(before.update(halted).value_at_risk)
     plain = mhngarch.fit(fallen.iloc[:400], "I", robust=False)
     assert "implausible_forecast" in kinds(plain.update(fallen.iloc[:401]).value_at_risk)
     usual = before.value_at_risk().loc["B", "VaR"]

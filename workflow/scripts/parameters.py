@@ -35,7 +35,9 @@ with logged(snakemake.log[0]):
             for t in panel.tickers
         ]
         if name in ("affine", NGARCH):
-            found = fit_notes(fits, failed, model.market) + lagging_notes(model.market, model.z)
+            found = fit_notes(fits, failed, model.market) + lagging_notes(
+                model.market, model.z, model.states
+            )
             notes[name] = named_for(model.market, found)
     halts = left_out_notes(halted(read_closes(snakemake.input.prices)[paper.market.tickers]))
     rows.sort(key=lambda row: panel.tickers.index(str(row["ticker"])))

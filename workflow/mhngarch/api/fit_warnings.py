@@ -43,7 +43,7 @@ class FitWarnings(InSample):
 
     @cached_property
     def _lagging(self) -> list[Note]:
-        return lagging_notes(self.market, self._path.z)
+        return lagging_notes(self.market, self._path.z, self._path.states)
 
     @cached_property
     def _collapsed(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ from scipy import special
 from mhngarch.arrays import Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
+from mhngarch.model.variances.robust_ngarch import RobustNgarch
 from mhngarch.output.notes import Note
 
 _WINDOWS = (10, 20)
@@ -29,9 +30,11 @@ def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
     return ratio if special.chdtrc(len(seen), scores @ scores) < chance else 0.0
 
 
-def _bounded_move_notes(ticker: str, factor: Factor, z: Floats) -> list[Note]:
-    largest = np.abs(np.nan_to_num(z[-_DAYS_SAID:])).max(initial=0)
-    if not (factor.news_bound and largest > _HUGE):
+def _bounded_move_notes(ticker: str, factor: Factor, states: Floats) -> list[Note]:
+    """Judged by the variances, since a move across a gap reaches them and has no shock."""
+    if not isinstance(model := factor.recursion, RobustNgarch):
+        return []
+    if not (largest := model.news_between(states[-_DAYS_SAID - 1 :]).max(initial=0)) > _HUGE:
         return []
     message = (
         f"In the last {_DAYS_SAID} days {ticker} moved by {largest:.0f} deviations. The robust "
@@ -41,8 +44,11 @@ def _bounded_move_notes(ticker: str, factor: Factor, z: Floats) -> list[Note]:
     return [Note("bounded_move", ticker, message)]
 
 
-def lagging_notes(market: Market, z: Floats) -> list[Note]:
-    """Warn of each factor that is behind its latest shocks `z`, of shape (days, assets)."""
+def lagging_notes(market: Market, z: Floats, states: Floats | None = None) -> list[Note]:
+    """Warn of each factor that is behind its latest shocks `z`, of shape (days, assets).
+
+    Given the filter's `states`, it also warns of a huge move that a bound on news has muted.
+    """
     remedy = market.index.recursion.lag_remedy
     notes = []
     for column, (ticker, factor) in enumerate(zip(market.tickers, market.factors, strict=True)):
@@ -56,6 +62,6 @@ def lagging_notes(market: Market, z: Floats) -> list[Note]:
                 f"understated. {remedy}"
             )
             notes.append(Note("lagging_variance", ticker, message))
-        else:
-            notes += _bounded_move_notes(ticker, factor, z[:, column])
+        elif states is not None:
+            notes += _bounded_move_notes(ticker, factor, states[:, column])
     return notes

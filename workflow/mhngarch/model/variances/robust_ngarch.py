@@ -94,6 +94,12 @@ class RobustNgarch(Ngarch):
         news = _mean_news(self.theta, self.news_limit, self.shock) / self.news_mean
         return self.beta + self.alpha * news
 
+    def news_between(self, states: Floats) -> Floats:
+        """The size of z - theta that took each of the variances `states` to the next."""
+        growth = (states[1:] - self.omega) / states[:-1] - self.beta
+        bounded = growth * self.news_mean / self.alpha
+        return np.sqrt(np.maximum(bounded, 0) / np.maximum(1 - bounded / self.news_limit, 1e-12))
+
     @staticmethod
     def to_parameters(points: Floats, scale: float, vectors: Floats, jacobians: Floats) -> None:
         for row in range(len(points)):
