@@ -35,6 +35,8 @@ def decimals(column: pd.Series) -> int | None:
         return 0
     if sizes.max() < 1e-3:
         return None
+    if column.name == "Price":
+        return 2
     if str(column.name).startswith("Persistence"):
         return 3
     typical = np.quantile(sizes, 0.75)
