@@ -26,9 +26,9 @@ import mhngarch
 from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.statistics import diebold_mariano
 from mhngarch.model.dcc_estimate import fit_correlation
-from mhngarch.model.estimate import fit_index, fit_stock
 from mhngarch.model.filter import filter_market
 from mhngarch.model.parameters import market_from_fits
+from mhngarch.model.two_step import fit_market
 from mhngarch.output.labels import LABELS
 from mhngarch.run.tables import read_table, read_wide
 
@@ -89,17 +89,17 @@ def scale(path):
     prices = mhngarch.read_prices(path)
     prices = mhngarch.MHNGarch(prices, prices.columns[0]).prices
     returns, rate = np.log(prices).diff().iloc[1:], 0.03 / 252
-    index, *stocks = (returns[ticker].to_numpy() - rate for ticker in returns)
-    index_fits = fit_index(index)
+    excess = {ticker: own.to_numpy() - rate for ticker, own in returns.items()}
     start = time.process_time()
-    fits = [index_fits, *(fit_stock(stock, index_fits, index) for stock in stocks)]
+    # The paper's three fits: the free one starts by finding the affine one.
+    (fits, _), _ = (fit_market(excess, name) for name in ("free", "gaussian"))
     pairs = time.process_time() - start
-    market = market_from_fits({t: f["affine"] for t, f in zip(returns, fits, strict=True)}, rate)
+    market, returns = market_from_fits(fits, rate), returns[list(fits)]
     start = time.process_time()
     fit_correlation(filter_market(market, returns.to_numpy())[1])
     share = (time.process_time() - start) / pairs
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    work = f"Correlation of {len(stocks)} stocks on {len(index):,} days"
+    work = f"Correlation of {len(fits) - 1} stocks on {len(returns):,} days"
     row(f"{work}: share of the pair fits' CPU time; memory", f"{share:.1%}; {memory:.2f} GB")
 
 
