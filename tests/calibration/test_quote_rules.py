@@ -28,15 +28,19 @@ def test_the_workflow_calibrates_as_the_api_does_and_reruns_only_a_changed_chain
     calendar = pd.DataFrame({"ticker": ["A", "B"], "date": "2023-02-02", "timing": "after close"})
     calendar.to_csv(tmp_path / "earnings.csv", index=False)
 
+    paid = pd.DataFrame({"ticker": ["A", "B"], "date": "2023-02-15", "amount": 0.05})
+    paid.to_csv(tmp_path / "paid.csv", index=False)
+
     def snakemake(*flags):
         settings = ["prices=prices.csv", "index=IDX", "quotes=quotes.csv", "out=out"]
-        settings += ["earnings=earnings.csv"]
+        settings += ["earnings=earnings.csv", "dividends=paid.csv"]
         command = ["calibration", "-s", ROOT / "Snakefile", *flags, "-c2", "--config", *settings]
         return warm_snakemake.Call(tmp_path, command).wait()
 
     snakemake()
     table = read_table(tmp_path / "out/tables/calibration.csv").set_index(["ticker", "method"])
-    summary = mhngarch.calibrate(quotes, mhngarch.fit(prices, "IDX", earnings=calendar)).summary
+    fit = mhngarch.fit(prices, "IDX", earnings=calendar)
+    summary = mhngarch.calibrate(quotes, fit, dividends=paid).summary
     expected = summary.set_index(["ticker", "method"])["rmse"].to_dict()
     assert len(table) == 10 and table["rmse"].to_dict() == pytest.approx(expected, abs=2e-5)
     assert table.loc[("A", "returns"), "power"] == 1
@@ -45,8 +49,9 @@ def test_the_workflow_calibrates_as_the_api_does_and_reruns_only_a_changed_chain
     notes = read_table(tmp_path / "out/tables/calibration_notes.csv")
     assert notes.loc[notes["kind"] == "refused_chain", "ticker"].tolist() == ["DEAD"]
     saved = mhngarch.load_calibration(tmp_path / "out/fits/calibration/A_2022-12-30.json")
-    assert len(saved.summary) == 5
+    assert len(saved.summary) == 5 and saved.result.fits[0].curve.dividends.days == (31,)
 
     quotes.loc[quotes["ticker"] == "A", "ask"] *= 1.01
     quotes.to_csv(tmp_path / "quotes.csv", index=False)
+    paid.assign(amount=[0.05, 0.5]).to_csv(tmp_path / "paid.csv", index=False)
     assert re.search(r"^calibrate +1$", snakemake("--dry-run"), re.M)

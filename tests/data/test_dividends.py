@@ -121,6 +121,15 @@ def test_an_ex_date_on_a_saturday_counts_on_monday():
     assert ahead({"2024-03-16": 0.5})[0].days == (2,)
 
 
+def test_several_files_are_joined_and_one_without_rows_is_refused(tmp_path):
+    for name, text in {"KO.csv": FILES["KO.csv"], "PG.csv": "Date,Dividends\n2024-04-18,1"}.items():
+        (tmp_path / name).write_text(text)
+    assert ahead([tmp_path / "PG.csv", str(tmp_path / "KO.csv")]) == (RIGHT, "")
+    (tmp_path / "KO.csv").write_text("Date,Dividends\n")
+    with pytest.raises(InputError, match="a header but no dividends"):
+        ahead(tmp_path / "KO.csv")
+
+
 def test_dates_need_a_today():
     with pytest.raises(InputError, match="by trading day ahead"):
         ahead({"2024-03-29": 0.5}, today=None)

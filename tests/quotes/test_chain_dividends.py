@@ -90,6 +90,12 @@ def test_steps_between_monthly_expiries_are_used_with_a_warning_that_they_are_no
     assert "between 2024-04-19 and 2024-05-17" in said and "cannot date it" in said
 
 
+def test_beyond_the_last_expiry_the_steps_go_on_as_a_yield():
+    curve = read(flat_chain(((54, 1.0), (145, 1.0)), MONTHLY))[0].curve
+    true = CashDividends((54, 145, 236, 327), [1.0] * 4, 365).forward(100, 1.0, 0.05)
+    assert curve.at([252])[0] == pytest.approx([true], abs=0.6)
+
+
 def test_two_expiries_are_enough_to_show_a_large_step():
     assert read(flat_chain(((33, 4.0),), (29, 36)))[0].curve.dividends.days == (23,)
 

@@ -32,7 +32,7 @@ def _error(rows: pd.DataFrame) -> float:
 
 
 def _shown_expiries(chain: pd.DataFrame) -> list[pd.DataFrame]:
-    """The worst fitted, in place of the nearest of about a month, a quarter and a year."""
+    """The expiries to draw: about a month, a quarter and a year, with the worst fitted for one."""
     smiles = [rows for _, rows in chain.groupby(["days", "expiry", "settlement"])]
     smiles.sort(key=_error)
     usual, shown = np.median([len(rows) for rows in smiles]), [smiles.pop()]
@@ -101,6 +101,6 @@ def smiles(quotes: pd.DataFrame, page: int = 1) -> Figure:
 
 
 def smile_pages(quotes: pd.DataFrame) -> Callable[[int], Figure]:
-    """For `save_pages`, whose pages may be planned for chains that were then refused."""
+    """The smiles' pages for `save_pages`. A page planned for refused chains may be empty."""
     chains = _worst_first(quotes)
     return lambda page: figure_of(lambda _: _page(chains, page), quotes[["ticker"]])

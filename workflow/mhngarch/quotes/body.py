@@ -42,7 +42,7 @@ class Body:
             self._require_whole_rows(sheet.widths, header, columns)
 
     def _require_whole_rows(self, widths: np.ndarray, header: int, columns: Columns) -> None:
-        """A stray separator, or a download that broke off, shifts or cuts the prices."""
+        """Refuse rows whose prices a stray separator has shifted, or a broken download has cut."""
         parts = [columns.shared, *columns.sides.values()]
         needed = max(at for part in parts for name, at in part.items() if name in NUMBERS[:4]) + 1
         odd = widths[self.first + self.kept] < needed
@@ -94,10 +94,11 @@ class Body:
     def dates(
         self, columns: list[int], at: dict[str, int], expiries: pd.Series | None
     ) -> dict[int, np.ndarray]:
-        """Read together, because one quote date alone seldom shows the order of day and month.
+        """Parse all the columns of dates under one order of day and month.
 
-        Where all of them leave it open, no contract is quoted after its expiry. `expiries` are
-        those of the symbols.
+        One quote date alone seldom shows the order. If all the dates leave it open, the order is
+        the one under which no contract is quoted after its expiry. `expiries` come from the
+        contracts' symbols.
         """
         try:
             return self._days(columns, self.options.date_order) if columns else {}
@@ -115,7 +116,7 @@ class Body:
             raise
 
     def side_dates(self, column: int, order: str) -> np.ndarray:
-        """Dates that the quotes can do without, so that ambiguous ones are unknown."""
+        """Parse an optional column of dates, such as last trades. If ambiguous, all are NaT."""
         with suppress(InputError):
             return self._days([column], order)[column]
         return np.full(len(self.kept), np.datetime64("NaT", "D"))

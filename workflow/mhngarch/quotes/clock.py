@@ -16,7 +16,10 @@ _YEAR_TOLERANCE = 0.1
 
 
 def known_calendar(ticker: str, european: bool = False) -> str | None:
-    """Where a known underlying trades. Funds with American options share the coins' names."""
+    """The calendar of a known underlying, or None.
+
+    BTC and ETH are also funds with American options, so they are coins only if `european`.
+    """
     if (coin := _COIN.fullmatch(spelling_key(ticker))) and (european or coin["money"]):
         return ALWAYS_OPEN
     return root_of(ticker).calendar
@@ -39,7 +42,7 @@ def _suits(days_per_year: float, exchange: str) -> bool:
 
 
 def clock_of(chain: pd.DataFrame, exchange: str, days_per_year: float) -> tuple[str, float]:
-    """The calendar and the year. Volatilities are wrong unless the two agree."""
+    """A chain's calendar, and the days per year that match it, as volatilities need."""
     if exchange == AUTO:
         usual = ALWAYS_OPEN if _suits(days_per_year, ALWAYS_OPEN) else DEFAULT_EXCHANGE
         exchange = home_of(chain) or usual
@@ -67,7 +70,7 @@ def _misfit(chain: pd.DataFrame, expiries: np.ndarray, exchange: str, is_guess: 
 def clock_notes(
     chain: pd.DataFrame, name: str, expiries: pd.Series, asked: str, days_per_year: float
 ) -> list[Note]:
-    """What was chosen for the user, and whether the sample's `expiries` suit the calendar."""
+    """Notices of a calendar that was chosen for the user, or that `expiries` do not suit."""
     ticker, notes = chain["ticker"].iloc[0], []
     exchange, year = clock_of(chain, asked, days_per_year)
     if (asked == AUTO and exchange != DEFAULT_EXCHANGE) or year != days_per_year:

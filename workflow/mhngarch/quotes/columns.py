@@ -58,7 +58,10 @@ Cells = Callable[[int], list[str]]
 
 @dataclass(frozen=True)
 class Columns:
-    """Positions by meaning. `sides` has those of calls and of puts if they share a row."""
+    """The position of each meaning, such as "strike", among the columns.
+
+    If a call and a put share a row, `sides` has the columns that each has to itself.
+    """
 
     shared: dict[str, int]
     sides: dict[str, dict[str, int]]
@@ -72,7 +75,7 @@ class Columns:
 
 
 def way_out(header: Sequence[str], meaning: str) -> str:
-    """The end of every refusal for a missing column."""
+    """How an error for a missing column ends: the columns found, and how to name one."""
     found = listing([cell[:40] for cell in header if cell], 40) or "none"
     return (
         f"The columns found are: {found}. Name them with {setting('quote_columns')}, as in "
@@ -98,7 +101,7 @@ def checked_names(columns: object) -> dict[str, str]:
 
 
 def named_positions(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:
-    """Where the user's names are. A number that is no header counts columns from 1."""
+    """The column of each header that the user named. A number counts columns from 1."""
     found, keys = {}, [word_key(cell) for cell in header]
     for meaning, name in names.items():
         if name in header:
@@ -115,7 +118,7 @@ def _is_day(cell: str) -> bool:
 
 
 def _is_name(cell: str) -> bool:
-    """Some tickers are whole numbers, but none has decimals."""
+    """Whether a cell could be a ticker. Some are whole numbers, but none has decimals."""
     return not (is_symbol(cell) or re.fullmatch(r"[\d.,]*\d[.,]\d*[1-9]\d*|\d+e-\d+", cell))
 
 
@@ -168,7 +171,10 @@ def _twice(keys: list[str], word: str) -> list[int]:
 def find_columns(
     header: Sequence[str], names: Mapping[str, str] | None = None, cells: Cells | None = None
 ) -> Columns:
-    """By the user's `names`, then by the usual ones. With `cells`, those must suit the name."""
+    """Find each meaning's column: by the user's `names` first, then by vendors' usual headers.
+
+    With `cells`, a usual header counts only if the column's content suits it.
+    """
     keys, named = [word_key(cell) for cell in header], named_positions(header, names or {})
     sample = cache(cells) if cells else None
     sides, found = _sides(keys, named), dict[str, int]()

@@ -95,7 +95,7 @@ def _without_unused_header(
 
 
 def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
-    """What the last heading above each row says about it."""
+    """Each row's expiry, contract size and settlement, from the last heading above it."""
     matches = {row: _HEADING.fullmatch(" ".join(filter(None, c))) for row, c in remarks.items()}
     found = {
         row: match
@@ -123,7 +123,7 @@ def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
 def _side(
     body: Body, at: dict[str, int], values: dict[int, np.ndarray], symbols: pd.DataFrame
 ) -> pd.DataFrame:
-    """The contracts of these columns. A column outranks what the symbol says."""
+    """One row a contract, from the columns `at`. A column outranks what the symbol says."""
     rows = pd.DataFrame(index=range(len(body.kept)))
     for name, column in at.items():
         if name in CHOICES:

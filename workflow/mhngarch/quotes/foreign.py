@@ -20,7 +20,11 @@ _TODAY, _OLD = np.timedelta64(0, "D"), np.timedelta64(30, "D")
 
 @dataclass(frozen=True)
 class Verdict:
-    """By row, the `foreign` contracts and the pairs whose forward is `contradicted`."""
+    """Masks of the rows to drop, and why.
+
+    `foreign` contracts cannot be on today's underlying. `contradicted` pairs give a forward that
+    the other expiries rule out.
+    """
 
     foreign: np.ndarray
     contradicted: np.ndarray
@@ -30,7 +34,7 @@ class Verdict:
 
 
 class _Chain:
-    """Two-sided quotes as arrays. `twin` is the row of the other kind, or -1."""
+    """Two-sided quotes as arrays. `twin` is the row of a call's put or a put's call, or -1."""
 
     def __init__(self, rows: pd.DataFrame, days_per_year: float, rate: float) -> None:
         self.expiry = rows.groupby(["days", *EXPIRY]).ngroup().to_numpy()
@@ -64,7 +68,7 @@ class _Chain:
         return found
 
     def traded_level(self) -> float:
-        """The level of the pairs that have both traded last, as none from before a split has."""
+        """The spot implied by the most recently traded pairs, which cannot predate a split."""
         older = np.maximum(self.age, self.age[self.twin])
         usable = ~np.isnat(older) & (self.implied > 0)
         if not usable.any() or older[usable].min() == older[usable].max():
@@ -76,9 +80,10 @@ class _Chain:
 def _smile_ratios(
     chain: _Chain, forward: Floats, trusted: np.ndarray
 ) -> tuple[Floats, np.ndarray, np.ndarray]:
-    """How many times above or below the smile of the `trusted` each spread is, out of the money.
+    """The factor by which each quote's whole spread misses the smile of the `trusted` quotes.
 
-    Also which quotes have a delta that a sample admits, and which lie between trusted strikes.
+    Only quotes out of the money have one. The two masks mark the quotes whose delta a sample
+    admits, and those that lie between trusted strikes.
     """
     strike, scale = chain.strike / forward, chain.discount * forward
     out = np.flatnonzero((strike >= 1) == (chain.side == 1))
@@ -102,7 +107,7 @@ def _smile_ratios(
 
 
 def _forwards(chain: _Chain, spot: float, close: float) -> tuple[Floats, np.ndarray]:
-    """Each row's rough forward, and whether it is its expiry's own."""
+    """Each row's rough forward, and whether its own expiry gave it or it is interpolated."""
     price = next((p for p in (spot, chain.traded_level(), close) if p > 0), np.nan)
     path, today = forward_path(chain.levels(), price), spot if spot > 0 else close
     # Among quotes out of the money, a few pairs at another level are the foreign ones.

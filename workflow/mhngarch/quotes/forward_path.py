@@ -29,7 +29,7 @@ class Level:
 
 
 def levels_of(expiry: int, years: float, implied: Floats, gap: Floats) -> list[Level]:
-    """The levels that one expiry's pairs crowd at. `gap` is call less put."""
+    """The forwards around which one expiry's `implied` forwards cluster. `gap` is call less put."""
     found: list[Level] = []
     order = implied.argsort()[np.sum(implied <= 0) :]
     log, away = np.log(implied[order]), np.abs(gap / implied)[order]
@@ -47,7 +47,10 @@ def levels_of(expiry: int, years: float, implied: Floats, gap: Floats) -> list[L
 
 
 def _best_path(levels: list[Level], price: float, rise: float, fall: float) -> list[Level]:
-    """`rise` and `fall` are the fastest yearly changes of the forward."""
+    """The best-supported sequence of levels, one an expiry, that a forward could follow.
+
+    `rise` and `fall` are the fastest yearly changes that it may make.
+    """
     paths: list[tuple[float, list[Level]]] = []
     for level in levels:
         best: tuple[float, list[Level]] = 0.0, []
@@ -64,9 +67,10 @@ def _best_path(levels: list[Level], price: float, rise: float, fall: float) -> l
 
 
 def forward_path(levels: list[Level], price: float) -> list[Level]:
-    """`levels` are in order of expiry. Those near the underlying's `price` are preferred.
+    """Choose the underlying's own forward at each expiry from `levels`, which ascend by expiry.
 
-    The first pass admits any market's rates and cost of borrowing, and the second only its own.
+    Levels near its `price` are preferred. The first pass admits any market's rates and cost of
+    borrowing, and the second only those that the first found.
     """
     path = _best_path(levels, price, 0.6, 1.2)
     slopes = [(b.log - a.log) / (b.years - a.years) for a, b in pairwise(path) if b.years > a.years]

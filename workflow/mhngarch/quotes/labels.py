@@ -53,7 +53,7 @@ def _dates_in_name(source: str) -> list[pd.Timestamp]:
 
 
 def _saved_at(title: str, source: str) -> pd.Timestamp | None:
-    """A title or footer has the time of the download, on the user's clock.
+    """The time of the download, from a title or footer, on the user's clock.
 
     The vendors that write one put the month first, unless the file's name shows otherwise.
     """
@@ -173,7 +173,7 @@ def terms_in_name(rows: pd.DataFrame, source: str) -> None:
 
 
 def title_spot(contracts: Contracts) -> float:
-    """Cboe writes "Last: 4500.5", and thinkorswim has a small table of the underlying."""
+    """The spot from above the table: Cboe's "Last: 4500.5", or thinkorswim's LAST. Else NaN."""
     below = [
         f"Last: {lower[0]}" for upper, lower in pairwise(contracts.title) if upper[0] == "LAST"
     ]

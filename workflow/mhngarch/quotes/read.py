@@ -42,9 +42,10 @@ _FRAME = "The DataFrame"
 
 @dataclass(frozen=True)
 class Quotes:
-    """`table` has `COLUMNS`. `repeats` counts a contract's further rows, which were dropped.
+    """Option quotes, one row a contract with `COLUMNS`, and notes on how they were read.
 
-    `nonstandard` counts a chain's mini and adjusted contracts, likewise, in its first row.
+    `repeats` counts the duplicates of a contract that were dropped. `nonstandard`, in a chain's
+    first row, counts its dropped mini and adjusted contracts.
     """
 
     table: pd.DataFrame
@@ -145,7 +146,7 @@ def _label(
 
 
 def _selected(rows: pd.DataFrame, name: str, wanted: object, notes: list[Note]) -> pd.DataFrame:
-    """Of a file with several dates or tickers, the one that was asked for."""
+    """Keep the rows whose column `name`, date or ticker, is `wanted`; or all, if none is."""
     chosen = rows[name] == wanted
     if not chosen.any() or chosen.all():
         return rows
@@ -184,7 +185,7 @@ def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
 
 
 def _with_usual_terms(table: pd.DataFrame) -> pd.DataFrame:
-    """The style of exercise and the calendar of known underlyings, before any is renamed."""
+    """Fill in the usual style of exercise and calendar where the files give none."""
     names = table["ticker"].unique()
     indexes = table["ticker"].map({name: is_european(name) for name in names})
     stated = (table["exercise"] == "european").groupby(table["ticker"]).all()

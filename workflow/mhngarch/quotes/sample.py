@@ -46,9 +46,10 @@ class Conventions:
 
 @dataclass(frozen=True)
 class Sample:
-    """`quotes` has `SAMPLE_COLUMNS`, by ascending days. `dropped` counts the rest by reason.
+    """The quotes of one chain that a calibration fits, with the chain's forwards and rates.
 
-    Its prices are European: `early_exercise` is what was taken out of an American mid price.
+    `quotes` has `SAMPLE_COLUMNS`, by ascending days. Its prices are European: `early_exercise` is
+    what was taken out of an American mid price. `dropped` counts the other quotes by reason.
     """
 
     ticker: str
@@ -115,7 +116,7 @@ class _Sieve:
 
 
 def _keep_own_contracts(sieve: _Sieve, spot: float, close: float, own: Conventions) -> list[Note]:
-    """Drop the contracts of another underlying, or refuse a chain that has no one level."""
+    """Drop stale and pre-split contracts, or refuse a chain that parity or the spot rules out."""
     everything = sieve.rows
     verdict = foreign_contracts(everything, own.days_per_year, own.rate, spot, close)
     kept = everything[~verdict.foreign & ~verdict.contradicted]

@@ -35,7 +35,7 @@ def _secid_name(rows: pd.DataFrame) -> str:
 
 
 def _without_contract_terms(ticker: pd.Series, rows: pd.DataFrame) -> pd.Series:
-    """Names that hold their own row's strike, as NIFTY2442519000CE does, are contracts' symbols."""
+    """Cut contract symbols such as NIFTY2442519000CE, known by the strike in them, to the root."""
     if "strike" not in rows or ticker.nunique() < 2:
         return ticker
     named = pd.DataFrame({"name": ticker, "strike": rows["strike"]}).dropna().drop_duplicates()
@@ -60,7 +60,11 @@ def tickers_of(rows: pd.DataFrame) -> pd.Series:
 
 
 def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
-    """SPX settles at the open and SPXW at the close. A ticker counts as a root beside another."""
+    """Each row's time of settlement, "open" or "close": as stated, or else by its root.
+
+    SPX settles at the open and SPXW at the close. Without a column of roots, the ticker SPX counts
+    as a root only in a chain that also has SPXW.
+    """
     evening = underlying(names) != names
     has_evening = evening.groupby([table["ticker"], table["date"]]).transform("any")
     root = table["root"].fillna(names.where(has_evening)).str.lstrip("^$")

@@ -27,7 +27,10 @@ def _has_small_prices(rows: pd.DataFrame) -> pd.Series:
 
 
 def in_one_unit(contracts: Contracts, source: str) -> list[Note]:
-    """Rescale the rows in place. They have their ticker, date and spot."""
+    """Rescale strikes in thousandths and prices in coins, in place.
+
+    The rows must already have their ticker, date and spot.
+    """
     rows, keys = contracts.rows, set(map(word_key, contracts.header))
     # OptionMetrics' strikes are in thousandths, unless the user has divided them already.
     if "strikeprice" in keys and keys & {"bestoffer", "cpflag", "exdate"}:

@@ -52,7 +52,7 @@ def _measure_from_json(stored: dict[str, Any]) -> Measure:
 
 
 def _curve_to_json(curve: Curve) -> dict[str, Any]:
-    """Without dividends it has only the keys that earlier releases know."""
+    """A curve as JSON. Without dividends it has only the keys that earlier releases know."""
     unknown = () if curve.dividends else ("dividends", "inferred")
     return {key: value for key, value in asdict(curve).items() if key not in unknown}
 

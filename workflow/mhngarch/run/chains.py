@@ -104,7 +104,7 @@ def prepare_chains(
 
 
 def index_chain(chains: Mapping[str, Any], stem: str, index: str) -> list[str]:
-    """For a stock's chain, the index's of the same day if there is one."""
+    """The name of the index's chain of the same day as a stock's, in a list; or an empty list."""
     own = chains[stem]
     if own["prices"] in (None, index):
         return []
