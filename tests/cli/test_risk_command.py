@@ -53,6 +53,12 @@ def test_prices_are_fitted_for_the_books_tickers_alone(run):
     assert code == 0 and f"VaR is {risk.value_at_risk:,.0f}" in out
 
 
+def test_a_refusal_comes_with_the_warning_that_explains_it(run):
+    toy_prices().assign(A=toy_prices()["A"].tail(30)).to_csv("closes.csv")
+    code, _, err = run(stock(), stock(1, "IDX"), flags="--prices closes.csv --index IDX")
+    assert code == 2 and re.search(r"warning: A .*\n(.*\n)*mhngarch: .*valued: A ", err)
+
+
 def test_users_text_stays_text_and_what_is_left_out_comes_first(run, tmp_path):
     rows = [stock(group=text) for text in HOSTILE] + [stock(2, "=CMD()", price=617)]
     code, _, err = run(*rows, flags="--model model.json --out today")

@@ -62,7 +62,12 @@ def write_book_files(
     for name in FILES:
         require_writable(folder / name)
     sheets = {name.removeprefix("risk_"): table for name, table in tables.items()}
-    sheets["summary"] = sheets["summary"].T.reset_index().set_axis(["figure", "value"], axis=1)
+    sheets["summary"] = (
+        sheets["summary"]
+        .rename(columns={"ticker": "index"})
+        .T.reset_index()
+        .set_axis(["figure", "value"], axis=1)
+    )
     write_workbook(folder / WORKBOOK, sheets)
     for name, table in tables.items():
         write_table(folder / f"{name}.csv", table, source)

@@ -152,7 +152,7 @@ def _from_prices(
             "below_intrinsic",
             names[row],
             f"{names[row]} is priced at {prices[row, 0]:,.6g}, below its intrinsic value of "
-            f"{least[row, 0]:,.6g}, so that price is not used. It may be stale.",
+            f"{least[row, 0]:,.6g} (with interest and dividends), so it is not used.",
         )
         for row in np.flatnonzero(prices < least - slack)
     ]

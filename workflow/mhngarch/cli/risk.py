@@ -156,7 +156,12 @@ def risk(arguments: argparse.Namespace) -> int:
     if arguments.out:
         _require_inputs_kept(arguments, FILES)
     with console.collected_warnings() as caught:
-        result = _risk(arguments)
+        try:
+            result = _risk(arguments)
+        except InputError:
+            # One of them may say why a ticker has no fit.
+            console.report_warnings(caught)
+            raise
         tables = result.tables
     if not console.report_warnings(caught, arguments.strict):
         return console.STRICT_EXIT
