@@ -4,6 +4,7 @@ import hashlib
 import re
 import shutil
 import subprocess
+import sys
 import tarfile
 
 import pytest
@@ -37,7 +38,8 @@ def test_an_archive_with_its_prices_reruns(finished, tmp_path):
     settings = f"prices={outside}", f"out={tmp_path / 'run'}", "archive_prices=true"
     copy, _, _ = unpacked(finished, tmp_path, *settings)
     (tmp_path / "prices.csv").unlink()
-    Call(copy, ["prices", "-c1", "--configfile", "archived.yaml"]).wait(0)
+    command = [sys.executable, "-m", "snakemake", "prices", "-c1", "--configfile", "archived.yaml"]
+    subprocess.run(command, cwd=copy, check=True)
     again, first = copy / "results/archived", finished.folder / "out"
     assert (again / "tables/prices.csv").read_bytes() == (first / "tables/prices.csv").read_bytes()
 

@@ -1,4 +1,4 @@
-"""Option prices, one job a ticker, and their surfaces."""
+"""Option prices and their surfaces. Each model has one job, since a ticker takes less than its start."""
 
 from mhngarch.run.by_ticker import dividend_yields
 
@@ -9,24 +9,20 @@ with plain_errors():
 
 
 rule price_options:
-    """One asset's options by every method."""
+    """Each asset's options under the paper's model, by every method."""
     input:
-        prices=lambda wildcards: layout.prices(layout.ticker_of[wildcards.stem]),
-        fits=lambda wildcards: (
-            [PAPER_INDEX_FIT]
-            if layout.ticker_of[wildcards.stem] == layout.index
-            else [PAPER_INDEX_FIT, PAPER_PAIR_FIT.format(**wildcards)]
-        ),
+        fits=PAPER_FITS,
+        prices=layout.prices(),
     output:
-        OPTION_PRICES,
+        layout.each(OPTION_PRICES),
     log:
-        layout.log("price_options/{stem}"),
+        layout.log("price_options"),
     params:
         settings=layout.settings("moneyness", "maturities"),
-        dividend_yield=lambda wildcards: DIVIDEND_YIELDS[layout.ticker_of[wildcards.stem]],
+        dividend_yields=DIVIDEND_YIELDS,
         code=layout.code("price_options.py"),
     group:
-        "options"
+        "tables"
     conda:
         ENVIRONMENT
     script:

@@ -1,4 +1,4 @@
-"""Price one asset's options under the paper's model by every method, from its last close."""
+"""Price every asset's options under the paper's model by every method, from its last close."""
 
 import _startup  # noqa: F401
 
@@ -10,12 +10,12 @@ from mhngarch.run.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):
     fits, params = read_all_fits(snakemake.input.fits), snakemake.params
-    ticker, methods = fits[-1].ticker, list(METHODS)
-    if snakemake.input.prices:
-        spot = last_close(read_panel(snakemake.input.prices), ticker)
-    else:
+    market, methods = fitted_market(fits), {name: name for name in METHODS}
+    panel = read_panel(snakemake.input.prices) if snakemake.input.prices else None
+    if panel is None:
         # The printed Table 1 has no prices, and not the NIG's shape.
-        spot = 100.0
-        methods.remove("nig")
-    grid = fitted_market(fits), ticker, spot, params.settings, {name: name for name in methods}
-    save_arrays(snakemake.output[0], **price_grid(*grid, dividend_yield=params.dividend_yield))
+        del methods["nig"]
+    for ticker, path in zip((own.ticker for own in fits), snakemake.output, strict=True):
+        spot, paid = last_close(panel, ticker) if panel else 100.0, params.dividend_yields[ticker]
+        prices = price_grid(market, ticker, spot, params.settings, methods, dividend_yield=paid)
+        save_arrays(path, **prices)

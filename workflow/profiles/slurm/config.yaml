@@ -7,7 +7,7 @@ local-cores: 1
 
 # Most jobs take seconds, so they travel in groups, each worked through on this many cores.
 cores: 2
-group-components: {pairs: 16, baselines: 16, options: 16, backtests: 8, tables: 100, figures: 100}
+group-components: {pairs: 16, baselines: 16, backtests: 8, tables: 100, figures: 100}
 
 default-resources: {mem_mb: 1000 * attempt, runtime: 5 * attempt}
 
@@ -82,7 +82,7 @@ set-resources:
   parameters: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 7 s, 440 MB
   portfolio: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 18 s, 428 MB
   positions: {mem_mb: 2000 * attempt, runtime: 5 * attempt}  # not measured at that size
-  price_options: {mem_mb: 500 * attempt, runtime: 2 * attempt}  # 3 s, 87 MB
+  price_options: {mem_mb: 1000 * attempt, runtime: 20 * attempt}  # not measured at that size
   prices: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 182 MB
   report: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 8 s, 409 MB
   scorecard: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 4 s, 272 MB
