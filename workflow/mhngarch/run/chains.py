@@ -29,7 +29,8 @@ _KEYS = (
 
 
 def _dividend_files(config: Mapping[str, Any]) -> list[Path]:
-    return [Path(path).expanduser() for path in config.get("dividends") or ()]
+    named = config.get("dividends") or ()
+    return [Path(path).expanduser() for path in ([named] if isinstance(named, str) else named)]
 
 
 def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> dict[str, Any]:
