@@ -51,7 +51,7 @@ def blocks(paper: Tables) -> dict[str, str]:
     options = [line for line in found["Options"] if "NGARCH" not in line]
     return {
         "headline": bullets([*found["Scorecard"], *options]),
-        "verdicts": textwrap.fill(" ".join(found["Scorecard"]), 100),
+        "verdicts": bullets(found["Scorecard"]),
         "findings": bullets([*found["Diagnostics"], *options, *found["Allocation"]]),
         "scorecard": folded_claims(paper["scorecard"]),
     }

@@ -78,6 +78,7 @@ def test_wealth_is_drawn_by_pair_with_the_optimal_rule_on_top():
     optimal, merton = first.lines
     expected = pairs.query("ticker == 'B' and strategy == 'optimal'")["wealth"]
     assert optimal.get_ydata().tolist() == expected.tolist() and optimal.zorder > merton.zorder
+    assert any(expected.max() <= tick <= first.get_ylim()[1] for tick in first.get_yticks())
     assert "ruined 2021-03-02" in second.get_legend().texts[0].get_text()
     assert strip.get_legend().texts[-1].get_text() == "Storm"
 

@@ -72,6 +72,8 @@ def _pair(above: Axes, below: Axes, rows: pd.DataFrame) -> None:
             below.plot(own["date"], 100 * own[f"{leg}_weight"], **line)  # type: ignore[arg-type]
     if rows["wealth"].gt(0).any():
         log_axis(above)
+        higher = [tick for tick in above.get_yticks() if tick >= rows["wealth"].max()]
+        above.set_ylim(top=1.02 * min(higher, default=above.get_ylim()[1]))
     if not rows["wealth"].gt(0).all():
         above.legend(loc="upper left", fontsize=7)
     below.axhline(0, color=BLACK, linewidth=0.5)
