@@ -40,6 +40,10 @@ OBJECTS = [
     pd.DataFrame({"ticker": "KO", "date": DATES, "amount": [0.485, 0.51]}),
     pd.DataFrame({"KO": [0.485, 0.51], "PG": [0, 1.0]}, DATES),
     {"ticker": ["KO", "KO"], "date": list(DATES), "amount": [0.485, 0.51]},
+    [
+        {"ex_dividend_date": day, "cash_amount": cash}
+        for day, cash in zip(DATES, RIGHT.amounts, strict=True)
+    ],
     {"KO": pd.Series([0.485, 0.51], DATES), "PG": {5: 1.0}, "TSLA": {}},
 ]
 
@@ -74,8 +78,9 @@ def test_so_do_frames_series_and_mappings(source):
         ({"soon": 0.5}, "has no ex-date"),
         ({"KO": 0.5}, "has no ex-date"),
         ({1.5: 0.5}, "has no ex-date"),
-        (0.5, "without dates"),
-        ([0.5, 0.5], "without dates"),
+        (0.5, "has no dates"),
+        ([0.5, 0.5], "has no dates"),
+        ({None: 0.5, "2024-03-29": 0.5}, "has no ex-date"),
         (pd.DataFrame({"ticker": "KO", "date": [DATES[0], None], "amount": 0.5}), "no ex-date"),
         (pd.DataFrame({"ticker": ["KO"], "amount": 0.5}), "no column of ex-dates"),
         (pd.DataFrame({"pay date": DATES, "amount": 0.5}), "payment date is not one"),

@@ -102,6 +102,7 @@ def test_two_expiries_are_enough_to_show_a_large_step():
 
 def test_a_dividend_before_the_first_expiry_is_warned_of():
     assert "cannot tell a dividend before 2024-03-28" in read(flat_chain(((6, 1.5),)))[2]
+    assert "cannot tell a dividend before 2024-04-19" in read(flat_chain(((6, 1.5),), (36,)))[2]
 
 
 def test_a_steady_yield_or_a_wrong_rate_is_no_step():

@@ -121,6 +121,8 @@ def _sheets(
         return [(sheet, _title(sheet) if len(sheets) > 1 else ticker) for sheet in sheets]
     if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
         return [one for path in source for one in _sheets(path, options, ticker, notes)]
+    if isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
+        source = pd.DataFrame(source)
     if isinstance(source, pd.Series) and source.index.nlevels > 1:
         source = source.rename("amount").rename_axis(["ticker", "date"]).reset_index()
     if isinstance(source, pd.DataFrame):
@@ -163,7 +165,7 @@ def _pairs(source: Any, label: str) -> list[tuple[Any, Any]]:
         isinstance(pair, list | tuple) and len(pair) == 2 for pair in source
     ):
         return [(when, amount) for when, amount in source]
-    raise InputError(f"{label} is a {type(source).__name__} without dates. {_UNDATED}")
+    raise InputError(f"{label} has no dates, and is of type {type(source).__name__}. {_UNDATED}")
 
 
 def _header(sheet: Sheet) -> tuple[int, dict[int, str], dict[int, str]]:
@@ -196,7 +198,8 @@ def _sheet_table(
     first_row, headers, amounts = _header(sheet)
     cells = pd.DataFrame({at: sheet.text(at, first_row).to_pylist() for at in headers}, dtype="str")
     is_header = (cells == pd.Series(headers)).all(axis=1)
-    is_remark = ((cells != "").sum(axis=1) < 2) & ~cells[0].str.match(r"[-+$\d]")
+    has_figure = cells.apply(lambda column: column.str.match(r"[-+$]?\.?\d")).any(axis=1)
+    is_remark = ((cells != "").sum(axis=1) < 2) & ~has_figure
     is_remark |= cells[0].str.match(r"(?i)#|total\b")
     _note_skipped(sheet, cells[is_remark & (cells != "").any(axis=1)], first_row, "text", notes)
     if (cells := cells[~is_header & ~is_remark]).empty:

@@ -79,7 +79,7 @@ def step_notes(
     first = forwards.loc[forwards["days"].idxmin()]
     drift = gaps["drift"].iloc[0] if len(gaps) else 0.0
     fall = spot - first["forward"] * first["discount"] - drift * first["days"]
-    if inferred and len(gaps) > 1 and fall > _STALE_SPOT * spot:
+    if inferred and fall > _STALE_SPOT * spot:
         message = (
             f"{name}: the first forward is {fall:.3g} below what the spot gives. The quotes cannot "
             f"tell a dividend before {dates.iloc[0]} from a spot of another moment, so early "
