@@ -55,7 +55,7 @@ def test_prices_are_fitted_for_the_books_tickers_alone(run):
 
 def test_a_refusal_comes_with_the_warning_that_explains_it(run):
     toy_prices().assign(A=toy_prices()["A"].tail(30)).to_csv("closes.csv")
-    code, _, err = run(stock(), stock(1, "IDX"), flags="--prices closes.csv --index IDX")
+    code, _, err = run(stock(), stock(1, "<B>"), flags="--prices closes.csv --index IDX")
     assert code == 2 and re.search(r"warning: A .*\n(.*\n)*mhngarch: .*valued: A ", err)
 
 
