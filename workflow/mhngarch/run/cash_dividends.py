@@ -1,6 +1,7 @@
 """A run's cash dividends, and those that lie ahead of its last close."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,15 +19,7 @@ from mhngarch.run.panel import Panel
 
 def read_dividend_files(paths: Sequence[PathLike]) -> Dividends | None:
     """The files' dividends together, each once; None without files."""
-    if not paths:
-        return None
-    each = [read_dividends(path) for path in paths]
-    table, notes = each[0].table, [note for own in each for note in own.notes]
-    for own in each[1:]:
-        # Two equal payments in one file are both meant. Across files they are an overlap.
-        is_new = own.table.merge(table.drop_duplicates(), how="left", indicator=True)["_merge"]
-        table = pd.concat([table, own.table[is_new.eq("left_only").to_numpy()]], ignore_index=True)
-    return Dividends(table, tuple(notes))
+    return read_dividends([*map(Path, paths)]) if paths else None
 
 
 def cash_by_ticker(
