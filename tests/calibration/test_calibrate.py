@@ -205,13 +205,14 @@ def test_heavy_tails_halve_the_error_on_a_real_chain(real_data):
     assert errors["nig"] < 0.004 < errors["gaussian"] / 2
 
 
-def test_the_command_takes_the_recommended_model_when_asked(prices, tmp_path):
-    until = MHNGarch(prices.loc[:DATE], "IDX", variance="ngarch").fit()
+@pytest.mark.parametrize("robust", [True, False])
+def test_the_command_takes_the_recommended_model_when_asked(prices, tmp_path, robust):
+    until = MHNGarch(prices.loc[:DATE], "IDX", variance="ngarch", robust=robust).fit()
     quotes = simulated_chain(until.market, "A", prices.at[DATE, "A"])
     quotes.to_csv(tmp_path / "quotes.csv", index=False)
     prices.to_csv(tmp_path / "prices.csv")
     flags = ["--prices", tmp_path / "prices.csv", "--index", "IDX", "--methods", "returns"]
-    flags += ["--variance", "ngarch", "--out", tmp_path]
+    flags += ["--variance", "ngarch", "--out", tmp_path, *["--no-robust"] * (not robust)]
     assert main(["calibrate", *map(str, [tmp_path / "quotes.csv", *flags])]) == 0
     found = pd.read_csv(tmp_path / "tables/calibration.csv").iloc[0]
     assert found["power"] == 1 and found["rmse"] < 1e-5

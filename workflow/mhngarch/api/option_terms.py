@@ -36,7 +36,7 @@ class Maturities:
 
 def _listed(values: Any) -> list[Any]:
     several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several and getattr(values, "ndim", 1) else [values]
+    return list(values) if several and getattr(values, "ndim", 1) > 0 else [values]
 
 
 def _is_date(value: Any) -> bool:

@@ -41,7 +41,7 @@ def own_correlation(
     stocks = [fit.ticker for fit in fits if not result.is_index(fit.ticker)]
     if len(stocks) < 2:
         return None, []
-    names = [priced_as(ticker, result.correlated) for ticker in stocks]
+    names = [priced_as(ticker, list(result.correlated)) for ticker in stocks]
     if result.correlation and all(names):
         return result.correlation.select([result.correlated.index(name) for name in names]), []
     message = (
