@@ -1,5 +1,7 @@
 """Was the VaR right? For a user's weights, and for a user's own record of gains and VaRs."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,7 +19,7 @@ from mhngarch.backtesting.schedule import Refit
 from mhngarch.backtesting.statistics import traffic_light
 from mhngarch.backtesting.walk import walk_market
 from mhngarch.model.observed import Observed
-from support import RATE, simulated_prices, toy_market
+from support import RATE, ROOT, simulated_prices, toy_market
 
 WEIGHTS = {"A": 0.9, "B": -0.3, "IDX": -0.2}
 QUICK = {"start_days": 300, "refit_days": 40, "bootstrap_draws": 20, "scenarios": 500}
@@ -105,6 +107,12 @@ def test_a_book_is_not_tested_without_one_of_its_holdings(prices):
 def test_wrong_weights_are_refused_before_any_fit(prices, weights, cause):
     with pytest.raises(mhngarch.InputError, match=cause):
         mhngarch.backtest(prices, "IDX", weights=weights, **QUICK)
+
+
+def test_the_manuals_example_runs(capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/backtest.md").read_text(), re.S)
+    exec(example, names := {})
+    assert len(names["result"].book) == 10 and "Basel light" in capsys.readouterr().out
 
 
 def test_the_lights_are_the_basel_committees_for_250_days():
