@@ -7,7 +7,6 @@ window's standardised residuals, and whether its fit converged.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -30,7 +29,6 @@ from mhngarch.model.observed import Returns, daily
 from mhngarch.model.search import regression_start
 from mhngarch.model.shocks import Gaussian, Shock
 
-Forecaster = Callable[[Returns, int, bool], tuple[Floats, Floats, bool]]
 # In decimal daily units. `jump` is the deviation that an earnings day adds.
 GJR_NAMES = ("mu", "omega", "alpha", "gamma", "beta", "jump")
 _MOST_ROUNDS, _SETTLED = 8, 0.01

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
@@ -11,16 +12,18 @@ from mhngarch.evaluation.breaches import var_breaches
 from mhngarch.evaluation.series import mean_returns, path_table
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.estimate import IndexStep, fit_factor
-from mhngarch.model.filter import filter_market
+from mhngarch.model.filter import filter_vector, market_paths
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed, Returns
 from mhngarch.model.parameters import NGARCH, SPECIFICATIONS, FactorFit
 from mhngarch.model.persistence_cap import MaxPersistence
+from mhngarch.model.search import Peak, climb_all
 from mhngarch.model.specification import VARIANCE_MODELS, Specification
 from mhngarch.model.two_step import fit_market
 from mhngarch.output.files import PathLike
+from mhngarch.portfolio.beliefs import Beliefs, joint_beliefs
 from mhngarch.run.correlation_fit import read_correlation
 from mhngarch.run.fitted import filtered_run, next_earnings
 from mhngarch.run.mhn_fits import TickerFits
@@ -152,3 +155,33 @@ def average_mean(
     market: Market, returns: pd.DataFrame, observed: Observed | None = None
 ) -> pd.Series:
     return mean_returns(_record(market, returns, observed))
+
+
+def filter_market(market: Market, returns: Returns) -> tuple[Floats, Floats]:
+    """Factor variances (days + 1, assets) and shocks (days, assets) of log returns."""
+    paths = market_paths(market, returns, scored=False)
+    return np.column_stack([p.variance for p in paths]), np.column_stack([p.z for p in paths])
+
+
+def information(vectors: Floats, jacobians: Floats, data: Floats) -> Floats:
+    """For each vector, the sum of squared daily scores along each column of its Jacobian."""
+    pairs = zip(vectors, jacobians, strict=True)
+    return np.array([np.square(filter_vector(v, data).scores @ j).sum(axis=0) for v, j in pairs])
+
+
+def climb(
+    coordinates: Coordinates,
+    data: Floats,
+    start: Floats,
+    tolerance: float = 1e-7,
+    iterations: int = 300,
+) -> Peak:
+    return climb_all(coordinates, data, [start], tolerance, iterations)[0]
+
+
+def summed_variances(variances: Floats, z: Floats) -> Floats:
+    return np.where(np.isnan(z), 0, variances[: len(z)]).sum(axis=0)
+
+
+def mhn_beliefs(market: Market, draws: int, rng: np.random.Generator) -> Beliefs:
+    return joint_beliefs(Joint(market), draws, rng)

@@ -2,7 +2,7 @@
 
 import fcntl
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,14 @@ from mhngarch.api.update import longer_history
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.data.history import PriceHistory
 from mhngarch.model.coordinates import Coordinates
+from mhngarch.model.observed import Returns
 from mhngarch.model.search import Peak, find_peaks
 from mhngarch.output.notes import Note, merged
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
 from mhngarch.report.warnings import Tables, notes_table, run_notes
+
+BENCHMARKS = ("merton_sample", "merton_model")
+Forecaster = Callable[[Returns, int, bool], tuple[Floats, Floats, bool]]
 
 
 def search(coordinates: Coordinates, data: Floats, starts: list[Floats]) -> Peak:

@@ -78,18 +78,6 @@ def loglik_and_gradient(vector: Floats, data: Floats) -> tuple[float, Floats]:
     return logliks[0], gradients[0]
 
 
-def daily_scores(vectors: Floats, jacobians: Floats, data: Floats) -> list[Floats]:
-    """For each vector, each day's scores along the columns of its Jacobian."""
-    likelihood = Likelihood(data)
-    with np.errstate(all="ignore"):
-        return [likelihood.path(v)[3] @ j for v, j in zip(vectors, jacobians, strict=True)]
-
-
-def information(vectors: Floats, jacobians: Floats, data: Floats) -> Floats:
-    """For each vector, the sum of squared daily scores along each column of its Jacobian."""
-    return np.array([np.einsum("ij,ij->j", s, s) for s in daily_scores(vectors, jacobians, data)])
-
-
 def filter_vector(vector: Floats, data: Floats, scored: bool = True) -> Filtered:
     """Filter with a parameter vector. Without `scored` the costly daily scores are left empty."""
     states, z, loglik, scores = Likelihood(data).path(vector, scored)
@@ -130,9 +118,3 @@ def market_paths(market: Market, returns: Returns, scored: bool = True) -> list[
         own = filter_factor(stock.factor, excess[:, i], paths[0], stock.a, premia[i], scored)
         paths.append(own)
     return paths
-
-
-def filter_market(market: Market, returns: Returns) -> tuple[Floats, Floats]:
-    """Factor variances (days + 1, assets) and shocks (days, assets) of log returns."""
-    paths = market_paths(market, returns, scored=False)
-    return np.column_stack([p.variance for p in paths]), np.column_stack([p.z for p in paths])

@@ -30,13 +30,8 @@ _INDEX_VOLATILITY, _OWN_VOLATILITY = 0.17, 0.2
 _DEVIATIONS = OWN_DEVIATION_SCALE * (np.arange(400) + 0.5) / 40
 
 
-def summed_variances(variances: Floats, z: Floats) -> Floats:
-    """Each factor's sum of h over the days that have a shock: the precision of its premium."""
-    return np.where(np.isnan(z), 0, variances[: len(z)]).sum(axis=0)
-
-
 def shrunk_premia(market: Market, precision: Floats) -> Floats:
-    """The posterior mean of each factor's premium."""
+    """The posterior mean of each factor's premium, given the `precision` of its estimate."""
     typical = np.append(_INDEX_VOLATILITY, np.full(len(market.stocks), _OWN_VOLATILITY))
     typical /= math.sqrt(market.days_per_year)
     # The premium that earns as much at that volatility as 1 does in Heston and Nandi's model.
@@ -57,4 +52,4 @@ def shrunk_premia(market: Market, precision: Floats) -> Floats:
 def premia_from_path(market: Market, variances: Floats, z: Floats) -> Floats:
     """The shrunk premia, given the filter's variances and shocks on the days of the fit."""
     weights = market.recursion.price_of_risk(1.0, np.sqrt(variances)) ** 2
-    return shrunk_premia(market, summed_variances(weights, z))
+    return shrunk_premia(market, np.where(np.isnan(z), 0, weights[: len(z)]).sum(axis=0))

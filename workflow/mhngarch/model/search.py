@@ -10,7 +10,7 @@ from mhngarch.arrays import Floats
 from mhngarch.errors import FitError
 from mhngarch.model.ascent import ascend
 from mhngarch.model.coordinates import Coordinates, snap_to_bounds
-from mhngarch.model.filter import EARNINGS, daily_scores, information, single_days
+from mhngarch.model.filter import EARNINGS, single_days
 from mhngarch.model.likelihood import Likelihood
 
 
@@ -46,15 +46,15 @@ def climb_all(
     slots, likelihood = coordinates.estimated, Likelihood(data)
     points = np.clip(starts, coordinates.lower, coordinates.upper)
     values = np.ascontiguousarray(points[:, slots])
+    with np.errstate(all="ignore"):
+        pairs = zip(*coordinates.to_vectors(values), strict=True)
+        scores = [likelihood.path(vector)[3] @ jacobian for vector, jacobian in pairs]
     # Steps of about one standard error are a good first guess.
-    vectors, jacobians = coordinates.to_vectors(values)
+    hessians, curvatures = None, np.array([np.einsum("ij,ij->j", s, s) for s in scores]) + 4.0
     if coordinates.model.robust:
         # The start is near the peak, where the scores and the priors give the whole Hessian.
-        prior = np.diag(coordinates.prior_distances(points[0])[1, slots] ** 2)
-        hessians = np.array([s.T @ s + prior for s in daily_scores(vectors, jacobians, data)])
-        curvatures = np.diagonal(hessians, axis1=1, axis2=2) + 4.0
-    else:
-        hessians, curvatures = None, information(vectors, jacobians, data) + 4.0
+        prior = coordinates.prior_distances(points[0])[1, slots] ** 2
+        hessians = np.array([s.T @ s + np.diag(prior) for s in scores])
     points[:, slots], logliks, converged = ascend(
         lambda trials: coordinates.with_prior(trials, *likelihood(*coordinates.to_vectors(trials))),
         values,
@@ -66,16 +66,6 @@ def climb_all(
     )
     ends = snap_to_bounds(points, coordinates.lower, coordinates.upper)
     return sorted(map(Peak, ends, logliks.tolist(), converged.tolist()), key=lambda p: -p.loglik)
-
-
-def climb(
-    coordinates: Coordinates,
-    data: Floats,
-    start: Floats,
-    tolerance: float = 1e-7,
-    iterations: int = 300,
-) -> Peak:
-    return climb_all(coordinates, data, [start], tolerance, iterations)[0]
 
 
 def _is_same(one: Peak, other: Peak) -> bool:
@@ -96,4 +86,4 @@ def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats])
         leaders = [rough[0], *(peak for peak in rough[1:3] if not _is_same(peak, rough[0]))]
     finished = climb_all(coordinates, data, [peak.point for peak in leaders], tolerance=1e-9)
     best = max(finished, key=lambda peak: peak.loglik + 1e-6 * peak.converged)
-    return [best if best.converged else climb(coordinates, data, best.point), *rough[1:]]
+    return [best if best.converged else climb_all(coordinates, data, [best.point])[0], *rough[1:]]

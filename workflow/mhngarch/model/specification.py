@@ -38,11 +38,6 @@ class Specification:
             return replace(named, variance=RobustNgarch)
         return named
 
-    @staticmethod
-    def of_variance(key: str) -> "Specification":
-        """The usual one for a value of `variance` or `forecast_variance`."""
-        return Specification(VARIANCE_MODELS[key])
-
     @property
     def robust(self) -> bool:
         return self.variance is RobustNgarch

@@ -6,8 +6,6 @@ from mhngarch.arrays import Floats
 from mhngarch.model.market import Market
 from mhngarch.portfolio.moments import sample_moments
 
-BENCHMARKS = ("merton_sample", "merton_model")
-
 
 def sample_weights(returns: Floats, rate: float) -> Floats:
     """inverse(Sigma) mu from log returns (days, assets); divide by gamma for the weights.

@@ -83,11 +83,6 @@ def joint_beliefs(joint: Joint, draws: int, rng: np.random.Generator) -> Beliefs
     return _beliefs(market.tickers, *moments, np.exp(joint.totals(1, draws, rng)))
 
 
-def mhn_beliefs(market: Market, draws: int, rng: np.random.Generator) -> Beliefs:
-    """`joint_beliefs` with independent shocks, as in the paper."""
-    return joint_beliefs(Joint(market), draws, rng)
-
-
 def copula_correlation(shocks: list[Shock], z: Floats) -> Floats:
     """The correlation of the normal scores of standardised residuals (days, assets)."""
     uniform = np.column_stack([shock.cdf(z[:, i]) for i, shock in enumerate(shocks)])

@@ -7,17 +7,16 @@ import pandas as pd
 from mhngarch.arrays import random_stream
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.errors import FitError
+from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.portfolio.beliefs import (
     Beliefs,
     baseline_beliefs,
     has_moments,
     has_simple_variance,
-    mhn_beliefs,
+    joint_beliefs,
 )
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
-
-__all__ = ["is_delisted", "rival_beliefs", "without_ngarch"]
 
 
 def _obstacle(ticker: str, market: Market, fit: BaselineFit | None, z: pd.DataFrame) -> str:
@@ -58,9 +57,10 @@ def rival_beliefs(
         )
     fits = {t: fit for t, why in obstacles.items() if not why and (fit := baselines[t])}
     z = baseline_z[list(fits)].to_numpy()
+    paper = Joint(market.select(fits))
     beliefs = {
         "baseline": baseline_beliefs(fits, z, draws, random_stream(seed, "baseline scenarios")),
-        "mhn": mhn_beliefs(market.select(fits), draws, random_stream(seed, "mhn scenarios")),
+        "mhn": joint_beliefs(paper, draws, random_stream(seed, "mhn scenarios")),
     }
     left_out = [(t, f"Left out of the frontiers: {why}.") for t, why in obstacles.items() if why]
     return beliefs, pd.DataFrame(left_out, columns=["ticker", "message"])

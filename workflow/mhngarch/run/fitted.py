@@ -6,7 +6,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import NGARCH
-from mhngarch.model.specification import Specification
+from mhngarch.model.specification import VARIANCE_MODELS, Specification
 from mhngarch.output.files import PathLike
 from mhngarch.run.correlation_fit import read_correlation
 from mhngarch.run.mhn_fits import TickerFits, fitted_market
@@ -25,7 +25,7 @@ def next_earnings(results: Sequence[TickerFits], specification: str) -> dict[str
 
 def forecast_specification(variance: str) -> str:
     """The name of the fits that a value of `forecast_variance` stands for."""
-    return Specification.of_variance(variance).name
+    return Specification(VARIANCE_MODELS[variance]).name
 
 
 def filtered_run(
