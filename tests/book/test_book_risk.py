@@ -134,7 +134,7 @@ def test_a_clean_book_has_no_warning_and_survives_a_pickle():
         (option("call", price=450.0), "book_price", "a share, not a contract"),
         (option("put", 85, price=45.0), "dear_option", "not a contract's"),
         (option("put", 104, 0), "expires_today", "Add any shares"),
-        (stock(price=102), "book_hour", "prices A at 102"),
+        (stock(price=102), "other_price", "prices A at 102"),
         (stock(price=25), "book_price", "for a split"),
     ],
 )
@@ -145,7 +145,7 @@ def test_doubtful_marks_are_named(row, kind, words):
 
 @pytest.mark.parametrize(
     ("date", "kind"),
-    [(day(0), None), (day(1), "book_hour"), (day(2), "book_date"), (day(-1), "book_date")],
+    [(day(0), None), (day(1), "other_date"), (day(2), "book_date"), (day(-1), "book_date")],
 )
 def test_a_file_of_another_day_is_named(date, kind):
     held = book(stock())

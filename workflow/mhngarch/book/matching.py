@@ -89,7 +89,7 @@ def price_notes(today: Today, stated: pd.Series) -> list[Note]:
             )
             if far := gap > _ANOTHER_PRICE:
                 message += " Check the dates, the currency, and for a split."
-            notes.append(Note("book_price" if far else "book_hour", str(ticker), message))
+            notes.append(Note("book_price" if far else "other_price", str(ticker), message))
     return notes
 
 
@@ -107,4 +107,4 @@ def date_notes(today: Today, holdings: Holdings) -> list[Note]:
         f"The book is dated {holdings.date:%Y-%m-%d}, but the model's prices end on "
         f"{today.date:%Y-%m-%d}, and it is valued as of then. {remedy}"
     )
-    return [Note("book_hour" if ahead == 1 else "book_date", "", message)]
+    return [Note("other_date" if ahead == 1 else "book_date", "", message)]

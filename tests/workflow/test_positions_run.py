@@ -1,0 +1,33 @@
+"""`positions` in a config: the outlook has the API's figures, and no account number."""
+
+import numpy as np
+import pytest
+
+import mhngarch
+from mhngarch.run.tables import read_table
+from support.book_fits import book, option, stock, toy_prices
+
+pytestmark = [
+    pytest.mark.xdist_group("odd_markets"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
+
+
+def test_the_outlook_gives_the_books_risk(checkout, tmp_path):
+    held, out = tmp_path / "U7654321.csv", tmp_path / "out"
+    book(stock(group="=1+1"), option(quantity=-3), stock(5, "ZZZ", price=20)).to_csv(
+        held, index=False
+    )
+    toy_prices()[["IDX", "A"]].to_csv(prices := tmp_path / "prices.csv")
+    (dividends := tmp_path / "dividends.csv").write_text("ticker,date,amount\nA,2022-12-20,1.5\n")
+    cleared = "tickers=[]", "featured=[]", "holdings=null", "bounds=null", "earnings=null"
+    files = f"prices={prices}", f"positions={held}", f"dividends={dividends}", f"out={out}"
+    checkout.snakemake("outlook", "--config", *cleared, *files, "index=IDX", "skip_unvalued=true")
+    fit = mhngarch.load_run(out, "ngarch")
+    risk = fit.risk(book=held, dividends=dividends, skip_unvalued=True, seed=2025)
+    written = read_table(out / "tables/risk_positions.csv")
+    np.testing.assert_allclose(written[["VaR", "delta"]], risk.positions[["VaR", "delta"]], 1e-5)
+    assert written["group"].tolist() == ["=1+1", ""]
+    page = (out / "outlook.html").read_text()
+    assert page.index("ZZZ (100)") < page.index(f"VaR is {risk.value_at_risk:,.0f}")
+    assert "U7654321" not in page
