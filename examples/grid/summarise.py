@@ -13,13 +13,15 @@ def main_results(folder: str) -> pd.DataFrame:
 
     estimates = table("parameters").query("specification == 'affine'")
     losses = table("wel").query("benchmark == 'merton_model' and method == 'gaussian'")
+    allocation = table("allocation")
+    estimates = estimates.assign(gamma=allocation["gamma"].max())
     others = [
-        table("allocation")[["gamma", "index_weight", "stock_weight"]],
+        allocation[["index_weight", "stock_weight"]],
         losses[["wel"]],
         table("overview")[["volatility", "VaR"]],
         table("portfolio")[["weight"]].add_prefix("portfolio_"),
     ]
-    return estimates[["a", "lam", "persistence", "loglik"]].join(others)
+    return estimates[["gamma", "a", "lam", "persistence", "loglik"]].join(others)
 
 
 runs = {run: main_results(folder) for run, folder in snakemake.params.folders.items()}
