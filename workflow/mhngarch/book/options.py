@@ -8,7 +8,7 @@ from scipy.optimize.elementwise import find_root
 from mhngarch.arrays import Floats
 from mhngarch.pricing import black_scholes
 from mhngarch.pricing.american import exercise_premium
-from mhngarch.pricing.dividends import CashDividends
+from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 
 # The implied volatilities that a price may have.
 LOWEST_VOLATILITY, HIGHEST_VOLATILITY = 1e-3, 10.0
@@ -97,16 +97,17 @@ class Options:
     def exercise_premium(self, spot: Floats, volatility: Floats) -> Floats:
         """What the right to exercise early adds. It is slow: tens of microseconds a value."""
         terms = np.broadcast_arrays(
-            *(self.side > 0, spot, self.strike, self.years),
-            *(self.rate, self.dividend_yield, volatility),
+            self.side, spot, self.strike, self.years, self.dividend_yield, volatility
         )
-        premium, left = np.zeros(terms[0].shape), (self.american & (self.days > 0))[:, 0]
-        for asset, own in self.dividends.items():
-            if (rows := left & (self.asset[:, 0] == asset)).any():
-                premium[rows] = exercise_premium(*[*(term[rows] for term in terms), own])
-                left &= ~rows
-        if left.any():
-            premium[left] = exercise_premium(*(term[left] for term in terms))
+        premium, early = np.zeros(terms[0].shape), (self.american & (self.days > 0))[:, 0]
+        # All the underlyings without cash dividends are valued at once.
+        payer = np.where(np.isin(self.asset, list(self.dividends)), self.asset, -1)[:, 0]
+        for asset in np.unique(payer[early]).tolist():
+            rows, cash = early & (payer == asset), self.dividends.get(asset, NO_DIVIDENDS)
+            side, price, strike, years, paid, vol = (term[rows] for term in terms)
+            premium[rows] = exercise_premium(
+                side > 0, price, strike, years, self.rate, paid, vol, cash
+            )
         return premium
 
     def value(self, spot: Floats, volatility: Floats) -> Floats:
