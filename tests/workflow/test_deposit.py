@@ -33,6 +33,15 @@ def test_an_archive_holds_no_prices_and_says_where_they_go(checkout, tmp_path):
     assert f"{digest}  prices.csv" in (copy / "ARCHIVE.md").read_text() and "NOT included" in said
 
 
+def test_an_archive_never_holds_or_names_the_positions(checkout, tmp_path):
+    (checkout.folder / "U7654321.csv").write_text("ticker,quantity\nON,10\n")
+    copy, names, said = unpacked(
+        checkout, tmp_path, "positions=U7654321.csv", "archive_prices=true"
+    )
+    written = [(copy / name).read_text() for name in ("ARCHIVE.md", "archived.yaml")]
+    assert "prices.csv" in names and "7654321" not in " ".join([*names, *written, said])
+
+
 def test_an_archive_with_its_prices_reruns(finished, tmp_path):
     outside = shutil.copy(finished.folder / "prices.csv", tmp_path)
     settings = f"prices={outside}", f"out={tmp_path / 'run'}", "archive_prices=true"

@@ -61,11 +61,11 @@ def test_the_workflow_warns_and_holds_as_the_api_does(checkout, tmp_path):
     # The test's copy of the package fails any stock that has no last return.
     code = "workflow/mhngarch/model/estimate.py"
     with checkout.edited(code, lambda text: text.replace("np.isnan(excess.returns[-1])", "False")):
-        table = run(checkout, tmp_path, prices, ("allocation", "parameters"))
+        table = run(checkout, tmp_path, prices, ("allocation", "parameters"), "robust=false")
     fit = mhngarch.MHNGarch(prices, "^IDX").fit()
     notes = table("fit_notes").set_index("kind")
     assert notes.loc["left_out", "ticker"] == "GONE"
-    both = pd.concat([fit.warnings, mhngarch.fit(prices, "^IDX").warnings])
+    both = pd.concat([fit.warnings, mhngarch.fit(prices, "^IDX", robust=False).warnings])
     papers, recommended = notes.loc["implausible_forecast", "message"]
     assert {papers, recommended} <= set(both["message"]) and "NGARCH" in recommended
     assert set(table("allocation")["ticker"]) == {"FUND", "CRASH"}

@@ -73,7 +73,8 @@ def _placed(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Path, Path]
         files.update({name / file.relative_to(path): file for file in inside})
         return name
 
-    settings = with_files(config, place)
+    # A broker's file has account numbers, even in its name.
+    settings = with_files({**config, "positions": None}, place)
     out = Path(config["out"])
     if out.is_absolute() or ".." in out.parts or not out.parts:
         settings["out"] = "results/archived"
@@ -108,6 +109,8 @@ def _about_data(config: Mapping[str, Any], data: Mapping[Path, Path]) -> str:
             "The data files are NOT included, since their vendors may forbid it. Put them at "
             f"the paths that {CONTENTS} lists, or archive with `--config archive_prices=true`."
         )
+    if config["positions"]:
+        said.append("The file of `positions` is private, and is left out with its setting.")
     return " ".join(said)
 
 
@@ -119,13 +122,15 @@ def write_archive(
     if not mode or path.exists():
         raise InputError(f"Name a new file for the archive that ends in {', '.join(_MODES)}.")
     settings, data = _placed(config)
-    sources = {file.resolve() for file in data.values()}
+    private = [Path(config["positions"]).expanduser()] if config["positions"] else []
+    sources = {file.resolve() for file in (*data.values(), *private)}
     files = {
         name: file for name, file in _code_files(root).items() if file.resolve() not in sources
     }
     # With the user's own config files, the command of the original run works as well.
+    # But they would name a file of positions.
     here = [file for file in map(Path.resolve, config_files) if file.is_relative_to(Path.cwd())]
-    files |= {file.relative_to(Path.cwd()): file for file in here}
+    files |= {} if private else {file.relative_to(Path.cwd()): file for file in here}
     files |= data if config["archive_prices"] else {}
     commit, about_data = git_commit(root), _about_data(config, data)
     holds = (
