@@ -3,7 +3,7 @@
 import _startup  # noqa: F401
 
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import SPECIFICATIONS
+from mhngarch.model.parameters import SPECIFICATIONS, FactorFit
 from mhngarch.model.two_step import fit_market
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import TickerFits, write_fits
@@ -13,7 +13,8 @@ with logged(snakemake.log[0]):
     settings = snakemake.params.settings
     index = read_panel(snakemake.input.prices)
     ticker, rate, year = index.tickers[0], settings["rate"], settings["days_per_year"]
-    excess, fits = {ticker: Observed.of(index.prices[:, 0]) - rate / year}, {}
+    excess = {ticker: Observed.of(index.prices[:, 0]) - rate / year}
+    fits: dict[str, FactorFit] = {}
     for name in ("affine", "free", "gaussian"):
         # The index has no cross premium to free, so that fit is its affine one.
         known = fits["affine"] if name == "free" else None

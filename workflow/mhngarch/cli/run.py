@@ -112,7 +112,7 @@ def run_workflow(arguments: argparse.Namespace) -> int:
     only = getattr(arguments, "only", None)
     if only == "paper" and arguments.backtest:
         raise InputError("The backtest is part of the outlook. Leave out --only paper.")
-    targets = [only] * bool(only) + ["backtest"] * arguments.backtest
+    targets = ([only] if only else []) + ["backtest"] * arguments.backtest
     root = workflow_root()
     config = _settings(arguments, root)
     out = Path(config["out"]).expanduser().absolute()

@@ -58,7 +58,7 @@ def _drawn_band(figure: Figure) -> Bbox:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     inked = (np.asarray(canvas.buffer_rgba()) < 255).any(axis=(1, 2))
-    heights = np.flatnonzero(inked[::-1]) / figure.dpi
+    heights = np.flatnonzero(np.flip(inked)) / figure.dpi
     return Bbox.from_extents(0, heights[0] - 0.05, figure.get_figwidth(), heights[-1] + 0.05)
 
 

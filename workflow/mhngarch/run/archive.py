@@ -33,7 +33,7 @@ _CODE = (
 
 def _below(folder: Path, names: Iterable[str]) -> list[Path]:
     """The files and links at or below these names, without hidden and compiled ones."""
-    found = []
+    found: list[Path] = []
     for path in (folder / name for name in names):
         found += path.rglob("*") if path.is_dir() and not path.is_symlink() else [path]
     return [
