@@ -1,6 +1,7 @@
 """Calibration and option prices beside their peers. FOLDER holds the option chains in options/.
 
     options.py FOLDER                          the rows of the speed table, in about two minutes
+    options.py FOLDER --power                  only those of `power`, in about half a minute
     options.py FOLDER --errors DIR [NAME...]   the errors of docs/options.md, as DIR/NAME.csv
 
 Times are CPU seconds on one thread, the least of three turns.
@@ -44,11 +45,11 @@ def race(runners):
     return results, seconds
 
 
-def calibration_race(path):
+def calibration_race(path, methods):
     """Ours is the whole call. The peers are handed its sample, and their error is not timed."""
     quotes = mhngarch.read_quotes(path)
     sample = mhngarch.calibrate(quotes, methods="gaussian").quotes
-    ours = {name: partial(mhngarch.calibrate, quotes, methods=name) for name in METHODS}
+    ours = {name: partial(mhngarch.calibrate, quotes, methods=name) for name in methods}
     peers = {"QuantLib": peer.quantlib_heston, "NumPy": peer.numpy_heston}
     results, seconds = race(ours | {name: partial(run, sample) for name, run in peers.items()})
     errors = {name: results[name].summary.at[0, "rmse"] for name in ours}
@@ -72,14 +73,18 @@ def speed_row(work, ours, name, theirs):
     return f"| {work} | {own} | {name} | {other} | {ratio} |"
 
 
-def speed(folder):
-    table = pd.DataFrame({date: calibration_race(chain_file(folder, date)) for date in DATES}).T
+def speed(folder, only_power):
+    methods = ["power"] if only_power else METHODS
+    races = {date: calibration_race(chain_file(folder, date), methods) for date in DATES}
+    table = pd.DataFrame(races).T
     print(table.round(3).to_string(), end="\n\n")
     seconds = table["seconds"]
-    for method in METHODS:
+    for method in methods:
         work = f"`{method}` calibration"
         print(speed_row(work, seconds[method], "QuantLib's Heston, tuned", seconds["QuantLib"]))
     print(speed_row("`power` calibration", seconds["power"], "NumPy Heston", seconds["NumPy"]))
+    if only_power:
+        return
     surfaces = pd.DataFrame(map(surface_race, ("DJI", "GS", "MMM")))
     print(speed_row("NIG surface", surfaces["ours"], "simulation", surfaces["peer"]))
 
@@ -98,10 +103,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--errors", nargs="+", metavar=("DIR", "NAME"), help=", ".join(MEASURES))
+    parser.add_argument("--power", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     if not arguments.errors:
-        speed(arguments.folder)
+        speed(arguments.folder, arguments.power)
     elif unknown := set(arguments.errors[1:]) - set(MEASURES):
         parser.error(f"unknown measure {min(unknown)}; choose from {', '.join(MEASURES)}")
     else:
