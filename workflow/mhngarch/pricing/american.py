@@ -12,6 +12,7 @@ and strike, and r and q, exchanged.
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -112,7 +113,8 @@ def exercise_premium(
     pays, has_cash = (r > 1e-12) | (q < -1e-12), dividends.present_value(life, 0.0) > 0
     early, premium = np.flatnonzero(pays & ~has_cash), np.zeros(len(call))
     if (stepped := has_cash & (pays | (call != 0))).any():
-        premium[stepped] = dividend_premium(*(term[stepped] for term in terms), dividends=dividends)
+        chosen: list[Any] = [*(term[stepped] for term in terms), dividends]
+        premium[stepped] = dividend_premium(*chosen)
     for start in range(0, len(early), _AT_ONCE):
         some = early[start : start + _AT_ONCE]
         columns = (values[some, None] for values in (given / received, deviation, r, q))

@@ -72,7 +72,7 @@ class CashDividends:
     ) -> Floats:
         """The yield that gives this forward together with the cash: the inverse of `forward`."""
         price, life = np.asarray(spot), np.asarray(years)
-        growth = np.log((forward + self.present_value(life, 0.0)) / price) / life
+        growth = np.log(np.add(forward, self.present_value(life, 0.0)) / price) / life
         # Newton's method. The start is exact but for the interest on the dividends.
         for _ in range(4 if self else 0):
             values = self.discounted(life, growth)

@@ -196,6 +196,6 @@ class Curve:
         whole = self._between(days, self.implied_spot, self._without_steps, self.rate)
         if self.inferred:
             # No step shows beyond the last expiry, so later dividends count as a steady yield.
-            growth = [self._growth(own, self.rate) for own in (self.forward, self._without_steps)]
-            whole *= np.exp(np.subtract(*growth) * np.maximum(np.array(days) - self.days[-1], 0))
+            net, gross = (self._growth(f, self.rate) for f in (self.forward, self._without_steps))
+            whole *= np.exp((net - gross) * np.maximum(np.array(days) - self.days[-1], 0))
         return whole * (spot or self.spot) / self.spot - self._paid(days), self._discounts(days)

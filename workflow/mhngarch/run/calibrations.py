@@ -61,7 +61,7 @@ def _curve_from_json(stored: dict[str, Any]) -> Curve:
     cash = CashDividends(**stored.get("dividends", {}))
     if not all(value > 0 for value in (*cash.days, *cash.amounts, cash.days_per_year)):
         raise ValueError(f"dividends are {stored['dividends']}")
-    return Curve(**(stored | {"dividends": cash}))
+    return replace(Curve(**stored), dividends=cash)
 
 
 def _fit_to_json(fit: ChainFit, exchange: str) -> dict[str, Any]:
