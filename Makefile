@@ -46,6 +46,7 @@ documents: $(INSTALLED)
 	$(BIN)/snakemake all --cores $(CORES) --configfile config/paper.yaml $(if $(PRICES),--config prices="$(PRICES)")
 	$(BIN)/python docs/update.py results/paper
 	$(BIN)/python docs/update_examples.py
+	$(BIN)/python docs/update_rule_graph.py $(if $(PRICES),"$(PRICES)")
 
 # pip compiles the libraries' bytecode, but not that of an editable install. The fit compiles
 # the recursions, which the first jobs of a run would otherwise each do.

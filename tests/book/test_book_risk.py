@@ -1,6 +1,7 @@
 """`fit.risk(book=...)`: its properties, its marks, and what it says of a doubtful book."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -151,6 +152,15 @@ def test_a_file_of_another_day_is_named(date, kind):
     held = book(stock())
     held.attrs["date"] = date
     assert list(caught(lambda: toy_fit().risk(book=held, paths=2000))[1]) == [kind] * bool(kind)
+
+
+@pytest.mark.parametrize(
+    ("written", "kinds"), [("05/12/2022", []), ("12/05/2022", []), ("07/11/2022", ["book_date"])]
+)
+def test_a_date_that_reads_in_two_ways_is_checked_in_both(written, kinds, tmp_path):
+    (path := tmp_path / "book.csv").write_text(f"date,ticker,quantity\n{written},A,100\n")
+    for held in (path, mhngarch.read_positions(path)):
+        assert list(caught(partial(toy_fit().risk, book=held, paths=2000))[1]) == kinds
 
 
 def test_an_options_price_goes_with_the_files_own_stock_price():

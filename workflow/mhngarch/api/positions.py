@@ -71,4 +71,6 @@ def read_positions(
     warn(holdings.notes, DataWarning)
     day = holdings.date and f"{holdings.date:%Y-%m-%d}"
     holdings.table.attrs.update(date=day, currency=holdings.currency, source=holdings.source)
+    if holdings.possible_dates:
+        holdings.table.attrs["possible_dates"] = [f"{d:%Y-%m-%d}" for d in holdings.possible_dates]
     return holdings.table

@@ -95,16 +95,15 @@ def price_notes(today: Today, stated: pd.Series) -> list[Note]:
 
 def date_notes(today: Today, holdings: Holdings) -> list[Note]:
     """A file that was saved on the morning after the model's last close is only worth a caution."""
-    if holdings.date is None:
+    readings = [holdings.date] if holdings.date else holdings.possible_dates
+    if (stated := min(readings, key=lambda day: abs(day - today.date), default=None)) is None:
         return []
-    ahead = today.days_until(
-        pd.DatetimeIndex([min(holdings.date, today.date + pd.Timedelta(days=30))])
-    )[0]
-    if not ahead and holdings.date >= today.date:
+    ahead = today.days_until(pd.DatetimeIndex([min(stated, today.date + pd.Timedelta(days=30))]))[0]
+    if not ahead and stated >= today.date:
         return []
     remedy = "Update the model." if ahead else "Export the positions again, or fit with that `end`."
     message = (
-        f"The book is dated {holdings.date:%Y-%m-%d}, but the model's prices end on "
+        f"The book is dated {stated:%Y-%m-%d}, but the model's prices end on "
         f"{today.date:%Y-%m-%d}, and it is valued as of then. {remedy}"
     )
     return [Note("other_date" if ahead == 1 else "book_date", "", message)]

@@ -54,9 +54,9 @@ def read_holdings(
     notes += [replace(note, message=_hidden(note.message, accounts)) for note in holdings.notes]
     stored = source.attrs if isinstance(source, pd.DataFrame) else {}
     day = holdings.date or (pd.Timestamp(stored["date"]) if stored.get("date") else None)
-    return Holdings(
-        holdings.table, day, holdings.currency or stored.get("currency", ""), notes, name
-    )
+    possible = holdings.possible_dates or tuple(map(pd.Timestamp, stored.get("possible_dates", ())))
+    currency = holdings.currency or stored.get("currency", "")
+    return Holdings(holdings.table, day, currency, notes, name, possible)
 
 
 def _hidden(text: str, accounts: list[str]) -> str:
@@ -100,7 +100,9 @@ def _holdings(
         elif row.kind == "other":
             row.ticker, row.reason = _hidden(row.ticker, accounts), _hidden(row.reason, accounts)
     day = statement.statement_date(tables, rows, options.date_order)
-    return Holdings(_summed(rows), day, currency, notes + currency_notes)
+    readings = () if day else (statement.statement_date(tables, rows, o) for o in ("mdy", "dmy"))
+    possible = tuple(filter(None, readings))
+    return Holdings(_summed(rows), day, currency, notes + currency_notes, possible_dates=possible)
 
 
 def _require_tickers(rows: list[Row], name: str) -> None:

@@ -20,7 +20,8 @@ class Holdings:
     """One row a holding, with the columns that `mhngarch.read_positions` describes.
 
     `date` is the day of the file's prices and `currency` its currency, where it says. `source`
-    names the file without any account number.
+    names the file without any account number. A date such as 07/11/2026, which reads in two ways,
+    is in `possible_dates` instead.
     """
 
     table: pd.DataFrame
@@ -28,6 +29,7 @@ class Holdings:
     currency: str = ""
     notes: list[Note] = field(default_factory=list)
     source: str = "the book"
+    possible_dates: tuple[pd.Timestamp, ...] = ()
 
 
 @dataclass(slots=True)
