@@ -158,7 +158,7 @@ def test_a_file_of_another_day_is_named(date, kind):
     ("written", "kinds"), [("05/12/2022", []), ("12/05/2022", []), ("07/11/2022", ["book_date"])]
 )
 def test_a_date_that_reads_in_two_ways_is_checked_in_both(written, kinds, tmp_path):
-    (path := tmp_path / "book.csv").write_text(f"date,ticker,quantity\n{written},A,100\n")
+    (path := tmp_path / "book.csv").write_text(f"as of,ticker,quantity\n{written},A,100\n")
     for held in (path, mhngarch.read_positions(path)):
         assert list(caught(partial(toy_fit().risk, book=held, paths=2000))[1]) == kinds
 
