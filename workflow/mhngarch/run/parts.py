@@ -10,6 +10,8 @@ from typing import Any
 from mhngarch.run.manifest import DATA_KEYS, Manifest
 
 PAGES = {"paper": "report.html", "outlook": "outlook.html"}
+# Runs that agree in these have the same fits.
+FIT_KEYS = (*DATA_KEYS, "rate", "max_persistence", "robust")
 # A key that is in neither list belongs to the outlook.
 _SHARED = (
     *(key for key in DATA_KEYS if key != "earnings"),
