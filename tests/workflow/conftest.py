@@ -1,6 +1,7 @@
 """One small run in a copy of the checkout, which the tests may then edit."""
 
 import compileall
+import os
 import re
 import shutil
 from contextlib import contextmanager
@@ -78,12 +79,14 @@ class Checkout:
     @contextmanager
     def edited(self, name, change):
         path = self.folder / name
-        original = path.read_text()
+        original, dated = path.read_text(), path.stat()
         path.write_text(change(original))
         try:
             yield
         finally:
             path.write_text(original)
+            # Snakemake reruns a rule whose script is newer than its output.
+            os.utime(path, ns=(dated.st_atime_ns, dated.st_mtime_ns))
 
 
 @pytest.fixture(scope="session")

@@ -20,6 +20,6 @@ with logged(snakemake.log[0]):
     index_fits = {m: [fit_from_json(f) if f else None for f in own] for m, own in stored.items()}
     refits = Schedule.from_config(settings).refits(len(returns))
     rate = settings["rate"] / settings["days_per_year"]
-    options = (settings[key] for key in ("ewma_decay", "max_persistence", "days_per_year"))
-    record = walk_asset(returns, index_fits, rate, refits, *options)
+    options = {key: settings[key] for key in ("ewma_decay", "max_persistence", "days_per_year")}
+    record = walk_asset(returns, index_fits, rate, refits, **options)
     save_arrays(snakemake.output[0], **record.to_arrays())

@@ -242,8 +242,9 @@ def backtest(
 
     def walk_forward(ticker: str) -> AssetRecord:
         pair = returns[:, sorted({0, prices.columns.get_loc(ticker)})]
-        options = ewma_decay, max_persistence, days_per_year
-        return walk_asset(pair, index_fits, daily, refits, *options)
+        return walk_asset(
+            pair, index_fits, daily, refits, ewma_decay, max_persistence, days_per_year
+        )
 
     assets = for_each(walk_forward, list(prices), "Walking forward")
     scored = forecast_tables(assets, move_table(prices), refits, settings)

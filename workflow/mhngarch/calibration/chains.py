@@ -96,8 +96,8 @@ def calibrate_chains(
             index = (earlier or result).index_on(sample.date)
             # Options on stocks are American, and those on an index nearly always European.
             is_index = result.is_index(sample.ticker) or (chain["exercise"] == "european").all()
-            days, doubts = coming_days(earnings, sample, own.exchange, is_index)
-            sample = replace(sample, notes=[*sample.notes, *notes, *doubts])
+            days, of_calendar = coming_days(earnings, sample, own.exchange, is_index)
+            sample = replace(sample, notes=[*sample.notes, *notes, *of_calendar])
             fit = calibrate_chain(sample, market, index, methods, days)
             notes = [*fit.notes, *jump_notes(fit, own.exchange)]
             result.fits.append(replace(fit, notes=notes))
