@@ -13,7 +13,7 @@ from mhngarch.api import arguments
 from mhngarch.api.calibrated_paths import CalibratedPaths
 from mhngarch.api.display import Display, Shown
 from mhngarch.api.option_terms import maturities
-from mhngarch.api.prices import daily_rate
+from mhngarch.api.prices import daily_rate, earnings_table
 from mhngarch.api.quotes import Day, Headers, QuoteSource, quote_table
 from mhngarch.api.quotes import read_quotes as read_quotes
 from mhngarch.arrays import TRADING_DAYS
@@ -23,7 +23,6 @@ from mhngarch.calibration.record import ChainFit
 from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.calibration.tables import calibration_tables
 from mhngarch.data.dividends import Dividends, read_dividends
-from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.data.exchange import AUTO, trading_days
 from mhngarch.errors import DataWarning, FitWarning, InputError
@@ -280,9 +279,7 @@ def _history(fit: "Model") -> ReturnsSource:
 
 def _calendar(earnings: PathLike | pd.DataFrame | None, fit: "Model | None") -> pd.DataFrame | None:
     if earnings is not None:
-        calendar = read_earnings(earnings)
-        warn(calendar.notes, DataWarning)
-        return calendar.table
+        return earnings_table(earnings)
     own = getattr(fit, "earnings", None)
     return None if own is None else calendar_of(getattr(fit, "announcements", {}), own)
 

@@ -142,6 +142,13 @@ def earnings_calendar(
     return read_earnings(earnings, ticker=stocks[0] if len(stocks) == 1 else None)
 
 
+def earnings_table(earnings: Any, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Read an earnings calendar, and warn of what its reader has to say."""
+    calendar = read_earnings(earnings, options)
+    warn(calendar.notes, DataWarning)
+    return calendar.table
+
+
 def checked_universe(
     prices: Prices,
     index: str | None,

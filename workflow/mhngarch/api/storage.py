@@ -14,7 +14,7 @@ from mhngarch.api.model import Model
 from mhngarch.api.parameters import market_from_parameters
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.schedule import calendar_of
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, damage_errors
 from mhngarch.evaluation.cautions import estimate_notes
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.parameters import NGARCH, SPECIFICATIONS, FactorFit
@@ -58,12 +58,10 @@ def load(path: PathLike) -> Any:
         from mhngarch.api.calibration import load_calibration
 
         return load_calibration(path)
-    try:
+    with damage_errors(path, "Save the model again."):
         if "parameters" in stored:
             return _stored_model(stored)
         return _stored_fit(stored)._refiltered(str(path))
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is damaged ({error!r}). Save the model again.") from None
 
 
 def _stored_correlation(stored: dict[str, Any], tickers: list[str]) -> Correlation | None:
@@ -77,17 +75,11 @@ def _stored_model(stored: dict[str, Any]) -> Model:
     market = market_from_parameters(parameters, stored["rate"], calendar_from_json(stored))
     coming = stored.get("jump_days", {})
     market = market.with_factors(
-        replace(factor, jump_days=_trading_days(coming.get(ticker, ())))
+        replace(factor, jump_days=tuple(coming.get(ticker, ())))
         for ticker, factor in zip(parameters, market.factors, strict=True)
     )
     premia = premia and np.array(premia, float).reshape(len(parameters))
     return Model(market, _stored_correlation(stored, list(parameters)), premia)
-
-
-def _trading_days(days: Any) -> tuple[int, ...]:
-    if not all(isinstance(day, int) and day > 0 for day in days):
-        raise ValueError(f"{days} are not trading days ahead")
-    return tuple(days)
 
 
 def _stored_fit(stored: dict[str, Any]) -> Fit:
@@ -106,8 +98,6 @@ def _stored_fit(stored: dict[str, Any]) -> Fit:
     earnings, announcements = earnings_from_json(stored)
     for column, (ticker, fit) in enumerate(fits.items()):
         _require_usable(ticker, fit, is_index=not column)
-    for own in announcements.values():
-        _trading_days(own.days_ahead)
     notes = [Note(**note) for note in stored.get("notes", ())]
     if not all(isinstance(text, str) for n in notes for text in (n.kind, n.ticker, n.message)):
         raise ValueError("a note is not text")
@@ -128,11 +118,9 @@ def _stored_fit(stored: dict[str, Any]) -> Fit:
 
 def _require_usable(ticker: str, fit: FactorFit, is_index: bool) -> None:
     """Fail on loading, and not at some later call, where an edit has left a null or a text."""
-    _trading_days(fit.factor.jump_days)
     factor = fit.factor
     numbers = [factor.next_variance, factor.omega, factor.persistence, factor.lam, factor.jump]
-    numbers += [factor.shrunk_lam or 0, 0 if is_index else fit.a, fit.observations]
-    numbers.append(fit.loglik)
+    numbers += [factor.shrunk_lam or 0, 0 if is_index else fit.a, fit.observations, fit.loglik]
     if not np.isfinite(numbers).all() or np.isinf(list(fit.std_errors.values())).any():
         raise ValueError(f"the fit of {ticker} lacks a number")
     estimate_notes(ticker, fit)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mhngarch.calibration.names import METHODS, TABLES, chain_pages
 from mhngarch.cli.prices import add_reading_flags
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, file_errors
+from mhngarch.output.files import require_inputs_kept
 from mhngarch.output.notes import Note, listing
 from mhngarch.quotes.paths import quote_files
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from mhngarch.calibration.chains import Calibrations
     from mhngarch.calibration.returns_model import ReturnsSource
 
-_SAVED = "fits/calibration.json"
+_SAVED, _ELSEWHERE = "fits/calibration.json", "Choose another folder with --out."
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
@@ -54,11 +56,9 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 def _folder(arguments: argparse.Namespace) -> Path:
     out = Path(arguments.out or f"results/{'carried' if arguments.carry else 'calibration'}")
-    written = {(out / name).resolve() for name in (_SAVED, *(f"tables/{t}.csv" for t in TABLES))}
-    others = filter(None, [arguments.carry, arguments.earnings, *(arguments.dividends or ())])
-    for path in [*quote_files(arguments.files), *map(Path, others)]:
-        if path.resolve() in written:
-            raise InputError(f"{path} would be overwritten. Choose another folder with --out.")
+    written = [out / name for name in (_SAVED, *(f"tables/{table}.csv" for table in TABLES))]
+    read = [*quote_files(arguments.files), *(arguments.dividends or ()), *(arguments.prices or ())]
+    require_inputs_kept(written, [*read, arguments.carry, arguments.earnings], _ELSEWHERE)
     return out
 
 
@@ -161,15 +161,9 @@ def calibrate(arguments: argparse.Namespace) -> int:
     if not result.fits:
         raise InputError("\n".join(note.message for note in result.notes if note.warning))
     print(Calibration(result))
-    dropped: dict[str, int] = {}
-    for fit in result.fits:
-        dropped |= {why: dropped.get(why, 0) + count for why, count in fit.dropped.items()}
+    dropped = sum((Counter(fit.dropped) for fit in result.fits), Counter[str]())
     print(f"Dropped: {', '.join(f'{n:,} {why}' for why, n in dropped.items()) or 'none'}.")
-    try:
+    with file_errors(f"Cannot write to {out}", _ELSEWHERE):
         _write(result, out, listing([Path(file).absolute().name for file in arguments.files], 3))
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another folder with --out."
-        ) from None
     print(f"Tables, pictures and calibration are in {out}.", file=sys.stderr)
     return 0

@@ -17,11 +17,8 @@ def main(argv: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    run.add_command(commands)
-    prices.add_command(commands)
-    calibrate.add_command(commands)
-    update.add_command(commands)
-    risk.add_command(commands)
+    for command in (run, prices, calibrate, update, risk):
+        command.add_command(commands)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     arguments = parser.parse_args(words[:split])
     arguments.snakemake = words[split + 1 :]

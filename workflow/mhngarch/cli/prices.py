@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 import csv
 import io
-import os
 import sys
 from typing import TYPE_CHECKING
 
 from mhngarch.output.text import csv_text
+from mhngarch.sheets.options import DATE_ORDERS, DECIMALS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,35 +23,22 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         "ticker, oldest first. Which columns were taken, and any warnings, go to standard error.",
         epilog="The exit code is 0 if the files were read and 2 if they were refused.",
     )
-    parser.add_argument(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="a CSV, TSV, xlsx or Parquet file, compressed or not, or a folder of them",
-    )
+    kinds = "a CSV, TSV, xlsx or Parquet file, compressed or not, or a folder of them"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=kinds)
     add_reading_flags(parser)
     parser.set_defaults(action=print_prices)
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading files", "Needed only where a file is ambiguous.")
-    group.add_argument(
-        "--date-order",
-        choices=["auto", "dmy", "mdy", "ymd"],
-        help="order of day, month and year in dates such as 01/02/2024",
-    )
-    group.add_argument(
-        "--decimal",
-        choices=["auto", ".", ","],
-        metavar="MARK",
-        help="decimal mark in numbers such as 114.984: '.', ',' or auto",
-    )
-    group.add_argument("--encoding", metavar="NAME", help="text encoding, such as cp1252")
-    group.add_argument(
-        "--price-column",
-        metavar="NAME",
-        help="column to take, such as 'Adj Close' (default: the close without dividend adjustment)",
-    )
+    add = group.add_argument
+    order = "order of day, month and year in dates such as 01/02/2024"
+    add("--date-order", choices=DATE_ORDERS, help=order)
+    mark = "decimal mark in numbers such as 114.984: '.', ',' or auto"
+    add("--decimal", choices=DECIMALS, metavar="MARK", help=mark)
+    add("--encoding", metavar="NAME", help="text encoding, such as cp1252")
+    column = "column to take, such as 'Adj Close' (default: the close without dividend adjustment)"
+    add("--price-column", metavar="NAME", help=column)
 
 
 def print_prices(arguments: argparse.Namespace) -> int:
@@ -68,11 +55,7 @@ def print_prices(arguments: argparse.Namespace) -> int:
             f"{day:%Y-%m-%d}. A run stops at prices that are not above zero.",
             file=sys.stderr,
         )
-    try:
-        _write_csv(table.prices)
-    except BrokenPipeError:
-        # Python flushes again on exit, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    _write_csv(table.prices)
     return 0
 
 
@@ -82,4 +65,3 @@ def _write_csv(prices: pd.DataFrame) -> None:
     csv.writer(sys.stdout, lineterminator="\n").writerow(["date", *map(csv_text, prices.columns)])
     for day, row in zip(prices.index.strftime("%Y-%m-%d"), prices.to_numpy(), strict=True):
         sys.stdout.write(f"{day},{','.join(map(repr, row.tolist())).replace('nan', '')}\n")
-    sys.stdout.flush()

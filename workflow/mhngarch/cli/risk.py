@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, cast
 from mhngarch.cli import console
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import DataWarning, FitError, InputError
+from mhngarch.output.files import require_inputs_kept
 from mhngarch.output.notes import warn
 from mhngarch.output.text import terminal_text
 
@@ -79,24 +80,19 @@ def _require_one_model(arguments: argparse.Namespace) -> None:
         raise InputError("Give the file of positions, before --prices.")
 
 
-def _require_inputs_kept(arguments: argparse.Namespace, names: list[str]) -> None:
+def _require_free_folder(arguments: argparse.Namespace, names: list[str]) -> None:
     folder = Path(arguments.out).expanduser()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder with --out.")
     read = [arguments.positions, arguments.model, arguments.dividends, arguments.earnings]
-    kept = {
-        Path(path).expanduser().resolve() for path in (*read, *(arguments.prices or ())) if path
-    }
-    for name in names:
-        if (folder / name).resolve() in kept:
-            raise InputError(f"{folder / name} would be overwritten. Write to another folder.")
+    written = [folder / name for name in names]
+    require_inputs_kept(written, [*read, *(arguments.prices or ())], "Write to another folder.")
 
 
 def _fitted(arguments: argparse.Namespace, holdings: Holdings) -> Fit:
     """The recommended model of the index and the book's own tickers."""
     from mhngarch.api.estimator import fit
-    from mhngarch.api.prices import sample_prices
-    from mhngarch.data.earnings.calendar_file import read_earnings
+    from mhngarch.api.prices import earnings_table, sample_prices
     from mhngarch.data.from_config import read_options
     from mhngarch.data.price_files import read_price_files
     from mhngarch.data.tickers import spellings_of
@@ -118,9 +114,7 @@ def _fitted(arguments: argparse.Namespace, holdings: Holdings) -> Fit:
     if arguments.prices:
         warn((note for note in table.notes if note.ticker in ("", *prices)), DataWarning)
     if arguments.earnings:
-        calendar = read_earnings(arguments.earnings, options)
-        warn(calendar.notes, DataWarning)
-        given["earnings"] = calendar.table
+        given["earnings"] = earnings_table(arguments.earnings, options)
     try:
         return fit(prices, **given)
     except FitError as error:
@@ -154,7 +148,7 @@ def risk(arguments: argparse.Namespace) -> int:
     from mhngarch.report.positions import book_heading, position_findings
 
     if arguments.out:
-        _require_inputs_kept(arguments, FILES)
+        _require_free_folder(arguments, FILES)
     with console.collected_warnings() as caught:
         try:
             result = _risk(arguments)

@@ -11,6 +11,7 @@ from typing import Any
 
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import InputError
+from mhngarch.output.files import cache_folder
 
 _CONFIG_FLAGS = (
     *("prices", "index", "tickers", "exclude", "start", "end", "name", "out"),
@@ -116,12 +117,7 @@ def run_workflow(arguments: argparse.Namespace) -> int:
     root = workflow_root()
     config = _settings(arguments, root)
     out = Path(config["out"]).expanduser().absolute()
-    try:
-        (out / ".cache").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another --out."
-        ) from None
+    cache_folder(out)
     # A file of this call's own, since another call may be using the folder. Jobs never read it.
     with tempfile.NamedTemporaryFile("w", prefix="mhngarch-", suffix=".json") as file:
         json.dump(config | {"out": "."}, file)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from mhngarch.cli import console
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import DataWarning, InputError
-from mhngarch.output.files import locked, require_writable
+from mhngarch.output.files import locked, require_inputs_kept, require_writable
 from mhngarch.output.notes import counted, warn
 from mhngarch.output.text import terminal_text
 
@@ -60,27 +60,19 @@ def _target(arguments: argparse.Namespace) -> Path:
     if target.is_dir():
         raise InputError(f"{target} is a folder. Name a file for the updated model with --out.")
     read = [*arguments.files, *arguments.prices, arguments.earnings]
-    for written, others in ((target, read), (arguments.today, [*read, arguments.model, target])):
-        kept = {Path(path).expanduser().resolve() for path in others if path}
-        if written and Path(written).expanduser().resolve() in kept:
-            raise InputError(f"{written} would be overwritten. Write to another file.")
+    remedy = "Write to another file."
+    require_inputs_kept([target], read, remedy)
+    require_inputs_kept([arguments.today], [*read, arguments.model, target], remedy)
     return target
 
 
 def _updated(fit: Fit, arguments: argparse.Namespace) -> Fit:
-    from mhngarch.data.earnings.calendar_file import read_earnings
+    from mhngarch.api.prices import earnings_table, read_prices
     from mhngarch.data.from_config import read_options
-    from mhngarch.data.price_files import read_price_files
 
-    options, prices, earnings = read_options(vars(arguments)), None, None
-    if files := arguments.files + arguments.prices:
-        table = read_price_files(files, options)
-        warn(table.notes, DataWarning)
-        prices = table.prices
-    if arguments.earnings:
-        calendar = read_earnings(arguments.earnings, options)
-        warn(calendar.notes, DataWarning)
-        earnings = calendar.table
+    options, files = read_options(vars(arguments)), arguments.files + arguments.prices
+    prices = read_prices(files, **vars(options)) if files else None
+    earnings = earnings_table(arguments.earnings, options) if arguments.earnings else None
     return fit.update(prices, earnings, replace=arguments.replace)
 
 

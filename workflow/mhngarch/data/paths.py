@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, file_errors
 from mhngarch.output.files import PathLike
 from mhngarch.sheets.suffixes import COMPRESSED_SUFFIXES, TABLE_SUFFIXES, is_table
 
@@ -12,10 +12,8 @@ def price_files(paths: Sequence[PathLike]) -> list[Path]:
     """Each file once, in the order given, with folders replaced by the tables below them."""
     found: dict[Path, Path] = {}
     for path in (Path(given).expanduser() for given in paths):
-        try:
+        with file_errors(f"{path} cannot be opened"):
             files = _files_at(path)
-        except OSError as error:
-            raise InputError(f"{path} cannot be opened: {error.strerror}.") from None
         for file in files:
             found.setdefault(file.resolve(), file)
     return list(found.values())

@@ -7,6 +7,7 @@ variance model from `model.variances`: 0 is Heston and Nandi's, and 1 is NGARCH.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 
 import numpy as np
 
@@ -56,6 +57,8 @@ class Factor:
             raise InputError("Only NGARCH has a `news_bound`. Leave it out, or set `power` to 1.")
         if not 0 <= self.jump < math.inf:
             raise InputError(f"`jump` is a deviation, such as 0.05; got {self.jump:g}.")
+        if not all(isinstance(day, Integral) and day > 0 for day in self.jump_days):
+            raise InputError(f"`jump_days` are trading days ahead, from 1; got {self.jump_days}.")
         if math.isnan(self.next_variance):
             object.__setattr__(self, "next_variance", self.long_run_variance)
         if not 0 < self.next_variance < math.inf:

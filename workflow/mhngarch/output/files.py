@@ -2,13 +2,17 @@
 
 import errno
 import glob
+import hashlib
 import os
 import stat
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
+
+from mhngarch.errors import InputError, file_errors
 
 PathLike = str | os.PathLike[str]
 
@@ -21,6 +25,27 @@ def require_writable(path: PathLike) -> None:
     # The superuser may write anything, so the mode is asked too.
     if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "it is write-protected", str(path))
+
+
+def require_inputs_kept(written: Iterable[Any], read: Iterable[Any], remedy: str) -> None:
+    """Refuse to write over any of the paths that are `read`. Either may hold None."""
+    kept = {Path(path).expanduser().resolve() for path in read if path}
+    for path in filter(None, written):
+        if Path(path).expanduser().resolve() in kept:
+            raise InputError(f"{path} would be overwritten. {remedy}")
+
+
+def cache_folder(out: Path) -> Path:
+    """The hidden folder in which a run keeps its own state, created if need be."""
+    with file_errors(f"Cannot write to {out}", "Choose another folder with `out` (--out)."):
+        (out / ".cache").mkdir(parents=True, exist_ok=True)
+    return out / ".cache"
+
+
+def file_digest(path: Path) -> str:
+    """The file's SHA-256."""
+    with file_errors(f"Cannot read {path}"), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

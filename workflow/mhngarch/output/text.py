@@ -21,7 +21,7 @@ def file_stem(ticker: str) -> str:
         ticker,
     )
     if len(stem) > _LONGEST_STEM:
-        return f"{stem[:60]}__{hashlib.sha256(ticker.encode()).hexdigest()[:16]}"
+        return f"{stem[:60]}__{digest(ticker, 16)}"
     return stem
 
 
@@ -33,7 +33,7 @@ def file_stems(tickers: Iterable[str]) -> dict[str, str]:
     stems = {ticker: file_stem(ticker) for ticker in tickers}
     uses = Counter(stem.upper() for stem in stems.values())
     return {
-        ticker: f"{stem}__{hashlib.sha256(ticker.encode()).hexdigest()[:8]}"
+        ticker: f"{stem}__{digest(ticker, 8)}"
         if uses[stem.upper()] > 1 and stem != stem.upper()
         else stem
         for ticker, stem in stems.items()
@@ -54,3 +54,9 @@ def csv_text(text: str) -> str:
 def from_csv_text(text: str) -> str:
     """Undo `csv_text`."""
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
+
+
+def digest(content: str | bytes, length: int = 32) -> str:
+    """The first digits of a SHA-256, to name a file or a state by its content."""
+    data = content.encode(errors="surrogateescape") if isinstance(content, str) else content
+    return hashlib.sha256(data).hexdigest()[:length]

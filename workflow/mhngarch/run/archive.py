@@ -4,7 +4,6 @@ Snakemake's own archive would hold the cached prices, which are the vendor's, an
 that they came from. Of a conda environment it keeps only what pip did not install.
 """
 
-import hashlib
 import io
 import subprocess
 import tarfile
@@ -16,7 +15,7 @@ import yaml
 
 from mhngarch.data.paths import folder_contents, price_files
 from mhngarch.errors import InputError
-from mhngarch.output.files import atomic_path
+from mhngarch.output.files import atomic_path, file_digest
 from mhngarch.output.provenance import COMMIT_FILE, git_commit
 from mhngarch.run.config import with_files
 from mhngarch.version import VERSION
@@ -84,14 +83,6 @@ def _placed(config: Mapping[str, Any]) -> tuple[dict[str, Any], dict[Path, Path]
     return settings, files
 
 
-def _digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"Cannot read {path} for the archive: {error.strerror}.") from None
-
-
 def _about_data(config: Mapping[str, Any], data: Mapping[Path, Path]) -> str:
     said = []
     if not config["prices"]:
@@ -138,7 +129,7 @@ def write_archive(
         f"libraries in envs/, and the run's settings in {SETTINGS}. It holds no results, and not "
         "the libraries themselves."
     )
-    checksums = "".join(f"    {_digest(file)}  {name}\n" for name, file in data.items())
+    checksums = "".join(f"    {file_digest(file)}  {name}\n" for name, file in data.items())
     texts = {
         SETTINGS: yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
         COMMIT_FILE: f"{commit}\n",

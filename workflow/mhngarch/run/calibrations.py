@@ -7,7 +7,7 @@ import pandas as pd
 
 from mhngarch.calibration.chains import Calibrations
 from mhngarch.calibration.record import ChainFit, Measure
-from mhngarch.errors import InputError
+from mhngarch.errors import damage_errors
 from mhngarch.model.factor import Factor
 from mhngarch.model.parameters import by_name, from_names, to_factor, to_vector
 from mhngarch.model.variances.robust_ngarch import NewsBound
@@ -33,11 +33,8 @@ def _factor_to_json(factor: Factor, loading: float) -> dict[str, Any]:
 
 def _factor_from_json(stored: dict[str, Any]) -> Factor:
     factor = to_factor(from_names(stored), stored["next_variance"])
-    days = tuple(stored.get("jump_days", ()))
-    if not all(isinstance(day, int) and day > 0 for day in days):
-        raise ValueError(f"jump_days are {days}")
     bound = factor.news_bound and NewsBound(factor.news_bound.size, *stored["bound_constants"])
-    return replace(factor, jump_days=days, news_bound=bound)
+    return replace(factor, jump_days=tuple(stored.get("jump_days", ())), news_bound=bound)
 
 
 def _measure_to_json(measure: Measure) -> dict[str, Any]:
@@ -115,7 +112,7 @@ def write_calibrations(path: PathLike, result: Calibrations) -> None:
 
 def read_calibrations(path: PathLike) -> Calibrations:
     stored = read_document(path, KIND)
-    try:
+    with damage_errors(path, "Calibrate again."):
         usual = {"exchange": stored["conventions"]["exchange"]}
         joint = stored.get("correlation")
         return Calibrations(
@@ -126,5 +123,3 @@ def read_calibrations(path: PathLike) -> Calibrations:
             correlation_from_json(joint, joint["tickers"]) if joint else None,
             tuple(joint["tickers"]) if joint else (),
         )
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
-        raise InputError(f"{path} is damaged ({error!r}). Calibrate again.") from None

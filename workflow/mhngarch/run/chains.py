@@ -4,27 +4,20 @@ As with prices, each chain is stored under a hash of its content, so that a job 
 its own chain changes.
 """
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import InputError
-from mhngarch.output.files import atomic_path, write_text
-from mhngarch.output.text import file_stems
+from mhngarch.output.files import atomic_path
+from mhngarch.output.text import digest, file_stems
 from mhngarch.quotes.paths import quote_files
+from mhngarch.run.reading_cache import read_unless_unchanged
 
 _KEYS = (
-    "quotes",
-    "quote_date",
-    "quote_ticker",
-    "quote_columns",
-    "exchange",
-    "date_order",
-    "decimal",
-    "encoding",
+    *("quotes", "quote_date", "quote_ticker", "quote_columns", "exchange", "dividends"),
+    *("date_order", "decimal", "encoding"),
 )
 
 
@@ -60,15 +53,12 @@ def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> 
     chains, stems = {}, file_stems(quotes.table["ticker"].unique())
     table = with_lent_rates(quotes.table, config["exchange"])
     for (ticker, date), chain in table.groupby(["ticker", "date"]):
-        name = f"{hashlib.sha256(chain.to_csv(index=False).encode()).hexdigest()[:32]}.parquet"
+        name = f"{digest(chain.to_csv(index=False))}.parquet"
         if not (cache / name).exists():
             with atomic_path(cache / name) as scratch:
                 chain.to_parquet(scratch, index=False)
-        described: dict[str, Any] = {
-            "file": name,
-            "date": f"{date:%Y-%m-%d}",
-            "prices": priced_as(ticker, tickers),
-        }
+        described: dict[str, Any] = {"file": name, "date": f"{date:%Y-%m-%d}"}
+        described["prices"] = priced_as(ticker, tickers)
         if dividends:
             own = own_rows(dividends, str(ticker))
             when = own["date"].dt.strftime("%Y-%m-%d").astype(object).fillna(own["days"])
@@ -85,23 +75,13 @@ def prepare_chains(
     `chains` gives each chain's `file` in the cache, its `date`, its ticker in the `prices`,
     and its own `dividends` as pairs of ex-date and amount, if the config has any.
     """
-    stamps = [
-        (str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        for path in [*quote_files(config["quotes"]), *filter(Path.exists, _dividend_files(config))]
-        for status in [path.stat()]
-    ]
-    inputs = [code, [config[key] for key in _KEYS], config.get("dividends"), tickers, stamps]
-    key, record = hashlib.sha256(json.dumps(inputs).encode()).hexdigest(), cache / "chains.json"
-    try:
-        stored = json.loads(record.read_text())
-        files = [cache / chain["file"] for chain in stored["quotes"]["chains"].values()]
-        if stored["key"] == key and all(file.exists() for file in files):
-            return stored["quotes"]
-    except (OSError, ValueError, KeyError, TypeError):
-        pass  # No usable record: read the quotes, which reports any real problem.
-    quotes = _read_chains(config, tickers, cache)
-    write_text(record, json.dumps({"key": key, "quotes": quotes}))
-    return quotes
+    return read_unless_unchanged(
+        cache / "chains.json",
+        [code, [config.get(key) for key in _KEYS], tickers],
+        [*quote_files(config["quotes"]), *filter(Path.exists, _dividend_files(config))],
+        lambda: _read_chains(config, tickers, cache),
+        lambda quotes: [chain["file"] for chain in quotes["chains"].values()],
+    )
 
 
 def index_chain(chains: Mapping[str, Any], stem: str, index: str) -> list[str]:

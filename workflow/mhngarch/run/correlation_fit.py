@@ -18,9 +18,7 @@ def _lower_triangle(matrix: Floats) -> list[float]:
 
 def _symmetric(triangle: list[float], size: int) -> Floats:
     matrix, (rows, columns) = np.empty((size, size)), np.tril_indices(size)
-    matrix[rows, columns] = matrix[columns, rows] = np.array(triangle, dtype=float).reshape(
-        len(rows)
-    )
+    matrix[rows, columns] = matrix[columns, rows] = np.reshape(triangle, len(rows))
     if not np.linalg.eigvalsh(matrix)[0] > 0:
         raise ValueError("the correlation is not positive definite")
     return matrix
@@ -44,9 +42,8 @@ def correlation_from_json(stored: dict[str, Any], tickers: list[str]) -> Correla
 def write_correlation(
     path: PathLike, correlation: Correlation, tickers: list[str], dataset: str
 ) -> None:
-    write_document(
-        path, "correlation", {"dataset": dataset} | correlation_to_json(correlation, tickers)
-    )
+    content = {"dataset": dataset} | correlation_to_json(correlation, tickers)
+    write_document(path, "correlation", content)
 
 
 def read_correlation(path: PathLike, tickers: list[str]) -> Correlation:

@@ -28,4 +28,7 @@ def earnings_from_json(
     if calendar.isna().any(axis=None) or not calendar["timing"].isin(["before", "after", ""]).all():
         raise ValueError("the earnings calendar has a blank or an unknown timing")
     announcements = {t: announcements_from_json(own) for t, own in stored["announcements"].items()}
+    days = [day for own in announcements.values() for day in own.days_ahead]
+    if not all(isinstance(day, int) and day > 0 for day in days):
+        raise ValueError("an earnings day is not a number of trading days ahead")
     return calendar.assign(date=pd.to_datetime(calendar["date"])), announcements

@@ -1,14 +1,13 @@
 """Where a run's files go, and what each job is told about the run."""
 
-import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mhngarch.errors import InputError
-from mhngarch.output.files import atomic_path
-from mhngarch.output.text import file_stem, file_stems
+from mhngarch.errors import file_errors
+from mhngarch.output.files import atomic_path, cache_folder
+from mhngarch.output.text import digest, file_stem, file_stems
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.manifest import (
     Manifest,
@@ -45,13 +44,7 @@ class Layout:
     ) -> None:
         self.root, self.config, self.out = root, config, Path(config["out"])
         self.is_printed = config["source"] == "printed"
-        self._cache = self.out / ".cache"
-        try:
-            self._cache.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Cannot write to {self.out}: {error.strerror}. Choose another folder with `out`."
-            ) from None
+        self._cache = cache_folder(self.out)
         self.fingerprints = Fingerprints(self._cache / "code.json")
         self.history = RunMark(self.out)
         self.snapshot: dict[str, Any] = {"config": dict(config), **(snapshot or {})}
@@ -91,13 +84,9 @@ class Layout:
 
         def keep(given: str) -> str:
             file = Path(given).expanduser()
-            try:
+            with file_errors(f"Config key {key!r}: cannot read {file}", "Check the path."):
                 content = file.read_bytes()
-            except OSError as error:
-                raise InputError(
-                    f"Config key {key!r}: cannot read {file}: {error.strerror}. Check the path."
-                ) from None
-            copy = self._cache / hashlib.sha256(content).hexdigest()[:32] / file.name
+            copy = self._cache / digest(content) / file.name
             if not copy.exists():
                 with atomic_path(copy) as scratch:
                     scratch.write_bytes(content)

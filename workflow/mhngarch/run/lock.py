@@ -14,7 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, file_errors
+from mhngarch.output.files import cache_folder
 
 
 @contextmanager
@@ -53,13 +54,8 @@ def _claim_file(out: Path) -> Path:
 @contextmanager
 def _guard(out: Path) -> Iterator[bool]:
     """Hold the folder's `flock`. Yields whether the file system has such a thing."""
-    try:
-        (out / ".cache").mkdir(parents=True, exist_ok=True)
-        file = (out / ".cache" / ".lock").open("a")
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another `out`."
-        ) from None
+    with file_errors(f"Cannot write to {out}", "Choose another `out`."):
+        file = (cache_folder(out) / ".lock").open("a")
     with file:
         has_flock = True
         try:

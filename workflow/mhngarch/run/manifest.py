@@ -4,8 +4,6 @@ Each ticker's prices are stored under a hash of their content. A job's input the
 only when its own prices do, and a dry run shows exactly what a change would cost.
 """
 
-import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -13,8 +11,9 @@ from typing import Any
 
 from mhngarch.data.paths import price_files
 from mhngarch.errors import InputError
-from mhngarch.output.files import write_text
+from mhngarch.output.files import file_digest
 from mhngarch.output.notes import Note, listing
+from mhngarch.run.reading_cache import read_unless_unchanged
 
 DATA_KEYS = (
     *("source", "prices", "extra_prices", "yahoo_symbols", "index", "tickers", "exclude"),
@@ -57,16 +56,6 @@ def _source_files(config: Mapping[str, Any], downloads: Path) -> list[Path]:
     return files
 
 
-def _key(config: Mapping[str, Any], downloads: Path, code: str) -> str:
-    stamps = [
-        (str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        for path in _source_files(config, downloads)
-        for status in [path.stat()]
-    ]
-    settings = [config.get(key) for key in DATA_KEYS]
-    return hashlib.sha256(json.dumps([code, settings, stamps]).encode()).hexdigest()
-
-
 def _unused_extras(config: Mapping[str, Any], used: list[str]) -> list[Note]:
     """A warning if `extra_prices` supplies series that `tickers` does not list."""
     if not (config["extra_prices"] and config["tickers"]):
@@ -97,16 +86,10 @@ def _read_prices(
     except NotDownloaded as pending:
         return Manifest(pending.tickers, pending.tickers)
     frame = universe.prices
-    panel = Panel(
-        frame.index.to_numpy(), list(frame.columns), frame.to_numpy(), universe.raw.to_numpy()
-    )
+    panel = Panel(frame.index.to_numpy(), list(frame), frame.to_numpy(), universe.raw.to_numpy())
     calendar = read_calendar(config)
     remarks = [note for note in universe.notes if note.kind.startswith("earnings")]
     remarks += calendar.notes if calendar else []
-    file_hashes = {}
-    for path in _source_files(config, downloads):
-        with path.open("rb") as file:
-            file_hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
     return Manifest(
         tickers=panel.tickers,
         available=list(universe.available),
@@ -115,7 +98,7 @@ def _read_prices(
         panel=store_panel(panel, cache),
         series={ticker: store_panel(panel.select([ticker]), cache) for ticker in panel.tickers},
         notes=[asdict(note) for note in (*universe.notes, *_unused_extras(config, panel.tickers))],
-        file_hashes=file_hashes,
+        file_hashes={str(path): file_digest(path) for path in _source_files(config, downloads)},
         earnings={
             ticker: {name: list(days) for name, days in asdict(own).items()}
             for ticker, own in universe.announcements.items()
@@ -130,21 +113,15 @@ def prepare_prices(config: Mapping[str, Any], cache: Path, code: str, dry_run: b
 
     A dry run downloads nothing. If it would have to, its manifest has tickers but no `panel`.
     """
-    downloads, record = Path(config["out"]) / "downloads", cache / "manifest.json"
-    key = _key(config, downloads, code)
-    try:
-        stored = json.loads(record.read_text())
-        manifest = Manifest(**stored["manifest"])
-        present = {path.name for path in cache.iterdir()}
-        if stored["key"] == key and present >= {manifest.panel, *manifest.series.values()}:
-            return manifest
-    except (OSError, ValueError, KeyError, TypeError):
-        pass  # No usable record: read the prices, which reports any real problem.
-    manifest = _read_prices(config, downloads, cache, download=not dry_run)
-    # The key is from before the reading, so a file that was saved meanwhile is read again.
-    if manifest.panel:
-        write_text(record, json.dumps({"key": key, "manifest": asdict(manifest)}))
-    return manifest
+    downloads = Path(config["out"]) / "downloads"
+    found = read_unless_unchanged(
+        cache / "manifest.json",
+        [code, [config.get(key) for key in DATA_KEYS]],
+        _source_files(config, downloads),
+        lambda: asdict(_read_prices(config, downloads, cache, download=not dry_run)),
+        lambda manifest: [manifest["panel"], *manifest["series"].values()],
+    )
+    return Manifest(**found)
 
 
 def printed_manifest(config: Mapping[str, Any], table: Path) -> Manifest:
@@ -157,8 +134,7 @@ def printed_manifest(config: Mapping[str, Any], table: Path) -> Manifest:
                 "use. Leave it out, or run config/paper.yaml to estimate from prices."
             )
     tickers = [row.split(",")[0] for row in table.read_text().splitlines()[1:]]
-    digest = hashlib.sha256(table.read_bytes()).hexdigest()
-    return Manifest(tickers, tickers, file_hashes={f"resources/{table.name}": digest})
+    return Manifest(tickers, tickers, file_hashes={f"resources/{table.name}": file_digest(table)})
 
 
 def featured_stocks(config: Mapping[str, Any], manifest: Manifest) -> list[str]:
@@ -167,7 +143,7 @@ def featured_stocks(config: Mapping[str, Any], manifest: Manifest) -> list[str]:
     known = {*manifest.available, *manifest.tickers, *config["exclude"], *PAPER_FEATURED}
     for ticker in config["featured"]:
         if ticker not in known:
-            from mhngarch.data.universe import nearest_ticker_hint
+            from mhngarch.data.tickers import nearest_ticker_hint
 
             hint = nearest_ticker_hint(ticker, stocks)
             raise InputError(f"Config key 'featured': there are no prices for {ticker!r}. {hint}")

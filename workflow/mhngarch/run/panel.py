@@ -1,6 +1,5 @@
 """Checked prices as jobs receive them. Reading them needs numpy alone."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike, atomic_path
+from mhngarch.output.text import digest
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,8 @@ def store_panel(panel: Panel, folder: Path) -> str:
     # NaN has many bit patterns.
     arrays = {key: np.where(np.isnan(values), np.nan, values) for key, values in arrays.items()}
     arrays = {key: np.ascontiguousarray(values) for key, values in arrays.items()}
-    content = repr(panel.tickers).encode() + b"".join(
-        a.tobytes() for a in (dates, *arrays.values())
-    )
-    name = f"{hashlib.sha256(content).hexdigest()[:32]}.npz"
+    content = b"".join(array.tobytes() for array in (dates, *arrays.values()))
+    name = f"{digest(repr(panel.tickers).encode() + content)}.npz"
     if not (folder / name).exists():
         save_arrays(folder / name, dates=dates, tickers=np.array(panel.tickers), **arrays)
     return name

@@ -5,14 +5,10 @@ run folder was last written from elsewhere, or the records are gone, it would ta
 with other settings for current ones. So the folder and the records hold the same mark.
 """
 
-import hashlib
 from pathlib import Path
 
 from mhngarch.output.files import write_text
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="surrogateescape")).hexdigest()[:16]
+from mhngarch.output.text import digest
 
 
 def _read(path: Path) -> str | None:
@@ -25,11 +21,12 @@ class RunMark:
     def __init__(self, out: Path, database: str = "") -> None:
         """`database` names where Snakemake keeps its records, if not in files."""
         self._in_folder = out / ".cache" / "mark"
-        self._in_records = Path(".snakemake", "mhngarch", _digest(f"{out}{database}"))
+        self._in_records = Path(".snakemake", "mhngarch", digest(f"{out}{database}", 16))
         found = _read(self._in_folder)
         self.is_recorded = found is not None and found == _read(self._in_records)
         self.is_foreign = found is not None and not self.is_recorded
-        self.mark = found if found and self.is_recorded else _digest(f"{found} {Path.cwd()} {out}")
+        fresh = digest(f"{found} {Path.cwd()} {out}", 16)
+        self.mark = found if found and self.is_recorded else fresh
 
     def begin(self) -> None:
         """Call with the folder locked, before jobs are planned."""

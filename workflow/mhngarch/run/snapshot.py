@@ -4,7 +4,6 @@ Snakemake hands its config files on to such jobs. So each snapshot has an empty 
 it, which tells a job where to look and adds nothing to the config of an importing workflow.
 """
 
-import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from mhngarch.errors import InputError
 from mhngarch.output.files import write_text
+from mhngarch.output.text import digest
 
 _POINTER = ".snapshot.yaml"
 
@@ -19,7 +19,7 @@ _POINTER = ".snapshot.yaml"
 def store_snapshot(out: Path, snapshot: Mapping[str, Any]) -> Path:
     """Save it under a hash of its content, and return the config file that points to it."""
     text = json.dumps(snapshot)
-    stem = (out / ".cache" / hashlib.sha256(text.encode()).hexdigest()[:32]).absolute()
+    stem = (out / ".cache" / digest(text)).absolute()
     write_text(stem.with_suffix(".snapshot.json"), text)
     write_text(stem.with_suffix(_POINTER), "{}\n")
     return stem.with_suffix(_POINTER)

@@ -1,11 +1,12 @@
 """The JSON envelope around every stored fit."""
 
 import json
-import math
+from collections.abc import Callable
+from math import isfinite, nan
 from pathlib import Path
 from typing import Any
 
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, file_errors
 from mhngarch.output.files import PathLike, write_text
 
 # The newest that can be read. A file has the lowest version whose releases read it rightly, so an
@@ -15,36 +16,30 @@ FORMAT_VERSION = 4
 _VERSION_2_KEYS = {"days_per_year", "correlation"}
 
 
-def _without_nan(value: Any) -> Any:
+def _leaves(value: Any, change: Callable[[Any], Any]) -> Any:
+    """Apply `change` to everything inside nested dicts and lists."""
     if isinstance(value, dict):
-        return {key: _without_nan(item) for key, item in value.items()}
+        return {key: _leaves(item, change) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_without_nan(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _with_nan(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _with_nan(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_with_nan(item) for item in value]
-    return math.nan if value is None else value
+        return [_leaves(item, change) for item in value]
+    return change(value)
 
 
 def write_document(path: PathLike, kind: str, content: dict[str, Any], version: int = 1) -> None:
     """Strict JSON: NaN is stored as null. `version` is the least that the content needs."""
     version = max(version, 2 if content.keys() & _VERSION_2_KEYS else 1)
-    document = {"format_version": version, "kind": kind, **_without_nan(content)}
+    strict = _leaves(content, lambda x: None if isinstance(x, float) and not isfinite(x) else x)
+    document = {"format_version": version, "kind": kind, **strict}
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
 def read_document(path: PathLike, kind: str, *other_kinds: str) -> dict[str, Any]:
     """Read what `write_document` wrote, with NaN for null. Refuses another kind of file."""
+    with file_errors(f"Cannot open {path}", "Check the path."):
+        content = Path(path).read_bytes()
     try:
-        document = json.loads(Path(path).read_bytes())
+        document = json.loads(content)
         version, found = int(document["format_version"]), document["kind"]
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged or is not an mhngarch fit. Fit it again.") from None
     if version > FORMAT_VERSION:
@@ -57,4 +52,4 @@ def read_document(path: PathLike, kind: str, *other_kinds: str) -> dict[str, Any
             f"{path} is of kind {found!r}, not {kind!r}. Open a saved model with mhngarch.load, "
             "and a run's folder with mhngarch.load_run."
         )
-    return _with_nan(document)
+    return _leaves(document, lambda value: nan if value is None else value)

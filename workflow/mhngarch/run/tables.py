@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 
 from mhngarch.output.files import PathLike, atomic_path
@@ -56,10 +57,7 @@ def read_closes(path: PathLike) -> pd.DataFrame:
 
 def read_returns(path: PathLike) -> pd.DataFrame:
     """Log returns (dates, tickers) of a stored panel of prices."""
-    panel = read_panel(path)
-    return pd.DataFrame(
-        panel.returns, pd.DatetimeIndex(panel.dates[1:], name="date"), panel.tickers
-    )
+    return np.log(read_closes(path)).diff().iloc[1:]
 
 
 def read_wide(path: PathLike, column: str) -> pd.DataFrame:

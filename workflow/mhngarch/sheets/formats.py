@@ -17,7 +17,7 @@ from typing import IO, Any
 import pandas as pd
 import pyarrow as pa
 
-from mhngarch.errors import InputError
+from mhngarch.errors import InputError, file_errors
 from mhngarch.output.notes import Note
 from mhngarch.sheets.delimited import HeaderTest, delimited_sheet
 from mhngarch.sheets.encoding import to_utf8
@@ -63,11 +63,9 @@ def open_sheets(
 
 
 def _unpacked(path: Path, source: str) -> bytes:
-    try:
+    with file_errors(f"{source} cannot be opened"):
         require_bytes(path.stat().st_size, source)
         data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{source} cannot be opened: {error.strerror}.") from None
     try:
         for magic, decompress in _DECOMPRESSORS.items():
             if data.startswith(magic):
