@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.evaluation.tidy import note_rows
+from mhngarch.output.tidy import note_rows
 from mhngarch.paper import crra
 from mhngarch.paper.allocation import leverage_notes, pair_allocation
 from mhngarch.run.holdings import read_holdable

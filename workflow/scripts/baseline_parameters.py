@@ -6,7 +6,7 @@ import pandas as pd
 
 from mhngarch.baseline.estimate import checked
 from mhngarch.evaluation.parameters import baseline_row
-from mhngarch.evaluation.tidy import tidy
+from mhngarch.output.tidy import tidy
 from mhngarch.run.baseline_fits import read_baselines
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_arrays

@@ -5,7 +5,7 @@ from pathlib import Path
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.output.notes import SEVERITIES, Note, merged
+from mhngarch.output.notes import Note, by_severity, merged
 from mhngarch.run.job import logged
 from mhngarch.run.tables import read_table, write_table
 
@@ -20,7 +20,7 @@ with logged(snakemake.log[0]):
         # Each page merged its own repeats, so start again from the single warnings.
         rows = tables["warning_details"][["kind", "ticker", "message"]].to_numpy()
         notes = [Note(kind.replace(" ", "_"), ticker, message) for kind, ticker, message in rows]
-        notes.sort(key=lambda note: SEVERITIES.index(note.severity))
+        notes = by_severity(notes)
         tables |= {"warning_details": notes_table(notes), "warnings": notes_table(merged(notes))}
     for name, path in snakemake.output.items():
         write_table(path, tables[name], snakemake.params.settings["name"])

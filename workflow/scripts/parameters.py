@@ -8,8 +8,8 @@ from mhngarch.evaluation.cautions import fit_notes, named_for
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.evaluation.parameters import mhn_row
 from mhngarch.evaluation.series import mean_returns, path_table
-from mhngarch.evaluation.tidy import note_rows
 from mhngarch.model.parameters import NGARCH, SPECIFICATIONS
+from mhngarch.output.tidy import note_rows
 from mhngarch.portfolio.eligibility import halted, left_out_notes
 from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged

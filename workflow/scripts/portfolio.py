@@ -1,9 +1,9 @@
 """Tabulate tomorrow's portfolio, the default strategy on the fitted days, and the book's risk."""
 
 import _startup  # noqa: F401
-import pandas as pd
 
 from mhngarch.evaluation.overview import model_key
+from mhngarch.output.tidy import note_rows
 from mhngarch.portfolio.book import book_tables
 from mhngarch.portfolio.eligibility import halted, recently_split, untradable
 from mhngarch.portfolio.in_sample import in_sample_paths
@@ -40,7 +40,7 @@ with logged(snakemake.log[0]):
     tables = [
         portfolio.assets.reset_index(),
         portfolio.summary.to_frame().T.assign(**dynamics, model=model_key(joint)),
-        pd.DataFrame(map(vars, notes), columns=["kind", "ticker", "message"]),
+        note_rows(notes),
         in_sample_paths(joint, premia, returns, variances, z, default),
         *book_tables(joint, settings["holdings"], settings["var_level"], settings["seed"]),
     ]

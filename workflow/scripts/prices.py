@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.evaluation.tidy import tidy
+from mhngarch.output.tidy import tidy
 from mhngarch.run.job import logged
 from mhngarch.run.panel import read_panel
 from mhngarch.run.tables import write_table

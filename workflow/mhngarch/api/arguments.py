@@ -52,9 +52,23 @@ def numbers(name: str, values: Any) -> Floats:
 
 
 def counts(least: int = 1, /, **values: Any) -> None:
+    """Require whole numbers from `least` on. A `seed` may always be 0."""
     for name, value in values.items():
-        if not isinstance(value, Integral) or int(value) < least:
-            raise refusal(name, f"a whole number, at least {least}", value)
+        lowest = 0 if name == "seed" else least
+        if not isinstance(value, Integral) or int(value) < lowest:
+            raise refusal(name, f"a whole number, at least {lowest}", value)
+
+
+def flags(**values: Any) -> None:
+    for name, value in values.items():
+        if not isinstance(value, bool | np.bool_):
+            raise refusal(name, "True or False", value)
+
+
+def listed(values: Any) -> list[Any]:
+    """A collection as a list, or one value in a list. Text and a DataFrame are one value."""
+    several = isinstance(values, Iterable) and not isinstance(values, str | pd.DataFrame)
+    return list(values) if several and getattr(values, "ndim", 1) > 0 else [values]
 
 
 def level(value: Any) -> float:
@@ -77,15 +91,15 @@ def tickers(values: Any) -> list[str] | None:
     """Read one ticker, or any collection of them, such as a frame's columns."""
     if values is None:
         return None
-    if isinstance(values, str | Integral):
-        return [str(values)]
-    listed = list(values) if isinstance(values, Iterable) else [values]
-    if not all(isinstance(value, str | Integral) for value in listed):
+    names = list(values) if isinstance(values, pd.DataFrame) else listed(values)
+    if not all(isinstance(name, str | Integral) for name in names):
         raise refusal("tickers", "a list of tickers", values)
-    return [str(value) for value in listed]
+    return [str(name) for name in names]
 
 
 def by_ticker(name: str, values: Any) -> dict[str, float]:
+    """Read numbers by ticker. None stands for no tickers."""
+    values = {} if values is None else values
     if not isinstance(values, Mapping | pd.Series):
         raise refusal(name, "a dict or Series by ticker, such as {'KO': 0.5}", values)
     checked = {str(key): number(f"{name}[{key!r}]", value) for key, value in values.items()}

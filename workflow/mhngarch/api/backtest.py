@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
@@ -194,13 +193,11 @@ def backtest(
         The tables of scores, tests and strategies. With `weights`, see its `book` and `breaches`.
     """
     require_max_persistence(max_persistence)
-    if not isinstance(robust, bool | np.bool_):
-        raise arguments.refusal("robust", "True or False", robust)
+    arguments.flags(robust=robust)
     arguments.choice("window", window, ("expanding", "rolling"))
     arguments.counts(start_days=start_days, refit_days=refit_days, search_every=search_every)
     arguments.counts(horizon=horizon, bootstrap_draws=bootstrap_draws)
-    arguments.counts(bootstrap_block=bootstrap_block)
-    arguments.counts(0, seed=seed)
+    arguments.counts(bootstrap_block=bootstrap_block, seed=seed)
     arguments.counts(500, scenarios=scenarios)
     ewma_decay, gamma = arguments.number("ewma_decay", ewma_decay), arguments.number("gamma", gamma)
     trading_cost = arguments.number("trading_cost", trading_cost)
@@ -209,7 +206,7 @@ def backtest(
         raise InputError(
             "The backtest needs 0 < ewma_decay < 1, 0 <= trading_cost < 1 and gamma > 0."
         )
-    book = {} if weights is None else arguments.by_ticker("weights", weights)
+    book = arguments.by_ticker("weights", weights)
     if weights is not None and not any(book.values()):
         raise InputError("`weights` holds nothing. Give at least one position, or leave it out.")
     warn(fraction_notes("weights", book), FitWarning)

@@ -1,14 +1,11 @@
 """The risk of a book that is held."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
-from mhngarch.errors import InputError
 from mhngarch.report.book import NOTE, book_rows, book_title
 
 if TYPE_CHECKING:
@@ -57,15 +54,3 @@ class Risk(Shown):
         from mhngarch.api.plots import risk_figure
 
         return risk_figure(self.positions, self.summary, self.in_money)
-
-
-def given_book(
-    weights: Mapping[str, float] | None, positions: Mapping[str, float] | None
-) -> tuple[str, dict[str, float]]:
-    """The name of the one argument that is not None, and its amounts by ticker."""
-    in_money = weights is None
-    name = "positions" if in_money else "weights"
-    amounts = arguments.by_ticker(name, positions if in_money else weights)
-    if not any(amounts.values()):
-        raise InputError(f"`{name}` holds nothing. Give at least one position.")
-    return name, amounts

@@ -12,6 +12,7 @@ from mhngarch.evaluation.overview import description
 from mhngarch.model.joint import Joint
 from mhngarch.output.files import require_writable, write_text
 from mhngarch.output.notes import Note, merged
+from mhngarch.output.tidy import note_rows
 from mhngarch.output.workbook import write_workbook
 from mhngarch.report.page import embedded, render
 from mhngarch.report.positions import book_heading, position_findings, position_views
@@ -34,12 +35,11 @@ def _page(tables: Mapping[str, pd.DataFrame], figure: Figure, joint: Joint, seed
         Note(row.kind, row.ticker, row.message, row.severity != "routine")
         for row in tables["risk_notes"].itertuples()
     )
-    rows = [(note.severity, note.kind, note.message) for note in notes]
     rate = joint.market.rate * joint.market.days_per_year
     findings = list(position_findings(tables))
     return render(
         "risk.html",
-        pd.DataFrame(rows, columns=["severity", "kind", "message"]),
+        note_rows(notes, graded=True),
         title=book_heading(whole),
         # The page has a table in place of the sentence on what was left out.
         findings=findings[bool(whole["left_out"]) :],
@@ -62,12 +62,8 @@ def write_book_files(
     for name in FILES:
         require_writable(folder / name)
     sheets = {name.removeprefix("risk_"): table for name, table in tables.items()}
-    sheets["summary"] = (
-        sheets["summary"]
-        .rename(columns={"ticker": "index"})
-        .T.reset_index()
-        .set_axis(["figure", "value"], axis=1)
-    )
+    summary = sheets["summary"].rename(columns={"ticker": "index"})
+    sheets["summary"] = summary.T.reset_index().set_axis(["figure", "value"], axis=1)
     write_workbook(folder / WORKBOOK, sheets)
     for name, table in tables.items():
         write_table(folder / f"{name}.csv", table, source)

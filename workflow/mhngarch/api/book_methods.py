@@ -66,24 +66,20 @@ class BookMethods(Guarded):
         converted: bool,
     ) -> tuple[Today, Holdings, MarkedBook, list[Note]]:
         """Read and mark the book, with every warning about it and about its part of the model."""
-        for name, flag in (("skip_unvalued", skip_unvalued), ("converted", converted)):
-            if not isinstance(flag, bool | np.bool_):
-                raise arguments.refusal(name, "True or False", flag)
+        arguments.flags(skip_unvalued=skip_unvalued, converted=converted)
         if not isinstance(book, str | os.PathLike | pd.DataFrame | Holdings):
             raise arguments.refusal("book", "a path or a DataFrame with ticker and quantity", book)
         history = self._history
         self._require_sound([])
         holdings = book if isinstance(book, Holdings) else read_holdings(book, converted=converted)
         cash = None if dividends is None else read_dividends(dividends)
-        yields = {} if dividend_yields is None else dividend_yields
         unusable = unusable_fits(getattr(self, "failed", {}), self._collapsed)
-        yields = arguments.by_ticker("dividend_yields", yields)
+        yields = arguments.by_ticker("dividend_yields", dividend_yields)
         today = Today(self._joint, *history, unusable, cash, yields)
         marked = mark_book(today, holdings, skip_unvalued)
         of_book = [*holdings.notes, *(cash.notes if cash else ()), *marked.notes]
-        of_model = self._cautions_about(
-            marked.joint.market, marked.options.days.max(initial=horizon)
-        )
+        longest = marked.options.days.max(initial=horizon)
+        of_model = self._cautions_about(marked.joint.market, longest)
         of_model += self._correlation_notes(marked.deltas)
         warn(of_book, DataWarning)
         warn(of_model, FitWarning)

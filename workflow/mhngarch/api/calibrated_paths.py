@@ -67,8 +67,7 @@ class CalibratedPaths(ABC):
         # Imported here because it loads numba, which most calibrations do without.
         from mhngarch.api.progress import drawing
 
-        arguments.counts(days=days, paths=paths)
-        arguments.counts(0, seed=seed)
+        arguments.counts(days=days, paths=paths, seed=seed)
         if not isinstance(measure, str) or measure != "pricing":
             raise InputError(
                 f"A calibration has only the measure 'pricing'; got {measure!r}. For real-world "

@@ -1,6 +1,6 @@
 """The model calibrated to option quotes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mhngarch.api import arguments
 from mhngarch.api.calibrated_paths import CalibratedPaths
 from mhngarch.api.display import Display, Shown
-from mhngarch.api.option_terms import maturities
+from mhngarch.api.option_terms import dividend_list, maturities
 from mhngarch.api.prices import daily_rate, earnings_table
 from mhngarch.api.quotes import Day, Headers, QuoteSource, quote_table
 from mhngarch.api.quotes import read_quotes as read_quotes
@@ -22,13 +22,13 @@ from mhngarch.calibration.names import METHODS
 from mhngarch.calibration.record import ChainFit
 from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.calibration.tables import calibration_tables
-from mhngarch.data.dividends import Dividends, read_dividends
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.data.exchange import AUTO, trading_days
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import counted, listing, merged, warn
+from mhngarch.output.tidy import note_rows
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.surface import Terms, checked_grid
@@ -86,9 +86,7 @@ class Calibration(CalibratedPaths, Shown):
     @property
     def warnings(self) -> pd.DataFrame:
         """Every warning, with the cause for each chain that was refused."""
-        notes = [note for note in self.result.all_notes if note.warning]
-        rows = [(note.severity, note.kind, note.ticker, note.message) for note in notes]
-        return pd.DataFrame(rows, columns=["severity", "kind", "ticker", "message"])
+        return note_rows((note for note in self.result.all_notes if note.warning), graded=True)
 
     def _matching(self, ticker: str | None, date: Day) -> list[ChainFit]:
         fits = self.result.fits
@@ -149,7 +147,7 @@ class Calibration(CalibratedPaths, Shown):
         count_days, curve = partial(trading_days, fit.exchange, fit.date), fit.curve
         lives = maturities(days, expiries, fit.date, count_days)
         levels, grid = checked_grid(spot, arguments.numbers("strikes", strikes), lives.days)
-        if (given := _dividends(dividends)) is not None:
+        if (given := dividend_list(dividends)) is not None:
             cash, notes = dividends_ahead(
                 given, fit.ticker, spot, fit.date, count_days, fit.days_per_year, grid[-1]
             )
@@ -184,7 +182,7 @@ class Calibration(CalibratedPaths, Shown):
             Of the later chains alone, so its errors are out of sample.
         """
         table = quote_table(quotes, self.result.conventions.exchange, columns)
-        return _accepted(carry_chains(self.result, table, _dividends(dividends)))
+        return _accepted(carry_chains(self.result, table, dividend_list(dividends)))
 
     def plot(
         self, ticker: str | None = None, date: Day = None, kind: str = "smiles", page: int = 1
@@ -228,14 +226,6 @@ class Calibration(CalibratedPaths, Shown):
         notes = merged(note for note in self.result.all_notes if note.warning)
         lines = [f"{note.severity.capitalize()}: {note.message}" for note in notes]
         return Display(title, [errors_by_method(self._tables["calibration"]).round(2)], lines)
-
-
-def _dividends(source: Any) -> Dividends | None:
-    if source is None:
-        return None
-    dividends = read_dividends(source)
-    warn(dividends.notes, DataWarning)
-    return dividends
 
 
 def _with_correlation(result: Calibrations, fit: "Model | None") -> Calibrations:
@@ -327,10 +317,7 @@ def calibrate(
     Calibration
     """
     history = None if fit is None else _history(fit)
-    listed = (
-        methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
-    )
-    chosen = [arguments.choice("methods", name, METHODS) for name in list(listed) or [""]]
+    chosen = [arguments.choice("methods", m, METHODS) for m in arguments.listed(methods) or [""]]
     if rate is None:
         rate = fit.rate if fit else Conventions.rate
     if days_per_year is None:
@@ -339,7 +326,7 @@ def calibrate(
     conventions = Conventions(float(rate), float(days_per_year), exchange)
     dates = _calendar(earnings, fit)
     table = quote_table(quotes, exchange, columns)
-    paid = _dividends(dividends)
+    paid = dividend_list(dividends)
     result = calibrate_chains(table, conventions, history, chosen, earnings=dates, dividends=paid)
     return _accepted(_with_correlation(result, fit))
 

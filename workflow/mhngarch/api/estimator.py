@@ -119,8 +119,7 @@ class MHNGarch:
     ) -> None:
         self.correlation = arguments.choice("correlation", correlation, CORRELATIONS)
         model = _chosen(specification, variance)
-        if not isinstance(robust, bool | np.bool_):
-            raise arguments.refusal("robust", "True or False", robust)
+        arguments.flags(robust=robust)
         if robust and not Specification.of(model, robust).robust:
             raise InputError("Only NGARCH has a robust fit. Use variance='ngarch' or robust=False.")
         self.robust = bool(robust)
@@ -160,15 +159,14 @@ class MHNGarch:
         """
         excess = dated_returns(self.prices, self._announcements) - self._daily_rate
         threads = self.n_jobs if n_jobs is None else n_jobs
+        threaded = partial(for_each, description="Fitting", n_jobs=threads, progress=progress)
         with announcing_compilation() if progress else nullcontext():
             fits, failed = fit_market(
                 excess.by_name(self.prices),
                 Specification.of(self.specification, self.robust),
                 self.max_persistence,
                 jump_days={ticker: own.days_ahead for ticker, own in self._announcements.items()},
-                for_each=partial(
-                    for_each, description="Fitting", n_jobs=threads, progress=progress
-                ),
+                for_each=threaded,
             )
         fitted = Fit(
             fits,

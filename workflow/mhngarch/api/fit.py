@@ -205,8 +205,7 @@ class Fit(FitWarnings):
         Fit
             Its variances, correlation and forecasts are those for the day after the last price.
         """
-        if not isinstance(replace, bool | np.bool_):
-            raise arguments.refusal("replace", "True or False", replace)
+        arguments.flags(replace=replace)
         calendar = earnings_calendar(earnings, self.prices, self.tickers, self.tickers[0])
         before = PriceHistory(self.raw_prices, self._estimated, self.days_per_year, self.earnings)
         after = longer_history(before, prices, calendar, replace)
@@ -230,12 +229,6 @@ class Fit(FitWarnings):
     @property
     def _shrinks_for_portfolio(self) -> bool:
         return not self.market.is_shrunk
-
-    def _default_spot(self, ticker: str) -> float:
-        return float(self.prices[ticker].dropna().iloc[-1])
-
-    def _sample_returns(self, tickers: list[str]) -> Floats:
-        return self.returns[tickers].to_numpy()
 
     def summary(self) -> Summary:
         """The estimates, each above its standard error, and then the warnings.

@@ -1,6 +1,6 @@
 """What a fit warns of, beyond a model that has no prices."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 import pandas as pd
@@ -15,9 +15,10 @@ from mhngarch.errors import InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.model.market import Market
-from mhngarch.output.notes import SEVERITIES, Note, counted, merged
+from mhngarch.output.notes import Note, by_severity, counted, merged
+from mhngarch.output.tidy import note_rows
 from mhngarch.portfolio import eligibility
-from mhngarch.portfolio.risk import USE_PORTFOLIO, correlated_shock_notes
+from mhngarch.portfolio.risk import USE_PORTFOLIO, Held, correlated_shock_notes
 
 
 class FitWarnings(InSample):
@@ -26,9 +27,7 @@ class FitWarnings(InSample):
     failed: dict[str, str]
     _data_notes: tuple[Note, ...]
 
-    def _correlation_notes(
-        self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
-    ) -> list[Note]:
+    def _correlation_notes(self, held: Held, closed_form: bool = False) -> list[Note]:
         if closed_form:
             return correlated_shock_notes(self.market, self._path.z, held, USE_PORTFOLIO)
         if self.dcc:
@@ -104,13 +103,12 @@ class FitWarnings(InSample):
         notes = [note for note in self._data_notes if note.warning]
         notes += cautions.collapse_notes(self._collapsed) + self._lagging + self._unsized_jumps
         notes += cautions.fit_notes(self.fits, self.failed, self.market)
-        return sorted(notes, key=lambda note: SEVERITIES.index(note.severity))
+        return by_severity(notes)
 
     @property
     def warnings(self) -> pd.DataFrame:
         """Every warning about the prices and the fit: severity, kind, ticker and message."""
-        rows = [(note.severity, note.kind, note.ticker, note.message) for note in self._notes]
-        return pd.DataFrame(rows, columns=["severity", "kind", "ticker", "message"])
+        return note_rows(self._notes, graded=True)
 
     @property
     def _next_earnings(self) -> dict[str, str]:

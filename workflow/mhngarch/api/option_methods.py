@@ -1,7 +1,6 @@
 """A model's simulated paths and option prices."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from mhngarch import limits
 from mhngarch.api import arguments
-from mhngarch.api.option_terms import MEASURES, maturities, returns_table
+from mhngarch.api.option_terms import MEASURES, dividend_list, maturities, returns_table
 from mhngarch.api.progress import watched
 from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
-from mhngarch.data.dividends import read_dividends
-from mhngarch.data.sessions import as_days, next_sessions, unknown_holiday_notes
+from mhngarch.data.dividends import Dividends
+from mhngarch.data.sessions import as_days, sessions_until, unknown_holiday_notes
 from mhngarch.data.tickers import spellings_of
 from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
@@ -25,7 +24,13 @@ from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.pricing.greeks import priced_with_greeks
 from mhngarch.pricing.simulation import PricedAsset, pricing_returns
-from mhngarch.pricing.surface import METHODS, default_method, model_terms, surface_of
+from mhngarch.pricing.surface import (
+    METHODS,
+    checked_grid,
+    default_method,
+    model_terms,
+    pricing_exposures,
+)
 from mhngarch.quotes.dividends import dividends_ahead
 
 ByTicker = float | Mapping[str, float]
@@ -93,8 +98,7 @@ class OptionMethods(Guarded):
         DataFrame
             Decimal log returns of the prices, with rows (path, day) and a column a ticker.
         """
-        arguments.counts(days=days, paths=paths)
-        arguments.counts(0, seed=seed)
+        arguments.counts(days=days, paths=paths, seed=seed)
         chosen = arguments.tickers(tickers)
         joint = self._joint if chosen is None else self._joint.select(chosen)
         market, rng = joint.market, random_stream(seed, "simulate")
@@ -178,48 +182,43 @@ class OptionMethods(Guarded):
         method = self._method(ticker, method)
         exercise = arguments.choice("exercise", exercise, EXERCISES)
         dividend_yield = arguments.number("dividend_yield", dividend_yield)
-        cash = self._cash(dividends, ticker, spot, int(max(longest, 1)))
+        cash = self._cash(dividend_list(dividends), ticker, spot, int(max(longest, 1)))
         self._require_sound([ticker])
-        surface = surface_of(
-            market, ticker, spot, strikes, lives.days, method, dividend_yield, cash
-        )
+        levels, grid = checked_grid(spot, strikes, lives.days)
+        terms = model_terms(market, spot, grid, dividend_yield, cash)
         self._warn_about(market, longest)
         warn(percent_notes("dividend_yield", dividend_yield), FitWarning)
-        columns = priced_with_greeks(*surface, exercise, market.exposures(ticker))
+        exposures, real_world = pricing_exposures(market, ticker, method), market.exposures(ticker)
+        columns = priced_with_greeks(
+            exposures, terms, levels, method == "nig", exercise, real_world
+        )
         return lives.labelled(pd.DataFrame(columns))
 
     def _default_spot(self, ticker: str) -> float:
-        raise InputError("This model has no prices, so give `spot`.")
+        if self._closes is None:
+            raise InputError("This model has no prices, so give `spot`.")
+        return float(self._closes[ticker].dropna().iloc[-1])
 
     def _method(self, ticker: str, method: str | None) -> str:
         chosen = default_method(self.market, ticker) if method is None else method
         return arguments.choice("method", chosen, METHODS)
 
     @property
-    def _price_dates(self) -> pd.Index | None:
-        """A fit's calendar. A model without prices has none."""
-        prices = getattr(self, "prices", None)
-        return None if prices is None else prices.index
-
-    @property
     def _last_date(self) -> pd.Timestamp | None:
-        return None if self._price_dates is None else pd.Timestamp(as_days(self._price_dates)[-1])
+        return None if self._closes is None else pd.Timestamp(as_days(self._closes.index)[-1])
 
     def _count_days(self, dates: pd.DatetimeIndex) -> np.ndarray:
         """The trading days after the last price, up to and including each date."""
-        if unknown_holiday_notes(self._price_dates):
+        assert self._closes is not None
+        if unknown_holiday_notes(self._closes.index):
             warn([_UNKNOWN_HOLIDAYS], DataWarning)
-        return next_sessions(self._price_dates, dates.max()).searchsorted(as_days(dates), "right")
+        return sessions_until(self._closes.index, dates)
 
-    def _cash(self, dividends: Any, ticker: str, spot: float, longest: int) -> CashDividends:
-        """The ticker's coming cash dividends, for options of up to `longest` trading days."""
-        if dividends is None:
-            return NO_DIVIDENDS
-        read, clock = read_dividends(dividends), (self._last_date, self._count_days)
-        cash, notes = dividends_ahead(
-            read, ticker, spot, *clock, self.market.days_per_year, longest
-        )
-        warn([*read.notes, *notes], DataWarning)
+    def _cash(self, listed: Dividends | None, ticker: str, spot: float, days: int) -> CashDividends:
+        """The ticker's coming cash dividends, for options of up to so many trading `days`."""
+        clock = self._last_date, self._count_days, self.market.days_per_year
+        cash, notes = dividends_ahead(listed, ticker, spot, *clock, days)
+        warn(notes, DataWarning)
         return cash
 
     def _priced_assets(
@@ -235,10 +234,8 @@ class OptionMethods(Guarded):
         yields = _by_ticker("dividend_yield", dividend_yield, self.tickers)
         spots = {} if spot is None else _by_ticker("spot", spot, self.tickers)
         paying: list[str] = []
-        if dividends is not None:
-            dividends = read_dividends(dividends)
-            warn(dividends.notes, DataWarning)
-            dividends, named = replace(dividends, notes=()), set(dividends.table["ticker"])
+        if dividends := dividend_list(dividends):
+            named = set(dividends.table["ticker"])
             paying = list(market.stocks) or market.tickers
             if "" in named and len(paying) > 1:
                 raise InputError(

@@ -1,6 +1,6 @@
 """What models and calibrations share in pricing: maturities as dates, and the tables returned."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.arrays import Floats
-from mhngarch.errors import InputError
+from mhngarch.data.dividends import Dividends, read_dividends
+from mhngarch.errors import DataWarning, InputError
+from mhngarch.output.notes import warn
 
 # Gives the trading days after today, up to and including each date.
 CountDays = Callable[[pd.DatetimeIndex], ArrayLike]
@@ -34,11 +36,6 @@ class Maturities:
         return dated.merge(table, on="days")[[*table.columns, "expiry"]]
 
 
-def _listed(values: Any) -> list[Any]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several and getattr(values, "ndim", 1) > 0 else [values]
-
-
 def _is_date(value: Any) -> bool:
     return isinstance(value, date | np.datetime64) or (isinstance(value, str) and "-" in value[1:])
 
@@ -50,12 +47,12 @@ def maturities(
     if (days is None) == (expiries is None):
         raise InputError("Give either `days`, in trading days, or `expiries`, as dates.")
     if expiries is None:
-        if any(map(_is_date, _listed(days))):
+        if any(map(_is_date, arguments.listed(days))):
             raise InputError("`days` are counts of trading days. Give dates as `expiries=`.")
         return Maturities(arguments.numbers("days", days))
     if today is None:
         raise InputError("This model has no dates, so it cannot count to `expiries`. Give `days`.")
-    listed = _listed(expiries) or [expiries]
+    listed = arguments.listed(expiries) or [expiries]
     dates = pd.DatetimeIndex(sorted({arguments.day("expiries", each) for each in listed}))
     limits.require_at_most("expiries", dates[-1].year - today.year, 40, "years ahead")
     if dates[0] <= today or (counted := np.asarray(count_days(dates), dtype=float))[0] < 1:
@@ -71,3 +68,12 @@ def returns_table(draws: Floats, tickers: Sequence[str]) -> pd.DataFrame:
     days, paths, _ = draws.shape
     rows = pd.MultiIndex.from_product([range(paths), range(1, days + 1)], names=["path", "day"])
     return pd.DataFrame(draws.swapaxes(0, 1).reshape(len(rows), -1), rows, list(tickers))
+
+
+def dividend_list(source: Any) -> Dividends | None:
+    """Read the argument `dividends`, and warn of what its reader has to say."""
+    if source is None:
+        return None
+    dividends = read_dividends(source)
+    warn(dividends.notes, DataWarning)
+    return dividends

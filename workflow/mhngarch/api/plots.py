@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from mhngarch.api import arguments
 from mhngarch.errors import InputError
 from mhngarch.evaluation.diagnostics import quantile_table
-from mhngarch.evaluation.tidy import tidy
 from mhngarch.evaluation.volatility import volatility_table
 from mhngarch.figures import backtest, diagnostics, frontiers, portfolio, series
 from mhngarch.figures.pages import Panels, figure_of
+from mhngarch.output.tidy import tidy
 
 _HISTORICAL_DAYS = 20
 

@@ -64,8 +64,7 @@ def read_positions(
         values or totals.
     """
     source = path if isinstance(path, pd.DataFrame) else arguments.path("path", path)
-    if not isinstance(converted, bool):
-        raise arguments.refusal("converted", "True or False", converted)
+    arguments.flags(converted=converted)
     options = ReadOptions(date_order, decimal, encoding)
     holdings = read_holdings(source, converted=converted, options=options)
     warn(holdings.notes, DataWarning)

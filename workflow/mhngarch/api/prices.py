@@ -1,7 +1,7 @@
 """Prices as DataFrames: one row a date, oldest first, and one column a ticker."""
 
-import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -58,9 +58,7 @@ def read_prices(
         One row a date, oldest first, and one column a ticker; NaN where there is no price.
         `attrs["notes"]` says which columns were taken.
     """
-    if isinstance(paths, str | os.PathLike | pd.DataFrame) or not isinstance(paths, Iterable):
-        paths = [paths]
-    files = [arguments.path("paths", path) for path in paths]
+    files = [arguments.path("paths", path) for path in arguments.listed(paths)]
     table = read_price_files(files, ReadOptions(date_order, decimal, encoding, price_column))
     warn(table.notes, DataWarning)
     table.prices.attrs["notes"] = [note.message for note in table.notes]
@@ -110,13 +108,6 @@ def _days(labels: pd.Index) -> pd.DatetimeIndex:
     return days
 
 
-def _as_floats(prices: pd.DataFrame) -> pd.DataFrame:
-    try:
-        return prices.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The prices must all be numbers: {error}.") from None
-
-
 def price_table(prices: Prices) -> PriceTable:
     """A user's frame or series of closes, with its dates read and in order."""
     if isinstance(prices, pd.Series):
@@ -127,7 +118,10 @@ def price_table(prices: Prices) -> PriceTable:
     frame = table.prices.rename(columns=str)
     if frame.columns.nlevels > 1 or frame.columns.has_duplicates:
         raise InputError("The prices need exactly one column for each ticker. Select the closes.")
-    return PriceTable(_as_floats(frame), table.sources, table.notes)
+    try:
+        return replace(table, prices=frame.astype(float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The prices must all be numbers: {error}.") from None
 
 
 def earnings_calendar(
@@ -175,13 +169,11 @@ def checked_series(prices: pd.Series) -> Floats:
     """One series' closes in order, checked. They may be numbered instead of dated."""
     if not isinstance(prices, pd.Series):
         raise InputError("Give one Series of positive closes, not returns.")
+    source = "the prices"
     if prices.index.dtype.kind in "iuf" and prices.index.is_unique:
         prices = prices.sort_index().set_axis(pd.bdate_range("1970-01-01", periods=len(prices)))
         source = "numbered days, counted from 1970-01-01"
-    else:
-        source = "the prices"
-    frame = price_table(prices).prices
-    closes, notes = check_alone(frame.iloc[:, 0], source)
+    closes, notes = check_alone(price_table(prices).prices.iloc[:, 0], source)
     warn(notes, DataWarning)
     return closes
 

@@ -1,6 +1,5 @@
 """Read option quotes into a DataFrame."""
 
-import hashlib
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
@@ -11,6 +10,7 @@ from mhngarch.data.exchange import AUTO, require_exchange
 from mhngarch.errors import DataWarning
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
+from mhngarch.output.text import digest
 from mhngarch.quotes.read import COLUMNS, read_quote_table
 from mhngarch.sheets.options import ReadOptions
 
@@ -57,10 +57,7 @@ def read_quotes(
     if not isinstance(exchange, str):
         raise arguments.refusal("exchange", "a calendar's name, such as 'XNYS'", exchange)
     if not isinstance(paths, pd.DataFrame):
-        listed = (
-            list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
-        )
-        paths = [arguments.path("paths", path) for path in listed]
+        paths = [arguments.path("paths", path) for path in arguments.listed(paths)]
     quotes = read_quote_table(
         paths,
         None if date is None else arguments.day("date", date),
@@ -77,9 +74,7 @@ def read_quotes(
 
 def _checksum(table: pd.DataFrame, exchange: str) -> str:
     rows = pd.util.hash_pandas_object(table).to_numpy()
-    return hashlib.sha256(
-        f"{exchange} {table.dtypes.tolist()}".encode() + rows.tobytes()
-    ).hexdigest()
+    return digest(f"{exchange} {table.dtypes.tolist()}".encode() + rows.tobytes())
 
 
 def quote_table(quotes: QuoteSource, exchange: str, columns: Headers) -> pd.DataFrame:

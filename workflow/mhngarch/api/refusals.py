@@ -1,6 +1,8 @@
 """What a model refuses or warns of before it answers. A `Fit` adds what its prices show."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.data.earnings.announcements import Announcements
@@ -12,6 +14,7 @@ from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.output.notes import Note, warn
 from mhngarch.portfolio import eligibility
+from mhngarch.portfolio.risk import Held
 
 
 class Guarded:
@@ -27,6 +30,11 @@ class Guarded:
     def tickers(self) -> list[str]:
         """The index, then the stocks."""
         return self.market.tickers
+
+    @property
+    def _closes(self) -> pd.DataFrame | None:
+        """A fit's prices. A model that was built from parameters has none."""
+        return getattr(self, "prices", None)
 
     @property
     def _collapsed(self) -> dict[str, str]:
@@ -79,18 +87,14 @@ class Guarded:
     def _warn_about(self, market: Market, horizon: float = 1) -> None:
         warn(self._cautions_about(market, horizon), FitWarning)
 
-    def _correlation_notes(
-        self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
-    ) -> list[Note]:
+    def _correlation_notes(self, held: Held, closed_form: bool = False) -> list[Note]:
         """A warning if the held stocks' shocks are correlated, and the result assumes otherwise.
 
         The paper's `closed_form` results assume so even in a model with a correlation.
         """
         return []
 
-    def _warn_if_correlated(
-        self, held: Mapping[str, float] | Sequence[str], closed_form: bool = False
-    ) -> None:
+    def _warn_if_correlated(self, held: Held, closed_form: bool = False) -> None:
         warn(self._correlation_notes(held, closed_form), FitWarning)
 
     @property

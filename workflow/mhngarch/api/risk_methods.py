@@ -8,7 +8,7 @@ import pandas as pd
 
 from mhngarch import limits
 from mhngarch.api import arguments
-from mhngarch.api.book import Risk, given_book
+from mhngarch.api.book import Risk
 from mhngarch.api.book_methods import Book, BookMethods
 from mhngarch.api.progress import watched
 from mhngarch.arrays import random_stream
@@ -18,13 +18,6 @@ from mhngarch.output.notes import Note, warn
 from mhngarch.portfolio.book import book_risk, require_tail, thin_tail_notes, untradable_notes
 from mhngarch.portfolio.risk import tail_risk
 from mhngarch.portfolio.weights import fraction_notes, require_known
-
-
-def _checked_level(level: float, horizon: int, paths: int, seed: int) -> float:
-    """Check the arguments that every simulated risk takes, and return the confidence level."""
-    arguments.counts(horizon=horizon, paths=paths)
-    arguments.counts(0, seed=seed)
-    return arguments.level(level)
 
 
 class RiskMethods(BookMethods):
@@ -59,7 +52,8 @@ class RiskMethods(BookMethods):
             The columns VaR and ES, as positive losses in log returns, with a row for each ticker.
             With `weights` the one row is "portfolio", and losses are fractions of wealth.
         """
-        level = _checked_level(level, horizon, paths, seed)
+        arguments.counts(horizon=horizon, paths=paths, seed=seed)
+        level = arguments.level(level)
         if weights is not None:
             held = arguments.by_ticker("weights", weights)
             self._select(held)
@@ -134,7 +128,8 @@ class RiskMethods(BookMethods):
             Positive losses with their simulation errors: fractions of wealth for `weights`, and
             else money. For a `book` it is a `BookRisk`, which adds greeks and stress tests.
         """
-        level = _checked_level(level, horizon, paths, seed)
+        arguments.counts(horizon=horizon, paths=paths, seed=seed)
+        level = arguments.level(level)
         if sum(given is not None for given in (weights, positions, book)) != 1:
             raise InputError(
                 "Give either `weights`, as fractions of wealth, or `positions`, in money, or a "
@@ -149,7 +144,10 @@ class RiskMethods(BookMethods):
             raise InputError(
                 "`dividends`, `dividend_yields`, `skip_unvalued` and `converted` go with a `book`."
             )
-        (name, amounts), in_money = given_book(weights, positions), weights is None
+        name, in_money = ("positions", True) if weights is None else ("weights", False)
+        amounts = arguments.by_ticker(name, positions if in_money else weights)
+        if not any(amounts.values()):
+            raise InputError(f"`{name}` holds nothing. Give at least one position.")
         require_known(name, amounts, self.tickers)
         require_tail(level, paths)
         remedy = "Money goes in `positions`."

@@ -57,9 +57,8 @@ class WeightMethods(Guarded, ABC):
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
         gamma, market = arguments.positive("gamma", gamma), self._affine(self._held_market(tickers))
-        weights = crra.to_weights(
-            crra.solve(market.factors, gamma, horizon).exposures, market.loadings
-        )
+        exposures = crra.solve(market.factors, gamma, horizon).exposures
+        weights = crra.to_weights(exposures, market.loadings)
         if np.isnan(weights).any():
             raise InputError(
                 f"The problem is unbounded at gamma {gamma}. Raise gamma or shorten the horizon."
@@ -128,14 +127,11 @@ class WeightMethods(Guarded, ABC):
         mandate = Mandate(
             *(gamma, shorts, max_leverage, max_weight, trading_cost, holding_days, fully_invested),
             arguments.bounds(bounds),
-            arguments.by_ticker("trading_costs", {} if trading_costs is None else trading_costs),
+            arguments.by_ticker("trading_costs", trading_costs),
         )
         level, chosen = arguments.level(level), arguments.tickers(tickers)
-        arguments.counts(100, paths=paths)
-        arguments.counts(0, seed=seed)
-        views = arguments.by_ticker(
-            "expected_returns", {} if expected_returns is None else expected_returns
-        )
+        arguments.counts(100, paths=paths, seed=seed)
+        views = arguments.by_ticker("expected_returns", expected_returns)
         held = None if holdings is None else arguments.by_ticker("holdings", holdings)
         limits.require_totals(1, paths, len(self.tickers))
         untradable = eligibility.untradable(self._stale, self._split, views)
@@ -151,10 +147,6 @@ class WeightMethods(Guarded, ABC):
         warn(notes + thin_tail_notes(level, paths), FitWarning)
         self._warn_if_correlated(portfolio.weights.to_dict())
         return portfolio
-
-    def _sample_returns(self, tickers: list[str]) -> Floats | None:
-        """The tickers' past log returns, or None for a model without prices."""
-        return None
 
     def wel(
         self,
@@ -195,7 +187,8 @@ class WeightMethods(Guarded, ABC):
         market = self._affine(self._held_market(tickers))
         self._warn_if_correlated(market.tickers, closed_form=True)
         limits.require_wel(horizon, paths, len(market.tickers))
-        returns = self._sample_returns(market.tickers)
+        closes = self._closes
+        returns = None if closes is None else np.diff(np.log(closes[market.tickers]), axis=0)
         with drawing(horizon * paths * len(market.tickers), progress) as count:
             return wel_table(market, returns, gammas, horizon, paths, seed, count)
 
@@ -227,8 +220,7 @@ class WeightMethods(Guarded, ABC):
         """
         arguments.choice("risk", risk, ("variance", "cvar"))
         level = arguments.level(level)
-        arguments.counts(points=points, scenarios=scenarios)
-        arguments.counts(0, seed=seed)
+        arguments.counts(points=points, scenarios=scenarios, seed=seed)
         market = self._held_market()
         limits.require_frontier(points, scenarios, len(market.tickers))
         self._warn_if_correlated(market.tickers)
@@ -245,12 +237,11 @@ class WeightMethods(Guarded, ABC):
             table, holdings = markowitz_tables(beliefs, self.market.rate, points)
         weights = holdings.pivot(index=["kind", "point"], columns="ticker", values="weight")
         weights = weights.reindex(columns=self.tickers).fillna(0.0)
+        best = weights.query("kind == 'tangency'")
         return Frontier(
             table[table["kind"] == "frontier"].set_index("point")[["risk", "mean"]],
             weights.loc["frontier"],
-            weights.loc["tangency"].iloc[0].rename("tangency")
-            if "tangency" in weights.index
-            else None,
+            best.iloc[0].rename("tangency") if len(best) else None,
             table.assign(model=model_key(self._joint)),
             level if risk == "cvar" else None,
         )

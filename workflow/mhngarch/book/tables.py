@@ -8,7 +8,8 @@ from mhngarch.book.marks import MarkedBook
 from mhngarch.book.risk import RiskTables
 from mhngarch.book.stress import ladder, worst_spans
 from mhngarch.book.today import Today
-from mhngarch.output.notes import SEVERITIES, Note
+from mhngarch.output.notes import Note, by_severity
+from mhngarch.output.tidy import note_rows
 from mhngarch.positions.record import Holdings
 
 TABLES = (
@@ -23,14 +24,12 @@ def written_tables(
     """By the name of each file, without `.csv`. The summary is one row."""
     about = {"date": today.date, "file": holdings.source, "currency": holdings.currency}
     about |= {"ticker": book.joint.market.index_ticker, "left_out": len(book.left_out)}
-    ordered = sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))
-    rows = [(note.severity, note.kind, note.ticker, note.message) for note in ordered]
     parts = (book.left_out, risk.underlyings, risk.groups, risk.positions)
     tables = [
         pd.DataFrame([about | risk.summary.to_dict()]),
         *(table.reset_index() for table in parts),
         ladder(today, book),
         worst_spans(today, book),
-        pd.DataFrame(rows, columns=["severity", "kind", "ticker", "message"]),
+        note_rows(by_severity(notes), graded=True),
     ]
     return dict(zip(TABLES, tables, strict=True))

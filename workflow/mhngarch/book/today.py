@@ -9,7 +9,7 @@ import pandas as pd
 
 from mhngarch.arrays import Floats
 from mhngarch.data.dividends import Dividends
-from mhngarch.data.sessions import as_days, next_sessions
+from mhngarch.data.sessions import sessions_until
 from mhngarch.data.tickers import spelling_key
 from mhngarch.model.joint import Joint
 
@@ -54,7 +54,4 @@ class Today:
 
     def days_until(self, dates: pd.DatetimeIndex | pd.Series) -> np.ndarray:
         """The sessions after the last price, up to and including each date."""
-        days = as_days(dates)
-        if not len(days):
-            return np.zeros(0, dtype=int)
-        return next_sessions(self.prices.index, days.max()).searchsorted(days, "right")
+        return sessions_until(self.prices.index, dates)

@@ -11,6 +11,7 @@ from mhngarch.calibration.events import at_the_money, session_after
 from mhngarch.calibration.names import GROUPS, METHODS, TABLES
 from mhngarch.calibration.record import ChainFit
 from mhngarch.model.parameters import by_name, to_vector
+from mhngarch.output.tidy import note_rows
 from mhngarch.pricing import black_scholes
 from mhngarch.quotes.sample import SAMPLE_COLUMNS
 
@@ -36,7 +37,7 @@ def _scores(quotes: pd.DataFrame, method: str) -> dict[str, float]:
     }
 
 
-def _summary_rows(fit: ChainFit, exchange: str) -> Iterator[dict[str, object]]:
+def _summary_rows(fit: ChainFit) -> Iterator[dict[str, object]]:
     for method, measure in fit.measures.items():
         *index, (own, _) = measure.exposures
         coming = own.jump_days if own.jump else ()
@@ -52,7 +53,7 @@ def _summary_rows(fit: ChainFit, exchange: str) -> Iterator[dict[str, object]]:
             "power": own.power,
             "persistence": own.persistence,
             "jump": own.jump if coming else 0.0,
-            "jump_date": session_after(exchange, fit.date, coming[0]) if coming else pd.NaT,
+            "jump_date": session_after(fit.exchange, fit.date, coming[0]) if coming else pd.NaT,
         }
 
 
@@ -91,8 +92,7 @@ def calibration_tables(result: Calibrations) -> dict[str, pd.DataFrame]:
     columns = SAMPLE_COLUMNS + [f"{name}_{part}" for name in methods for part in ("price", "vol")]
     quotes = pd.concat([fit.quotes for fit in fits], ignore_index=True) if fits else pd.DataFrame()
     dropped = [(fit.ticker, fit.date, *count) for fit in fits for count in fit.dropped.items()]
-    notes = [(note.kind, note.ticker, note.message) for note in result.all_notes if note.warning]
-    rows = [row for fit in fits for row in _summary_rows(fit, fit.exchange)]
+    rows = [row for fit in fits for row in _summary_rows(fit)]
     terms = pd.concat(map(_term_structure, fits), ignore_index=True) if fits else pd.DataFrame()
     vols = [f"{name}_vol" for name in ("market", "bid", "ask", *methods)]
     tables = (
@@ -100,7 +100,7 @@ def calibration_tables(result: Calibrations) -> dict[str, pd.DataFrame]:
         quotes.reindex(columns=columns),
         pd.DataFrame([row for fit in fits for row in _error_rows(fit)], columns=_ERRORS),
         pd.DataFrame(dropped, columns=["ticker", "date", "reason", "quotes"]),
-        pd.DataFrame(notes, columns=["kind", "ticker", "message"]).drop_duplicates(),
+        note_rows(note for note in result.all_notes if note.warning).drop_duplicates(),
         terms.reindex(columns=["ticker", "date", "days", *vols, "jump"]),
     )
     return dict(zip(TABLES, tables, strict=True))

@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mhngarch.arrays import Floats
 from mhngarch.model.factor import Factor
+from mhngarch.model.market import Market
+from mhngarch.pricing.dividends import NO_DIVIDENDS
 from mhngarch.pricing.gaussian import Exposures
 from mhngarch.pricing.nig import nig_smiles
+from mhngarch.pricing.surface import Terms, checked_grid, model_terms, pricing_exposures
 from mhngarch.pricing.transition import scale_limits
 
 
@@ -71,3 +75,27 @@ def nig_values(
     smiles, capped = nig_smiles(exposures, days, [strikes / np.exp(rate * day) for day in days])
     value, error = np.array([(smile.time_value, smile.error) for smile in smiles]).swapaxes(0, 1)
     return SimulatedValues(value, error, value > 3 * error, 0, capped)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Accepted and without effect: NIG prices are not simulated."""
+
+    seed: int = 0
+    vol_error: float = 0.0004
+    most_paths: int = 1_000_000
+
+
+def surface_of(
+    market: Market,
+    ticker: str,
+    spot: float,
+    strikes: ArrayLike,
+    days: ArrayLike,
+    method: str,
+    dividend_yield: float,
+) -> tuple[Exposures, Terms, Floats, bool]:
+    """Check a request for options, and turn it into the arguments of `surface_columns`."""
+    levels, maturities = checked_grid(spot, strikes, days)
+    terms = model_terms(market, spot, maturities, dividend_yield, NO_DIVIDENDS)
+    return pricing_exposures(market, ticker, method), terms, levels, method == "nig"

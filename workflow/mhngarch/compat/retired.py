@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mhngarch.api import arguments
 from mhngarch.api.prices import Prices, checked_universe
 from mhngarch.api.update import longer_history
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.data.history import PriceHistory
+from mhngarch.errors import InputError
 from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.observed import Returns
 from mhngarch.model.search import Peak, find_peaks
@@ -78,3 +80,17 @@ def excess_returns(premia: Floats, variances: Floats, covariance: Floats) -> Flo
 def obstacles(returns: pd.DataFrame) -> dict[str, str]:
     """The reason why each stock cannot be held. The first column is the index, which can."""
     return {ticker: DELISTED for ticker in returns.columns[1:] if is_delisted(returns[ticker])}
+
+
+def given_book(
+    weights: Mapping[str, float] | None, positions: Mapping[str, float] | None
+) -> tuple[str, dict[str, float]]:
+    """The name of the one argument that is not None, and its amounts by ticker."""
+    if (weights is None) == (positions is None):
+        raise InputError("Give either `weights`, as fractions of wealth, or `positions`, in money.")
+    in_money = weights is None
+    name = "positions" if in_money else "weights"
+    amounts = arguments.by_ticker(name, positions if in_money else weights)
+    if not any(amounts.values()):
+        raise InputError(f"`{name}` holds nothing. Give at least one position.")
+    return name, amounts

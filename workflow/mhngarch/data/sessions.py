@@ -39,6 +39,12 @@ def next_sessions(dates: Any, until: Any, exchange: str | None = None) -> np.nda
     return later[_is_open(exchange, later)] if exchange else usual_days(days, days[-1], end)
 
 
+def sessions_until(dates: Any, ends: Any) -> np.ndarray:
+    """How many sessions follow the last of `dates`, up to and including each of `ends`."""
+    days = as_days(ends)
+    return next_sessions(dates, days.max(initial=as_days(dates)[-1])).searchsorted(days, "right")
+
+
 def usual_days(dates: Any, after: Any, until: Any) -> np.ndarray:
     """The days in a span that fall on the days of the week of `dates`, holidays or not."""
     first, last = as_days([after])[0], as_days([until])[0]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mhngarch.evaluation.tidy import tidy
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import daily
+from mhngarch.output.tidy import tidy
 
 
 def path_table(record: FilteredMarket, dates: pd.Index) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.evaluation.tidy import tidy
+from mhngarch.output.tidy import tidy
 
 
 def volatility_table(

@@ -10,38 +10,15 @@ SEVERITIES = ("serious", "caution", "routine")
 # Serious: some result is missing or not to be used. Routine: no action is needed.
 _SERIOUS = {
     *("failed_fit", "not_converged", "collapsed", "second_peak", "implausible_forecast"),
-    *(
-        "extreme_leverage",
-        "price_unit",
-        "lone_index_move",
-        "time_zone",
-        "days_per_year",
-        "common_window",
-    ),
-    *("stale_prices", "split", "unadjusted_split", "correlated_shocks", "left_out", "too_short"),
-    *(
-        "refused_chain",
-        "no_options",
-        "poor_calibration",
-        "percent",
-        "frozen",
-        "lagging_variance",
-        "incomplete_model",
-        "daily_returns",
-        "book_price",
-        "book_date",
-    ),
+    *("lagging_variance", "correlated_shocks", "incomplete_model", "extreme_leverage"),
+    *("price_unit", "lone_index_move", "time_zone", "days_per_year", "common_window"),
+    *("stale_prices", "split", "unadjusted_split", "left_out", "too_short"),
+    *("refused_chain", "no_options", "poor_calibration"),
+    *("percent", "frozen", "daily_returns", "book_price", "book_date"),
 }
 _ROUTINE = {
-    "bound",
-    "curvature",
-    "late_listing",
-    "guard",
-    "no_stocks",
-    "american",
-    "rate",
-    "calendar",
-    "dividends",
+    *("bound", "curvature", "guard", "late_listing", "no_stocks", "calendar"),
+    *("american", "rate", "dividends"),
 }
 _FEWEST_TO_MERGE = {"serious": 6, "caution": 3, "routine": 3}
 _MOST_QUOTED = 5
@@ -78,6 +55,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def counted_list(items: Sequence[object], noun: str) -> str:
+    """How many there are, and the first three: "2 days (2024-03-14, 2024-03-15)"."""
+    return f"{counted(len(items), noun)} ({listing(items, 3)})"
+
+
+def by_severity(notes: Iterable[Note]) -> list[Note]:
+    """Each note once, the serious first."""
+    return sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))
+
+
 def _merge(notes: list[Note]) -> Note:
     """Notes of one kind about tickers differ in little but the ticker. Others may differ in all."""
     first = notes[0]
@@ -101,7 +88,7 @@ def merged(notes: Iterable[Note]) -> list[Note]:
         # Several notes about one ticker say different things.
         subjects = {note.ticker or note.message for note in group}
         result += [_merge(group)] if len(subjects) >= _FEWEST_TO_MERGE[group[0].severity] else group
-    return sorted(result, key=lambda note: SEVERITIES.index(note.severity))
+    return by_severity(result)
 
 
 def _caller_level() -> int:

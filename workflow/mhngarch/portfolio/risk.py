@@ -13,6 +13,8 @@ from mhngarch.model.shrinkage import pairwise_correlation
 from mhngarch.output.notes import Note
 from mhngarch.portfolio.cvar import conditional_value_at_risk
 
+# Amounts by ticker, or only the tickers.
+Held = Mapping[str, float] | Sequence[str]
 USE_DYNAMIC = "Fit with correlation='dynamic', or call with_correlation('dynamic') on this fit."
 USE_PORTFOLIO = "The closed form always does; `portfolio` with correlation='dynamic' does not."
 # Material: a pair at least this correlated, or a portfolio's volatility this far out.
@@ -47,10 +49,7 @@ def held_returns(
 
 
 def correlated_shock_notes(
-    market: Market,
-    z: Floats,
-    held: Mapping[str, float] | Sequence[str],
-    remedy: str = USE_DYNAMIC,
+    market: Market, z: Floats, held: Held, remedy: str = USE_DYNAMIC
 ) -> list[Note]:
     """Warn if the held assets' past shocks `z` (days, assets) are too correlated to ignore."""
     pair = market.select([t for t in held if not isinstance(held, Mapping) or held[t]])
@@ -65,9 +64,8 @@ def correlated_shock_notes(
     faults = []
     if sizes[i, j] >= _PAIR:
         first, second = pair.tickers[i + 1], pair.tickers[j + 1]
-        faults.append(
-            f"those of {first} and {second} have a correlation of {sample[i + 1, j + 1]:.2f}"
-        )
+        found = sample[i + 1, j + 1]
+        faults.append(f"those of {first} and {second} have a correlation of {found:.2f}")
     if isinstance(held, Mapping):
         weights, variances = np.array([held.get(t, 0.0) for t in pair.tickers]), pair.forecast(1)[0]
         assumed, seen = (

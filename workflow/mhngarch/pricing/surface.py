@@ -27,15 +27,6 @@ _NOTABLE_CAPPING, _UNDER_A_CEILING = 1e-4, 1e-2
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """Accepted and without effect: NIG prices are not simulated."""
-
-    seed: int = 0
-    vol_error: float = 0.0004
-    most_paths: int = 1_000_000
-
-
-@dataclass(frozen=True)
 class Terms:
     """The forward and the discount factor at each maturity; `days` ascend.
 
@@ -91,6 +82,8 @@ def pricing_exposures(market: Market, ticker: str, method: str) -> Exposures:
 
     The paper's method, `as_printed`, keeps only the asset's own factor.
     """
+    if method not in METHODS:
+        raise InputError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
     exposures = [(factor.risk_neutral(), c) for factor, c in market.exposures(ticker)]
     return exposures[-1:] if method == "as_printed" else exposures
 
@@ -127,7 +120,7 @@ def option_surface(
     strikes: ArrayLike,
     days: ArrayLike,
     method: str = "gaussian",
-    simulation: Simulation = Simulation(),
+    simulation: object = None,
     dividend_yield: float = 0.0,
     dividends: CashDividends = NO_DIVIDENDS,
 ) -> dict[str, Floats]:
@@ -135,28 +128,13 @@ def option_surface(
 
     `dividend_yield` is annual and continuous, and comes on top of any cash `dividends`.
     `std_error` is the numerical error of both prices. `delta` is the call's; the put's is less by
-    exp(-yield x years). Delta and gamma hold the variances fixed.
+    exp(-yield x years). Delta and gamma hold the variances fixed. `simulation` has no effect.
     """
-    terms = spot, strikes, days, method, dividend_yield, dividends
-    return surface_columns(*surface_of(market, ticker, *terms))
-
-
-def surface_of(
-    market: Market,
-    ticker: str,
-    spot: float,
-    strikes: ArrayLike,
-    days: ArrayLike,
-    method: str,
-    dividend_yield: float,
-    dividends: CashDividends = NO_DIVIDENDS,
-) -> tuple[Exposures, Terms, Floats, bool]:
-    """Check a request for options, and turn it into the arguments of `surface_columns`."""
-    if method not in METHODS:
-        raise InputError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
     levels, maturities = checked_grid(spot, strikes, days)
     terms = model_terms(market, spot, maturities, dividend_yield, dividends)
-    return pricing_exposures(market, ticker, method), terms, levels, method == "nig"
+    return surface_columns(
+        pricing_exposures(market, ticker, method), terms, levels, method == "nig"
+    )
 
 
 def forward_values(

@@ -8,7 +8,7 @@ import pandas as pd
 from mhngarch.backtesting.notes import block_notes, book_notes, stuck_notes
 from mhngarch.evaluation.cautions import baseline_notes, convergence_notes, failure_note
 from mhngarch.output.labels import LABELS
-from mhngarch.output.notes import SEVERITIES, Note
+from mhngarch.output.notes import Note, by_severity
 
 Tables = Mapping[str, pd.DataFrame]
 Row = tuple[str, str, str]
@@ -93,7 +93,7 @@ def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
         tested = tables["backtest_risk"], tables["backtest_performance"]
         notes += book_notes(*tested, run["config"]["holdings"])
     notes += [*_results(tables), *_other_fits(tables)]
-    return sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))
+    return by_severity(notes)
 
 
 def notes_table(notes: Iterable[Note]) -> pd.DataFrame:

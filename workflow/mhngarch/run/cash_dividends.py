@@ -1,13 +1,13 @@
 """A run's cash dividends, and those that lie ahead of its last close."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from mhngarch.data.dividends import Dividends, read_dividends
-from mhngarch.data.sessions import as_days, next_sessions
+from mhngarch.data.sessions import sessions_until
 from mhngarch.data.tickers import spellings_of
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
@@ -32,11 +32,7 @@ def cash_by_ticker(
     index, *stocks = panel.tickers
     dividends.require_owners(stocks)
     is_payer = not stocks or spellings_of(index, dividends.table["ticker"].unique())
-    today = pd.Timestamp(panel.dates[-1])
-
-    def count_days(dates: pd.DatetimeIndex) -> np.ndarray:
-        return next_sessions(panel.dates, dates.max()).searchsorted(as_days(dates), "right")
-
+    today, count_days = pd.Timestamp(panel.dates[-1]), partial(sessions_until, panel.dates)
     cash, notes = {}, list(dividends.notes)
     for ticker in panel.tickers if is_payer else stocks:
         asset = ticker, last_close(panel, ticker), today, count_days, days_per_year, longest

@@ -1,6 +1,7 @@
 """Turn daily arrays and notes into tidy tables."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ def tidy(dates: pd.Index | np.ndarray, tickers: list[str], **columns: Floats) ->
     return pd.DataFrame(keys | {name: values.T.ravel() for name, values in columns.items()})
 
 
-def note_rows(notes: Iterable[Note]) -> pd.DataFrame:
-    rows = [(note.kind, note.ticker, note.message) for note in notes]
-    return pd.DataFrame(rows, columns=["kind", "ticker", "message"])
+def note_rows(notes: Iterable[Note], graded: bool = False) -> pd.DataFrame:
+    """The kind, ticker and message of each note, after its severity if they are `graded`."""
+    columns = [*["severity"] * graded, "kind", "ticker", "message"]
+    return pd.DataFrame(list(map(attrgetter(*columns), notes)), columns=columns)
