@@ -155,6 +155,7 @@ MOVED = {
     "pricing.surface:Simulation": "compat.price_paths",
     "pricing.surface:surface_of": "compat.price_paths",
     "report.findings:VERDICTS": "output.labels",
+    "report.findings:findings": "compat.retired",
     "report.warnings:warnings_table": "compat.retired",
     "run.fitted:Fitted": "compat.model_core",
     "run.fitted:fitted": "compat.model_core",

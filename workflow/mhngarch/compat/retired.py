@@ -20,6 +20,7 @@ from mhngarch.model.observed import Returns
 from mhngarch.model.search import Peak, find_peaks
 from mhngarch.output.notes import Note, merged
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
+from mhngarch.report.findings import findings_by_section
 from mhngarch.report.warnings import Tables, notes_table, run_notes
 
 BENCHMARKS = ("merton_sample", "merton_model")
@@ -94,3 +95,7 @@ def given_book(
     if not any(amounts.values()):
         raise InputError(f"`{name}` holds nothing. Give at least one position.")
     return name, amounts
+
+
+def findings(tables: Tables) -> list[str]:
+    return [sentence for own in findings_by_section(tables).values() for sentence in own]

@@ -36,10 +36,8 @@ def breaches(forecasts: pd.DataFrame) -> Panels:
         date_axis(axes, 4)
 
     model = _featured(forecasts)
-    table, title = (
-        forecasts[forecasts["model"] == model],
-        f"{LABELS[model]} value at risk, out of sample",
-    )
+    table = forecasts[forecasts["model"] == model]
+    title = f"{LABELS[model]} value at risk, out of sample"
     return Panels(title, table, draw, y_label="Log return (%)")
 
 
@@ -49,9 +47,8 @@ def scores(table: pd.DataFrame) -> Figure:
     test = "dm_ngarch_p" if own == "ngarch" else "dm_p"
     figure = sheet(f"{LABELS[own]}'s out-of-sample advantage over each rival", 4.8)
     rivals = [model for model in table["model"].unique() if model != own]
-    wide = table.pivot(index="ticker", columns="model").drop(
-        [SLOW_FILTERS, OTHER_FILTERS], errors="ignore"
-    )
+    wide = table.pivot(index="ticker", columns="model")
+    wide = wide.drop([SLOW_FILTERS, OTHER_FILTERS], errors="ignore")
     pooled = wide.index == ALL_ASSETS
     offsets = np.linspace(-0.25, 0.25, len(wide))
     panels = figure.subplots(1, 2, sharey=True)
@@ -60,14 +57,10 @@ def scores(table: pd.DataFrame) -> Figure:
         for row, rival in enumerate(rivals):
             gain = sign * (wide[name, rival] - wide[name, own])
             clear = wide[f"{name}_{test}", rival] < 0.05
-            for chosen, fill, label in (
-                (clear, BLUE, "Significant"),
-                (~clear, "none", "Not significant"),
-            ):
-                shown = chosen & ~pooled
-                axes.plot(
-                    gain[shown], row + offsets[shown], "o", ms=4, color=BLUE, mfc=fill, label=label
-                )
+            for label, chosen in {"Significant": clear, "Not significant": ~clear}.items():
+                shown, fill = chosen & ~pooled, BLUE if chosen is clear else "none"
+                points = gain[shown], row + offsets[shown]
+                axes.plot(*points, "o", ms=4, color=BLUE, mfc=fill, label=label)
             axes.plot(gain[pooled], [row], "D", ms=7, color=ORANGE, mec=BLACK, label="All assets")
         axes.set_xlabel(f"Advantage in {'QLIKE' if sign > 0 else 'log score'} (per day)")
         axes.locator_params("x", nbins=6)
@@ -97,9 +90,7 @@ def wealth(table: pd.DataFrame) -> Figure:
     panels = figure.subplots(len(groups), sharex=True)
     for axes, (title, names) in zip(panels, groups.items(), strict=True):
         for number, name in enumerate(names):
-            label = (
-                LABELS[name].split(", ")[-1] if name.startswith("min_variance") else LABELS[name]
-            )
+            label = LABELS[name].split(", ")[-1] if "min_variance" in name else LABELS[name]
             lap, colour = divmod(number, len(PALETTE))
             style = {"color": PALETTE[colour], "linestyle": ":" if lap else "-", "linewidth": 1}
             wealth_line(axes, strategies[name], label, **style)

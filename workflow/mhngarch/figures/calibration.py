@@ -1,7 +1,6 @@
 """Market smiles against the calibrated ones."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from matplotlib.figure import Figure
 
 from mhngarch.calibration.names import CHAINS_PER_PAGE, METHOD_NAMES
 from mhngarch.errors import InputError
-from mhngarch.figures.pages import figure_of, notice, sheet
+from mhngarch.figures.pages import figure_of, legend_entries, notice, sheet
 from mhngarch.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 
 _TITLE = "Market and model smiles"
@@ -47,35 +46,38 @@ def _shown_expiries(chain: pd.DataFrame) -> list[pd.DataFrame]:
     return sorted(shown, key=lambda rows: rows["days"].iloc[0])
 
 
-def _smile(axes: Axes, rows: pd.DataFrame) -> None:
-    x, first = rows["strike"] / rows["forward"], rows.iloc[0]
+def volatility_lines(axes: Axes, x: pd.Series, rows: pd.DataFrame, dots: str = GREY) -> None:
+    """The market's volatilities with their spreads, and a line for each method."""
     axes.vlines(x, 100 * rows["bid_vol"], 100 * rows["ask_vol"], GREY, lw=1.2)
-    axes.plot(x, 100 * rows["market_vol"], "o", color=GREY, ms=3, label="Market, bid to ask")
-    for method, name in METHOD_NAMES.items():
-        if f"{method}_vol" in rows and rows[f"{method}_vol"].notna().any():
-            colour, dashes = LINES[method]
-            axes.plot(x, 100 * rows[f"{method}_vol"], dashes, color=colour, lw=1.3, label=name)
-    axes.set_title(f"{first['ticker'][:14]}, {first['date']:%Y-%m-%d}: {first['days']} days")
-    error = f"error {100 * _error(rows):.2f} points"
-    axes.text(0.55, 0.98, error, ha="center", va="top", fontsize=8, transform=axes.transAxes)
-    axes.set(xlabel="Strike / forward", ylabel="Volatility (% a year)")
+    axes.plot(x, 100 * rows["market_vol"], "o", color=dots, ms=3, label="Market, bid to ask")
+    for method, (colour, dashes) in LINES.items():
+        if f"{method}_vol" in rows and (vols := 100 * rows[f"{method}_vol"]).notna().any():
+            axes.plot(x, vols, dashes, color=colour, lw=1.3, label=METHOD_NAMES[method])
+    axes.set_ylabel("Volatility (% a year)")
     axes.locator_params(nbins=5)
+
+
+def _smile(axes: Axes, rows: pd.DataFrame) -> None:
+    volatility_lines(axes, rows["strike"] / rows["forward"], rows)
+    first, error = rows.iloc[0], f"error {100 * _error(rows):.2f} points"
+    axes.set_title(f"{first['ticker'][:14]}, {first['date']:%Y-%m-%d}: {first['days']} days")
+    axes.text(0.55, 0.98, error, ha="center", va="top", fontsize=8, transform=axes.transAxes)
+    axes.set_xlabel("Strike / forward")
 
 
 def _page(chains: list[pd.DataFrame], page: int) -> Figure:
     start = (page - 1) * CHAINS_PER_PAGE
     shown = [_shown_expiries(chain) for chain in chains[start : start + CHAINS_PER_PAGE]]
     if not shown:
-        return notice(
-            _TITLE, f"Every {'other ' * bool(chains)}chain was refused: see the warnings."
-        )
+        others = "other " if chains else ""
+        return notice(_TITLE, f"Every {others}chain was refused: see the warnings.")
     part = f": chains {start + 1} to {start + len(shown)} of {len(chains)}, the worst fitted first"
     figure = sheet(_TITLE + part * (len(chains) > 1), 1.3 + 2.3 * len(shown))
-    grid, entries = figure.add_gridspec(len(shown), max(map(len, shown))), dict[Any, Any]()
+    grid = figure.add_gridspec(len(shown), max(map(len, shown)))
     for row, expiries in enumerate(shown):
         for column, rows in enumerate(expiries):
-            _smile(axes := figure.add_subplot(grid[row, column]), rows)
-            entries |= dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+            _smile(figure.add_subplot(grid[row, column]), rows)
+    entries = legend_entries(figure)
     # The legend has rows of its own, below the title.
     top, ncols = 1 - 0.3 / figure.get_figheight(), 3 if len(entries) > 5 else len(entries)
     figure.legend(

@@ -21,24 +21,16 @@ def quantiles(qq: pd.DataFrame) -> Panels:
 
 def loadings(comparison: pd.DataFrame) -> Figure:
     """Our estimate of each stock's loading a, with its 95% interval, against the printed one."""
-    stocks, title = (
-        comparison.dropna(subset=["paper_a", "a"]),
-        "The loading a: ours against the paper's",
-    )
+    stocks = comparison.dropna(subset=["paper_a", "a"])
+    title = "The loading a: ours against the paper's"
     if stocks.empty:
         return notice(title, NEEDS_STOCK)
     figure = sheet(title, 5.6, 6.5)
     axes = figure.subplots()
     axes.axline((1, 1), slope=1, color=BLACK, linewidth=0.6, label="Equal")
+    points, label = (stocks["paper_a"], stocks["a"]), "Stock, with 95% interval"
     axes.errorbar(
-        stocks["paper_a"],
-        stocks["a"],
-        1.96 * stocks["a_se"],
-        fmt="o",
-        ms=4,
-        elinewidth=0.7,
-        color=BLUE,
-        label="Stock, with 95% interval",
+        *points, 1.96 * stocks["a_se"], fmt="o", ms=4, elinewidth=0.7, color=BLUE, label=label
     )
     ends = stocks.loc[[stocks["a"].idxmin(), stocks["a"].idxmax()]]
     for ticker, x, y in ends[["ticker", "paper_a", "a"]].itertuples(index=False):

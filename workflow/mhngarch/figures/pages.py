@@ -56,11 +56,24 @@ def notice(title: str, text: str) -> Figure:
     return figure
 
 
+def legend_entries(figure: Figure) -> dict[str, Any]:
+    """One handle for each label in any of the figure's panels."""
+    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    return {label: handle for own in pairs for handle, label in own}
+
+
+def grid_shape(panels: int) -> tuple[int, int]:
+    """The rows and columns for so many panels: three across, but four make a square."""
+    columns = 2 if panels == 4 else min(panels, 3)
+    return -(-panels // columns), columns
+
+
+def shortened(name: str, most: int = 27) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
+
+
 def _legend(figure: Figure, height: float) -> None:
-    entries: dict[Any, Any] = {}
-    for axes in figure.axes:
-        entries |= dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-    if entries:
+    if entries := legend_entries(figure):
         anchor = (0.003, 1 - 0.3 / height)
         legend = figure.legend(
             entries.values(), entries, loc="upper left", bbox_to_anchor=anchor, ncols=len(entries)
@@ -73,8 +86,7 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
     """Margins are fixed in inches, because automatic layout would draw each page twice more."""
     if not tickers:
         return notice(panels.title, NEEDS_STOCK)
-    columns = 2 if len(tickers) == 4 else min(3, len(tickers))
-    rows = -(-len(tickers) // columns)
+    rows, columns = grid_shape(len(tickers))
     cell_width = WIDTH / columns
     cell_height = (2.75 if panels.three_d else 2.3) * {1: 1.6, 2: 1.25, 3: 1}[columns]
     left, right, below, above = (0.0, 0.3, 0.3, 0.05) if panels.three_d else (0.68, 0.12, 0.5, 0.25)
@@ -90,8 +102,7 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
         x, y = column * cell_width + left, _FOOTER + (rows - 1 - row) * cell_height + below
         box = (x / WIDTH, y / height, width / WIDTH, tall / height)
         axes = figure.add_axes(box, projection="3d" if panels.three_d and drawn[number] else None)
-        name = ticker if len(ticker) < 28 else f"{ticker[:26]}\N{HORIZONTAL ELLIPSIS}"
-        axes.set_title(name, fontweight="bold", y=0.93 if panels.three_d else 1.0)
+        axes.set_title(shortened(ticker), fontweight="bold", y=0.93 if panels.three_d else 1.0)
         if not drawn[number]:
             axes.text(0.5, 0.5, "No result: see the warnings", ha="center", color=GREY)
             axes.set_axis_off()
@@ -109,11 +120,9 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
 
 
 def _rows_of(drawing: object) -> dict[Any, pd.DataFrame]:
-    return (
-        dict(list(drawing.table.groupby("ticker", sort=False)))
-        if isinstance(drawing, Panels)
-        else {}
-    )
+    if not isinstance(drawing, Panels):
+        return {}
+    return dict(list(drawing.table.groupby("ticker", sort=False)))
 
 
 def texts_in(*values: object) -> Iterator[str]:

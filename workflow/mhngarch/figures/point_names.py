@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from mhngarch.arrays import Floats
+from mhngarch.figures.pages import shortened
 
 _SIZE, _GAP = 7, 3.5
 _SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (1, 1), (-1, -1))
@@ -27,7 +28,7 @@ def name_points(axes: Axes, points: Floats, names: Sequence[str], most: int) -> 
         for centre in np.asarray(path.vertices)
     ]
     for (x, y), name in zip(points[: 3 * most], names, strict=False):
-        short = name if len(name) < 14 else f"{name[:12]}\N{HORIZONTAL ELLIPSIS}"
+        short = shortened(name, 13)
         text = axes.text(x, y, short, fontsize=_SIZE, ha="center", va="center", in_layout=False)
         size, centre = np.array(text.get_window_extent().size), axes.transData.transform((x, y))
         others = on_page[np.linalg.norm(on_page - centre, axis=1) > 0.5]

@@ -1,33 +1,32 @@
 """Tomorrow's portfolio, and the risk of today's book."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from mhngarch.figures.pages import sheet
+from mhngarch.figures.pages import sheet, shortened
 from mhngarch.figures.style import BLACK, BLUE, GREY, ORANGE
 from mhngarch.output.notes import counted
 
 _MOST_BARS = 25
 
 
-def short_names(names: Iterable[str]) -> list[str]:
-    return [name if len(name) < 28 else f"{name[:26]}\N{HORIZONTAL ELLIPSIS}" for name in names]
+def largest_rows(rows: pd.DataFrame, by: str, most: int = _MOST_BARS) -> pd.DataFrame:
+    """The rows that are largest in size, highest first and under short names, then the rest."""
+    rows = rows.sort_values(by, key=abs, ascending=False)
+    shown, others = rows[:most].sort_values(by, ascending=False), rows[most:]
+    # Errors do not add up.
+    rest = others.filter(regex="(?<!_error)$").sum().to_frame(f"{len(others)} more").T
+    return pd.concat([shown.rename(index=shortened), rest[: len(others)]])
 
 
 def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
     """Tomorrow's weights beside their shares of the portfolio's variance."""
     whole = summary.iloc[0]
     held = assets[(assets[["weight", "holding"]] != 0).any(axis=1)].set_index("ticker")
-    rows = held[["weight", "risk_share", "holding"]].sort_values("weight", key=abs, ascending=False)
-    others = rows.iloc[_MOST_BARS:]
-    rows = rows.iloc[:_MOST_BARS].sort_values("weight", ascending=False)
-    names, values = short_names(rows.index), rows.to_numpy().tolist()
-    if len(others):
-        names, values = [*names, f"{len(others)} more"], [*values, others.sum().tolist()]
+    rows = largest_rows(held[["weight", "risk_share", "holding"]], "weight")
+    names, values = list(rows.index), rows.to_numpy()
     cash = [round(whole["cash"], 6) + 0, 0, 1 - assets["holding"].sum()]
     weight, risk, holding = 100 * np.array([*values, cash]).T
     places = np.arange(len(weight))
@@ -50,11 +49,10 @@ def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
         left.legend(loc="upper center", bbox_to_anchor=(0.5, -0.45 / (0.4 + 0.24 * len(places))))
     left.set_yticks(places, [*names, "Cash"])
     left.invert_yaxis()
-    mean, volatility, level, var, es = whole[
-        ["expected_return", "volatility", "level", "VaR", "ES"]
-    ]
+    mean, volatility, level = whole[["expected_return", "volatility", "level"]]
     left.set_title(f"Expected return {mean:.1%}, volatility {volatility:.1%} a year")
-    right.set_title(f"One day's {100 * level:g}% VaR {var:.2%}, ES {es:.2%} of wealth")
+    risks = f"VaR {whole['VaR']:.2%}, ES {whole['ES']:.2%}"
+    right.set_title(f"One day's {100 * level:g}% {risks} of wealth")
     return figure
 
 
@@ -63,15 +61,10 @@ def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False)
     whole, scale = summary.iloc[0], 1 if in_money else 100
     rows = positions.set_index("ticker")[["position", "VaR", "ES", "VaR_error", "ES_error"]]
     # Cash is the row without a simulation error.
-    rows = scale * rows[rows["ES_error"] > 0].sort_values("ES", key=abs, ascending=False)
-    others, rows = rows.iloc[_MOST_BARS:], rows.iloc[:_MOST_BARS].sort_values("ES", ascending=False)
-    if len(others):
-        rest = others[["position", "VaR", "ES"]].sum().rename(f"{len(others)} more")
-        rows = pd.concat([rows, rest.to_frame().T])
+    rows = largest_rows(scale * rows[rows["ES_error"] > 0], "ES")
     places, unit = np.arange(len(rows)), "money" if in_money else "% of wealth"
-    title = (
-        f"The book's {100 * whole['level']:g}% risk over {counted(int(whole['horizon']), 'day')}"
-    )
+    days = counted(int(whole["horizon"]), "day")
+    title = f"The book's {100 * whole['level']:g}% risk over {days}"
     figure = sheet(title, 2.2 + 0.3 * len(rows))
     left, right = figure.subplots(1, 2, sharey=True)
     left.barh(places, rows["position"], 0.76, color=GREY)
@@ -87,7 +80,7 @@ def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False)
         axes.grid(axis="y", visible=False)
         if in_money and abs(whole["ES"]) >= 10:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    left.set_yticks(places, short_names(rows.index))
+    left.set_yticks(places, rows.index)
     left.set_ylim(len(rows) - 0.3, -0.7)
     form = ".2%" if not in_money else ",.0f" if abs(whole["ES"]) >= 100 else ".3g"
     left.set_title(f"Net {whole['net']:z{form}}, gross {whole['gross']:{form}}")

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from mhngarch.figures.pages import sheet
-from mhngarch.figures.portfolio import short_names
+from mhngarch.figures.pages import sheet, shortened
+from mhngarch.figures.portfolio import largest_rows
 from mhngarch.figures.style import BLACK, BLUE, GREY, ORANGE, plain_number
 from mhngarch.output.notes import counted
 
@@ -16,17 +16,11 @@ _MOST_BARS = 12
 
 def _parts(axes: Axes, underlyings: pd.DataFrame, level: float) -> None:
     rows = underlyings.set_index("ticker")[["VaR", "ES_975"]]
-    rows = rows[(rows != 0).any(axis=1)].sort_values("ES_975", key=abs, ascending=False)
-    others, rows = (
-        rows.iloc[_MOST_BARS:],
-        rows.iloc[:_MOST_BARS].sort_values("ES_975", ascending=False),
-    )
-    if len(others):
-        rows = pd.concat([rows, others.sum().rename(f"{len(others)} more").to_frame().T])
+    rows = largest_rows(rows[(rows != 0).any(axis=1)], "ES_975", _MOST_BARS)
     places = np.arange(len(rows))
     axes.barh(places - 0.19, rows["VaR"], 0.38, color=BLUE, label=f"{100 * level:g}% VaR")
     axes.barh(places + 0.19, rows["ES_975"], 0.38, color=ORANGE, label="97.5% ES")
-    axes.set_yticks(places, short_names(rows.index))
+    axes.set_yticks(places, rows.index)
     axes.set_ylim(max(len(rows), 4) - 0.3, -0.7)
     axes.axvline(0, color=BLACK, linewidth=0.7)
     axes.grid(axis="y", visible=False)
@@ -39,11 +33,7 @@ def _amount(value: float, _: object = None) -> str:
 
 
 def _ladder(axes: Axes, ladder: pd.DataFrame) -> None:
-    rows = (
-        ladder.set_index("index_move")
-        .reindex([*ladder["index_move"], 0], fill_value=0)
-        .sort_index()
-    )
+    rows = ladder.set_index("index_move").reindex(sorted([*ladder["index_move"], 0]), fill_value=0)
     axes.plot(100 * rows.index, rows["gain"], "o-", ms=4, color=BLUE, label="Revalued")
     axes.plot(100 * rows.index, rows["delta_gain"], "--", color=GREY, label="By delta alone")
     axes.axhline(0, color=BLACK, linewidth=0.7)
@@ -60,7 +50,7 @@ def positions(summary: pd.DataFrame, underlyings: pd.DataFrame, ladder: pd.DataF
     left.set_xlabel(f"Part of the loss ({unit})")
     _ladder(right, ladder)
     right.set_title("If the index moves at once")
-    right.set(xlabel=f"Move of {short_names([whole['ticker']])[0]} (%)", ylabel=f"Gain ({unit})")
+    right.set(xlabel=f"Move of {shortened(whole['ticker'])} (%)", ylabel=f"Gain ({unit})")
     for axes in (left, right):
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
     return figure

@@ -1,5 +1,6 @@
 """One look for every figure, in Okabe and Ito's colour-blind-safe palette."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -61,12 +62,7 @@ def date_axis(axes: Axes, most_ticks: int = 6) -> None:
 
 
 def plain_number(value: float, _: object = None) -> str:
-    return (
-        f"{value:,g}".replace("e+0", "e")
-        .replace("e+", "e")
-        .replace("e-0", "e-")
-        .replace("-", "\N{MINUS SIGN}")
-    )
+    return re.sub(r"(?<=e)\+?0?|(?<=e-)0", "", f"{value:,g}").replace("-", "\N{MINUS SIGN}")
 
 
 def log_axis(axes: Axes) -> None:

@@ -32,9 +32,7 @@ def _bars(axes: Axes, sections: pd.Series, verdicts: pd.Series) -> None:
 def by_section(scorecard: pd.DataFrame) -> Figure:
     """The verdicts counted by section, with a second panel for those from the printed Table 1."""
     sections, ours = scorecard["section"].astype(str), scorecard["verdict"]
-    printed = (
-        scorecard.reindex(columns=["printed_verdict"])["printed_verdict"].astype(object).fillna("")
-    )
+    printed = scorecard.get("printed_verdict", ours.map(lambda _: "")).astype(object).fillna("")
     shown = {"From our estimates": ours, "From the printed Table 1": printed}
     # Without prices every verdict is the printed table's; an earlier release has only ours.
     if (printed == ours).all():

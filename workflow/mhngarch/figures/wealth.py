@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mhngarch.figures.pages import sheet
+from mhngarch.figures.pages import grid_shape, sheet, shortened
 from mhngarch.figures.style import (
     BLACK,
     BLUE,
@@ -90,8 +90,7 @@ def by_pair(pairs: pd.DataFrame, events: list[dict[str, str]], featured: list[st
     """
     rows_of = dict(list(pairs.groupby("ticker", sort=False)))
     shown = [ticker for ticker in featured if ticker in rows_of] or list(rows_of)[:1]
-    columns = 2 if len(shown) == 4 else min(3, len(shown))
-    rows = -(-len(shown) // columns)
+    rows, columns = grid_shape(len(shown))
     title = f"Wealth and weights by pair, in sample (risk aversion {pairs['gamma'].iloc[0]:g})"
     figure = sheet(title, 1.3 + 3.1 * rows)
     grid = figure.add_gridspec(1 + 2 * rows, columns, height_ratios=[0.22, *[1.8, 1.1] * rows])
@@ -101,7 +100,7 @@ def by_pair(pairs: pd.DataFrame, events: list[dict[str, str]], featured: list[st
         above = figure.add_subplot(grid[1 + 2 * row, column])
         below = figure.add_subplot(grid[2 + 2 * row, column], sharex=above)
         _pair(above, below, rows_of[ticker])
-        above.set_title(ticker if len(ticker) < 28 else f"{ticker[:26]}…", weight="bold")
+        above.set_title(shortened(ticker), weight="bold")
         if not column:
             above.set_ylabel("Wealth (log scale)")
             below.set_ylabel("Weight (%)")
@@ -142,17 +141,12 @@ def fan(table: pd.DataFrame) -> Figure:
     panels = figure.subplots(1, 3, sharey=True)
     for axes, (strategy, rows) in zip(panels, table.groupby("strategy", sort=False), strict=True):
         colour, day = STRATEGY_COLOURS[strategy], rows["day"]
-        for low, high, label, alpha in (
-            ("q05", "q95", "5% to 95%", 0.2),
-            ("q25", "q75", "25% to 75%", 0.4),
-        ):
-            axes.fill_between(
-                day, rows[low], rows[high], color=colour, alpha=alpha, lw=0, label=label
-            )
+        for low, high, alpha in ((5, 95, 0.2), (25, 75, 0.4)):
+            band, label = (rows[f"q{low:02d}"], rows[f"q{high}"]), f"{low}% to {high}%"
+            axes.fill_between(day, *band, color=colour, alpha=alpha, lw=0, label=label)
         axes.plot(day, rows["q50"], color=colour, label="Median")
-        outcome = (
-            f"{rows['ruined'].iloc[-1]:.1%} ruined" if rows["q50"].notna().all() else "not defined"
-        )
+        ruined = rows["ruined"].iloc[-1]
+        outcome = f"{ruined:.1%} ruined" if rows["q50"].notna().all() else "not defined"
         axes.set(title=f"{LABELS[strategy]}: {outcome}", xlabel="Trading days ahead")
     panels[0].set_ylabel("Wealth (start = 1, log scale)")
     quantiles = table.filter(regex="^q").to_numpy()

@@ -1,17 +1,15 @@
 """What the report says and shows of the backtest's hard days, ten-day risk and the user's book."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
 from mhngarch.backtesting.notes import YOUR_BOOK
 from mhngarch.output.labels import ALL_ASSETS, ALL_STOCKS, LABELS
 from mhngarch.output.notes import counted
-from mhngarch.report.units import headed
+from mhngarch.report.units import VAR_TESTS, VOLATILITY_RATIO, Tables, headed
 from mhngarch.report.views import View
 
-Tables = Mapping[str, pd.DataFrame]
-_RATIO = {"volatility_ratio": "Realised over forecast volatility"}
 _KINDS = {
     "crisis": "Before a crisis day, the index's last ten returns had a volatility above 40%.",
     "earnings": "NGARCH and GJR know these dates ahead; the other models do not.",
@@ -26,14 +24,13 @@ VAR_NOTE = (
 
 def var_rows(tests: pd.DataFrame) -> pd.DataFrame:
     """Rows of `statistics.var_tests` under a reader's headings, less the tests not made."""
-    headings = {"model": "Model", "days": "Days", "breaches": "Breaches"}
-    headings |= {"breach_rate": "Breaches (% of days)", "kupiec_p": "Kupiec p"}
-    headings |= {"christoffersen_p": "Christoffersen p", "es_p": "ES test p"}
-    headings |= {"es_ratio": "Loss over ES", "traffic_light": "Basel light (all days)"}
-    headings |= {"recent_breaches": "Breaches (last 250)"}
+    headings = {"model": "Model", "days": "Days", "breaches": "Breaches"} | VAR_TESTS
+    headings |= {
+        "traffic_light": "Basel light (all days)",
+        "recent_breaches": "Breaches (last 250)",
+    }
     headings |= {"recent_traffic_light": "Basel light (last 250)"}
-    tests = tests.dropna(axis=1, how="all").replace({"model": LABELS})
-    return headed(tests, {key: name for key, name in headings.items() if key in tests})
+    return headed(tests.dropna(axis=1, how="all"), headings)
 
 
 def your_book_views(risk: pd.DataFrame) -> Iterator[View]:
@@ -78,17 +75,18 @@ def hard_day_views(tables: Tables) -> Iterator[View]:
     headings = {"model": "Model", "days": "Days of all assets"}
     headings |= {f"breach_rate_{n}": f"{n}% VaR breaches (% of days)" for n in (95, 99)}
     for kind, note in _KINDS.items():
-        rows = _pooled(tables, kind).replace({"model": LABELS})
-        shown = headed(rows, headings | _RATIO | {"log_score": "Log score"})
+        shown = headed(
+            _pooled(tables, kind), headings | VOLATILITY_RATIO | {"log_score": "Log score"}
+        )
         note += " The full table has each asset."
         yield View("Backtest", f"{kind.capitalize()} days", f"backtest_{kind}", note, shown)
     if "backtest_ten_day_risk" in tables:
-        rows = tables["backtest_ten_day_risk"].query("level == 0.99").replace({"model": LABELS})
+        rows = tables["backtest_ten_day_risk"].query("level == 0.99")
         headings = {"portfolio": "Portfolio", "model": "Model", "periods": "Periods"}
         headings |= {"breach_rate": "Breaches (% of periods)", "kupiec_p": "Kupiec p"}
         note = (
             f"Each portfolio is held for ten days, and the periods do not overlap. {ALL_ASSETS} "
             "pools the single assets. A right model breaches once in four years."
         )
-        shown = headed(rows, headings | {"es_ratio": "Loss over ES"} | _RATIO)
+        shown = headed(rows, headings | {"es_ratio": "Loss over ES"} | VOLATILITY_RATIO)
         yield View("Backtest", "Ten-day 99% VaR and ES", "backtest_ten_day_risk", note, shown)

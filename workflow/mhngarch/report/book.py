@@ -1,14 +1,13 @@
 """What the report, and a `Risk` at the prompt, say and show of the book that is held."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
 from mhngarch.output.notes import counted
-from mhngarch.report.units import headed
+from mhngarch.report.units import Tables, headed
 from mhngarch.report.views import View
 
-Tables = Mapping[str, pd.DataFrame]
 _LARGE_UNITS = {1e9: "billions", 1e6: "millions", 1e3: "thousands"}
 _MEASURES = ("VaR", "VaR_error", "ES", "ES_error")
 NOTE = (

@@ -6,31 +6,23 @@ import pandas as pd
 
 from mhngarch.calibration.names import GROUPS, METHOD_NAMES
 from mhngarch.output.notes import counted, listing
+from mhngarch.report.units import Tables, headed
 from mhngarch.report.views import View
 
 SECTION = "Calibration"
-Tables = Mapping[str, pd.DataFrame]
 
 
-def _labels(rows: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Ticker": rows["ticker"],
-            "Date": rows["date"].dt.strftime("%Y-%m-%d"),
-            "Method": rows["method"].map(METHOD_NAMES),
-        }
-    )
+def _by_chain(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
+    """`headed`, after each row's ticker, date and method."""
+    dates, methods = rows["date"].dt.strftime("%Y-%m-%d"), rows["method"].map(METHOD_NAMES)
+    keys = {name: name.capitalize() for name in ("ticker", "date", "method")}
+    return headed(rows.assign(date=dates, method=methods), {**keys, **headings})
 
 
 def errors_by_method(summary: pd.DataFrame) -> pd.DataFrame:
     """The summary as the report shows it, with errors in volatility points."""
-    columns = {
-        "Quotes": summary["quotes"],
-        "Error (vol points)": 100 * summary["rmse"],
-        "Bias (vol points)": 100 * summary["bias"],
-        "Inside spread (%)": 100 * summary["inside_spread"],
-    }
-    table = _labels(summary).assign(**columns)
+    headings = {"quotes": "Quotes", "rmse": "Error (vol points)", "bias": "Bias (vol points)"}
+    table = _by_chain(summary, headings | {"inside_spread": "Inside spread (%)"})
     if "jump" in summary and (jumps := summary["jump"] > 0).any():
         table["Implied move (%)"] = 100 * summary["jump"].where(jumps)
         table["By"] = pd.to_datetime(summary["jump_date"]).dt.strftime("%Y-%m-%d").fillna("")
@@ -88,16 +80,14 @@ def _errors_by(errors: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def _parameters(summary: pd.DataFrame) -> pd.DataFrame:
-    columns = {
-        "Power": summary.get("power", 0.0),
-        "Persistence": summary.get("persistence"),
-        **{name: summary[name] for name in ("omega", "alpha", "beta")},
-        "theta*": summary["theta"],
-        **{name: summary[name] for name in ("eta", "skew")},
-        "Own volatility today (% a day)": 100 * summary["next_variance"] ** 0.5,
-        "Premium k": summary["premium"],
+    headings = {"power": "Power", "persistence": "Persistence"}
+    headings |= {name: name for name in ("omega", "alpha", "beta", "theta", "eta", "skew")}
+    headings |= {
+        "theta": "theta*",
+        "today": "Own volatility today (% a day)",
+        "premium": "Premium k",
     }
-    return _labels(summary).assign(**columns)
+    return _by_chain(summary.assign(today=summary["next_variance"] ** 0.5), headings)
 
 
 def calibration_views(tables: Tables) -> Iterator[View]:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from mhngarch.report import backtest, book, calibration, portfolio, positions
 from mhngarch.report.findings import findings_by_section
+from mhngarch.report.units import Tables
 from mhngarch.report.views import View, today_view, views
 
-Tables = Mapping[str, pd.DataFrame]
 # The figures that each section shows at once. It folds its others away.
 # The outlook has these sections in this order, and so has what report.html adds to the paper.
 SECTIONS = {

@@ -1,13 +1,13 @@
 """A run's main findings, in sentences built from its tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
 from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS
 from mhngarch.report.claims import headline
+from mhngarch.report.units import Tables
 
-Tables = Mapping[str, pd.DataFrame]
 RECOMMENDED = "the recommended model (NGARCH)"
 
 
@@ -205,7 +205,3 @@ def findings_by_section(tables: Tables) -> dict[str, list[str]]:
         "Allocation": [_allocation(tables)] if "wealth" in tables else [],
         "Backtest": list(backtest_findings(tables)) if "backtest_summary" in tables else [],
     }
-
-
-def findings(tables: Tables) -> list[str]:
-    return [sentence for own in findings_by_section(tables).values() for sentence in own]

@@ -1,16 +1,14 @@
 """What the report says and shows of tomorrow's portfolio, and of the tests of portfolios' risk."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import pandas as pd
 
 from mhngarch.output.labels import ALL_PEERS, EQUAL_WEIGHTS, LABELS
 from mhngarch.report.findings import forecast_model
-from mhngarch.report.units import headed
+from mhngarch.report.units import VAR_TESTS, VOLATILITY_RATIO, Tables, headed
 from mhngarch.report.views import View
-
-Tables = Mapping[str, pd.DataFrame]
 
 
 def _held(tables: Tables) -> pd.DataFrame:
@@ -90,16 +88,10 @@ def portfolio_views(tables: Tables) -> Iterator[View]:
 
 def risk_views(tables: Tables) -> Iterator[View]:
     """The table of out-of-sample tests of portfolios' VaR and ES, from `backtest_risk`."""
-    risk = tables["backtest_risk"].replace({"model": LABELS})
+    risk = tables["backtest_risk"]
     headings = {"portfolio": "Portfolio", "model": "Model", "days": "Days"}
-    headings |= {"breach_rate": "Breaches (% of days)", "kupiec_p": "Kupiec p"}
-    headings |= {"christoffersen_p": "Christoffersen p", "es_p": "ES test p"}
-    headings |= {
-        "es_ratio": "Loss over ES",
-        "volatility_ratio": "Realised over forecast volatility",
-        "crisis_days": "Crisis days",
-        "crisis_breaches": "Breaches on them",
-    }
+    headings |= VAR_TESTS | VOLATILITY_RATIO
+    headings |= {"crisis_days": "Crisis days", "crisis_breaches": "Breaches on them"}
     note = (
         "Each portfolio but your own book has equal weights. A right model has 1% breaches and "
         "ratios of 1, and a small p-value rejects it. The pooled peer groups overlap, so they have "

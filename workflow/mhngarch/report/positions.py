@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.output.notes import counted, listing
-from mhngarch.report.units import headed
+from mhngarch.report.units import Tables, headed
 from mhngarch.report.views import View
 
-Tables = Mapping[str, pd.DataFrame]
 _SECTION = "Positions"
 _GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega"}
 _AMOUNTS = (*_GREEKS, "VaR", "ES_975", "VaR_alone", "gain", "delta_gain")
@@ -38,16 +37,11 @@ def in_money(rows: pd.DataFrame, headings: Mapping[str, str], scale: float) -> p
     return headed(scaled, {n: text + unit * (n in amounts) for n, text in headings.items()})
 
 
-def _risk_headings(whole: pd.Series) -> dict[str, str]:
-    level = f"{100 * whole['level']:g}%"
-    headings = {"VaR": f"{level} VaR", "ES_975": "97.5% ES"}
-    return headings | {"VaR_share": "Share of VaR (%)"}
-
-
 def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) -> pd.DataFrame:
     """The rows that matter most come first. `first` are the headings before the value."""
     ordered = rows.sort_values("ES_975", key=abs, ascending=False)
-    headings = {**first, **_GREEKS, **_risk_headings(whole), "VaR_alone": "VaR alone"}
+    headings = {**first, **_GREEKS, "VaR": f"{100 * whole['level']:g}% VaR", "ES_975": "97.5% ES"}
+    headings |= {"VaR_share": "Share of VaR (%)", "VaR_alone": "VaR alone"}
     return in_money(ordered, headings, whole["ES_975"])
 
 
@@ -96,10 +90,6 @@ def position_findings(tables: Tables) -> Iterator[str]:
         )
 
 
-def _dated(dates: pd.Series) -> pd.Series:
-    return pd.to_datetime(dates).dt.strftime("%Y-%m-%d")
-
-
 def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
     index, scale = {"index_move": "Index move (%)"}, whole["ES_975"]
     headings = index | {"gain": "Gain", "delta_gain": "Gain by delta alone"}
@@ -107,6 +97,7 @@ def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
     rows = in_money(tables["risk_ladder"], headings, scale)
     yield View(_SECTION, "If the index moves", "risk_ladder", note, rows)
     worst = tables["risk_worst"]
+    dates = {name: pd.to_datetime(worst[name]).dt.strftime("%Y-%m-%d") for name in ("start", "end")}
     headings = {"span": "Span", "start": "From the close of", "end": "To the close of"}
     headings |= index | {"gain": "Gain"}
     note = "Today's book under the returns of the model's own history, with no time passing."
@@ -115,9 +106,7 @@ def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
         note += (
             " For a holding without prices then, today's beta times the index's return stood in."
         )
-    rows = in_money(
-        worst.assign(start=_dated(worst["start"]), end=_dated(worst["end"])), headings, scale
-    )
+    rows = in_money(worst.assign(**dates), headings, scale)
     yield View(_SECTION, "The worst days and weeks", "risk_worst", note, rows)
 
 
@@ -137,9 +126,8 @@ def position_views(tables: Tables) -> Iterator[View]:
         first |= {"group": "Group"}
         groups = tables["risk_groups"].replace({"group": {"": "(no group)"}})
         note = "VaR alone is the group's if nothing else were held."
-        yield View(
-            _SECTION, "By group", "risk_groups", note, part_rows(groups, whole, {"group": "Group"})
-        )
+        rows = part_rows(groups, whole, {"group": "Group"})
+        yield View(_SECTION, "By group", "risk_groups", note, rows)
     yield from _stress_views(tables, whole)
     first |= {"quantity": "Quantity", "price": "Price"}
     if positions["implied_vol"].notna().any():

@@ -7,23 +7,35 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from mhngarch.output.labels import LABELS
+
 _POWERS = {"\N{SUPERSCRIPT SIX}": 1e6}
+
+
+Tables = Mapping[str, pd.DataFrame]
+# The tests of a VaR and its ES, which several tables show.
+VAR_TESTS = {
+    "breach_rate": "Breaches (% of days)",
+    "kupiec_p": "Kupiec p",
+    "christoffersen_p": "Christoffersen p",
+    "es_p": "ES test p",
+    "es_ratio": "Loss over ES",
+}
+VOLATILITY_RATIO = {"volatility_ratio": "Realised over forecast volatility"}
 
 
 def _scale(heading: str) -> float:
     if power := re.search("× 10(.)", heading):
         return _POWERS[power[1]]
-    return 100 if re.search(r"\((%|points)", heading) else 1
+    return 100 if re.search(r"\((%|(vol )?points)", heading) else 1
 
 
 def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
-    """The named columns that exist, each scaled to the unit that its heading states."""
+    """The named columns that exist, each in the unit that its heading states, with models named."""
+    rows = rows.replace(dict.fromkeys(("model", "strategy", "benchmark"), LABELS))
+    scales = {name: _scale(heading) for name, heading in headings.items() if name in rows}
     return pd.DataFrame(
-        {
-            heading: rows[name] if _scale(heading) == 1 else (_scale(heading) * rows[name]).round(7)
-            for name, heading in headings.items()
-            if name in rows
-        }
+        {headings[n]: rows[n] if by == 1 else (by * rows[n]).round(7) for n, by in scales.items()}
     )
 
 

@@ -1,18 +1,19 @@
 """Which tables the report shows, and how to read them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.output.labels import LABELS, OTHER_FILTERS, SLOW_FILTERS, UNFORESEEN
+from mhngarch.output.labels import OTHER_FILTERS, SLOW_FILTERS, UNFORESEEN
 from mhngarch.report.findings import at_the_money, forecast_model, forecast_options
-from mhngarch.report.units import headed
+from mhngarch.report.units import VAR_TESTS, Tables, headed
 
-Tables = Mapping[str, pd.DataFrame]
 _MILLIONS = "× 10\N{SUPERSCRIPT SIX}"
 _METHODS = {"nig": "NIG", "gaussian": "Gaussian", "as_printed": "As printed", "ngarch": "NGARCH"}
 _TICKER = {"ticker": "Ticker"}
+_PARAMETERS = {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
+_PARAMETERS |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading a"}
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,7 @@ def _estimates(
 
 def _estimate_views(tables: Tables) -> Iterator[View]:
     parameters = tables["parameters"]
-    names = {"mu": "Mean mu (% a day)"}
-    names |= {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
-    names |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading a"}
+    names = {"mu": "Mean mu (% a day)"} | _PARAMETERS
     names |= {"lam_cross": "Cross lambda", "eta": "Tails eta", "skew": "Skew"}
     note = (
         "A stock's likelihood is conditional on the index's same-day return, so it must not be "
@@ -97,9 +96,7 @@ def _estimate_views(tables: Tables) -> Iterator[View]:
 
 
 def _printed_view(tables: Tables) -> Iterator[View]:
-    headings = _TICKER | {name: f"{name} {_MILLIONS}" for name in ("omega", "alpha")}
-    headings |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading a"}
-    rows = headed(tables["printed_parameters"], headings)
+    rows = headed(tables["printed_parameters"], _TICKER | _PARAMETERS)
     note = "Daily decimal returns."
     yield View("Estimates", "Table 1: MHN-GARCH, as we read it", "printed_parameters", note, rows)
 
@@ -108,10 +105,8 @@ def _baseline_view(tables: Tables) -> Iterator[View]:
     names = {"mu": "Mean (% a day)", "ar": "AR", "ma": "MA", "d_mean": "d of the mean"}
     names |= {"omega": f"omega {_MILLIONS}", "alpha": "alpha", "d_vol": "d of the variance"}
     names |= {"beta": "beta", "eta": "Tails eta", "skew": "Skew"}
-    source = "baseline_parameters"
-    yield _estimates(
-        "Table 1: ARFIMA-FIGARCH", source, "alpha is arch's phi.", tables[source], names
-    )
+    source, note = "baseline_parameters", "alpha is arch's phi."
+    yield _estimates("Table 1: ARFIMA-FIGARCH", source, note, tables[source], names)
 
 
 def _test_views(tables: Tables) -> Iterator[View]:
@@ -165,7 +160,7 @@ def _allocation_views(tables: Tables, gamma: float) -> Iterator[View]:
     yield View("Allocation", "Weights of each pair", "allocation", note, rows)
     headings = _TICKER | {"benchmark": "Benchmark", "method": "Shocks", "wel": "Loss (% of wealth)"}
     headings |= {"std_error": "Standard error (points)", "note": "Note"}
-    rows = wel[wel["gamma"] == nearest].replace({"benchmark": LABELS, "method": _METHODS})
+    rows = wel[wel["gamma"] == nearest].replace({"method": _METHODS})
     note = f"At risk aversion {nearest:g}. The Gaussian rows are exact; any NIG rows are simulated."
     yield View("Allocation", "Wealth-equivalent loss", "wel", note, headed(rows, headings))
     note = "Changes of weight, in points of wealth for each unit of the input."
@@ -201,7 +196,7 @@ def summary_view(summary: pd.DataFrame) -> View:
         "breach_rate_99": "99% VaR breaches (% of days)",
         "kupiec_rejects_99": "Assets that reject the 99% VaR",
     }
-    rows = headed(summary.replace({"model": LABELS}), headings)
+    rows = headed(summary, headings)
     return View("Backtest", "Forecasts of all assets", "backtest_summary", _SCORE_NOTE, rows)
 
 
@@ -217,7 +212,7 @@ def performance_view(performance: pd.DataFrame) -> View:
         "certainty_equivalent": "Certainty equivalent (% a year)",
         "note": "Note",
     }
-    rows = headed(performance.replace({"strategy": LABELS}), headings)
+    rows = headed(performance, headings)
     note = "After costs. The full table has 95% intervals."
     return View("Backtest", "Portfolios", "backtest_performance", note, rows)
 
@@ -225,10 +220,9 @@ def performance_view(performance: pd.DataFrame) -> View:
 def _backtest_views(tables: Tables) -> Iterator[View]:
     yield summary_view(tables["backtest_summary"])
     yield performance_view(tables["backtest_performance"])
-    scores = tables["backtest_scores"].replace({"model": LABELS})
-    slow = scores["ticker"].isin([SLOW_FILTERS, OTHER_FILTERS]) | (
-        scores["slow_filter_share"] >= 0.5
-    )
+    scores = tables["backtest_scores"]
+    slow = scores["ticker"].isin([SLOW_FILTERS, OTHER_FILTERS])
+    slow |= scores["slow_filter_share"] >= 0.5
     headings = _TICKER | _SCORES | {"log_score_mcs_p": "Among the best, p", "days": "Days"}
     note = (
         "Stock-days split by whether such a fit was in force, then each stock that had one on at "
@@ -239,10 +233,7 @@ def _backtest_views(tables: Tables) -> Iterator[View]:
     rows = headed(scores, headings)
     yield View("Backtest", "Forecasts by asset", "backtest_scores", _SCORE_NOTE, rows)
     headings = _TICKER | {"model": "Model", "level": "Confidence (%)", "days": "Days"}
-    headings |= {"breach_rate": "Breaches (% of days)", "kupiec_p": "Kupiec p"}
-    headings |= {"christoffersen_p": "Christoffersen p", "es_p": "ES test p"}
-    rows = tables["backtest_coverage"].replace({"model": LABELS})
-    rows = headed(rows, headings | {"es_ratio": "Loss over ES"})
+    rows = headed(tables["backtest_coverage"], headings | VAR_TESTS)
     note = "A small p-value rejects the forecast. A loss over ES above 1 is deeper than forecast."
     yield View("Backtest", "VaR and ES by asset", "backtest_coverage", note, rows)
 

@@ -9,8 +9,8 @@ from mhngarch.backtesting.notes import block_notes, book_notes, stuck_notes
 from mhngarch.evaluation.cautions import baseline_notes, convergence_notes, failure_note
 from mhngarch.output.labels import LABELS
 from mhngarch.output.notes import Note, by_severity
+from mhngarch.report.units import Tables
 
-Tables = Mapping[str, pd.DataFrame]
 Row = tuple[str, str, str]
 _KINDS = {"option_notes": "options", "frontier_notes": "left_out"}
 
