@@ -56,7 +56,7 @@ def test_both_stored_layouts_and_the_released_steps_give_one_walk(layouts):
 def test_forecasts_stored_without_ngarch_trade_the_other_strategies(layouts):
     def second_release(own):
         names = ("predictions", "converged", "parameters", "factor_variance", "residuals")
-        return AssetRecord.from_arrays({name: getattr(own, name)[:5] for name in names})
+        return released.AssetForecasts(**{name: getattr(own, name)[:5] for name in names})
 
     walk = walk_market(
         {t: second_release(own) for t, own in layouts[1].items()}, PRICES, REFITS, SETTINGS

@@ -16,12 +16,8 @@ MOST_DAYS = 1_000_000
 LONGEST_HORIZON = 10_000
 # Days x paths x series: about a quarter of an hour on one core.
 MOST_DRAWS = 5_000_000_000
-MOST_POINTS, MOST_SCENARIOS, MOST_BOOTSTRAP_DRAWS, MOST_OPTIONS = (
-    10_000,
-    1_000_000,
-    100_000,
-    100_000,
-)
+MOST_POINTS, MOST_SCENARIOS = 10_000, 1_000_000
+MOST_BOOTSTRAP_DRAWS = MOST_OPTIONS = 100_000
 _MEMORY_SHARE = 0.75
 # A day's step costs about as much as this many paths, however few there are.
 _OVERHEAD_PATHS = 200

@@ -94,28 +94,10 @@ class AssetRecord:
 
     @staticmethod
     def from_arrays(stored: Mapping[str, np.ndarray]) -> "AssetRecord":
-        """Read `to_arrays`, or an earlier release's layout. What a model lacks there is empty."""
-        arrays = dict(stored)
-        for key, (name, models) in _EARLIER_LAYOUT.items():
-            rows = stored.get(key, ()) if len(models) > 1 else [stored.get(key, np.empty(0))]
-            for model, row in zip(models, rows, strict=False):
-                arrays.setdefault(f"{model}.{name}", row)
+        """Read `to_arrays`. What a model lacks there is empty."""
         tracks = {
-            model: Track(*(arrays.get(f"{model}.{f.name}", np.empty(0)) for f in fields(Track)))
+            model: Track(*(stored.get(f"{model}.{f.name}", np.empty(0)) for f in fields(Track)))
             for model in MODELS
-            if f"{model}.predictions" in arrays
+            if f"{model}.predictions" in stored
         }
-        unmarked = np.zeros(len(next(iter(tracks.values())).predictions), dtype=bool)
-        return AssetRecord(tracks, arrays.get("earnings", unmarked))
-
-
-# Each array that earlier releases stored: the field of `Track` that it held, and for which models.
-_EARLIER_LAYOUT = {
-    "predictions": ("predictions", MODELS),
-    "converged": ("converged", MODELS),
-    "parameters": ("parameters", ("mhn_nig", "mhn_gaussian")),
-    "residuals": ("residuals", ("arfima_figarch", "gjr_skewt", "ewma")),
-    "ngarch_parameters": ("parameters", ("ngarch",)),
-    "gjr_parameters": ("parameters", ("gjr_skewt",)),
-    "gjr_variance": ("states", ("gjr_skewt",)),
-}
+        return AssetRecord(tracks, stored["earnings"])

@@ -20,10 +20,10 @@ from mhngarch.backtesting import gaps
 from mhngarch.backtesting.predictions import TAILS, scaled_prediction
 from mhngarch.backtesting.record import Block
 from mhngarch.backtesting.schedule import Refit
-from mhngarch.baseline.estimate import filter_baseline, fit_baseline
-from mhngarch.baseline.fit import unit_scale
+from mhngarch.baseline.estimate import fit_baseline
+from mhngarch.baseline.fit import filter_baseline, unit_scale
 from mhngarch.baseline.record import BaselineFit
-from mhngarch.errors import FitError
+from mhngarch.errors import FIT_FAILURES
 from mhngarch.model.coordinates import JUMP_PRIOR
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.search import regression_start
@@ -55,7 +55,7 @@ class Rival(ABC):
         """The result of one refit for the last column of `known`, or None if the fit failed."""
         try:
             return self._block(known, refit)
-        except (FitError, ArithmeticError, ValueError):
+        except FIT_FAILURES:
             return None
 
 
@@ -178,10 +178,8 @@ class GjrSkewT(Rival):
         self, returns: Returns, split: int, search: bool, own_deviation: float = 0.0
     ) -> tuple[Floats, Floats, bool]:
         """`own_deviation` is the unit of the jump's prior. Without it there is no jump."""
-        news, marked = (
-            gaps.one_day_news(returns, split),
-            gaps.earnings(returns) * bool(own_deviation),
-        )
+        news = gaps.one_day_news(returns, split)
+        marked = gaps.earnings(returns) * bool(own_deviation)
         present, unit = ~np.isnan(news), 10.0 ** round(math.log10(unit_scale(news[:split])))
         if self.last is not None:
             self.last[:2] *= (unit / self._unit) ** np.array([1, 2])
@@ -193,9 +191,8 @@ class GjrSkewT(Rival):
         states = _gjr_filter(model, parameters, known, np.where(announced, jump, 0.0))[0]
         states = states[present.cumsum() - present] / unit**2
         self.states = states[split:]
-        self.estimates = np.append(parameters[:5], math.sqrt(jump)) / unit ** np.array(
-            [1, 2, 0, 0, 0, 1]
-        )
+        powers = np.array([1, 2, 0, 0, 0, 1])
+        self.estimates = np.append(parameters[:5], math.sqrt(jump)) / unit**powers
         variance, law, shape = states + marked * jump / unit**2, model.distribution, parameters[5:]
         z = (daily(returns) - self.estimates[0]) / np.sqrt(variance)
 

@@ -12,21 +12,11 @@ from arch.univariate import FIGARCH
 
 from mhngarch.arrays import Floats
 from mhngarch.baseline.arfima import Arfima
-from mhngarch.baseline.fit import PERCENT, filter_baseline, search_baseline, to_arch, unit_scale
+from mhngarch.baseline.fit import PERCENT, search_baseline, to_arch, unit_scale
 from mhngarch.baseline.likelihood import LAGS
 from mhngarch.baseline.nig import NigDistribution
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.errors import FitError
-
-__all__ = [
-    "LAGS",
-    "PERCENT",
-    "baseline_model",
-    "checked",
-    "filter_baseline",
-    "fit_baseline",
-    "to_arch",
-]
 
 
 def baseline_model(returns: Floats, scale: float = PERCENT) -> Arfima:

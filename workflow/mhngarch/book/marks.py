@@ -111,18 +111,15 @@ def _contracts(
         "dividend_yield": _yields(today, market)[asset],
         "volatility": rows["implied_vol"].to_numpy(float),
     }
-    year, shaped = market.days_per_year, {name: own[:, None] for name, own in columns.items()}
-    return Options(
-        **shaped, dividends=dividends, rate=market.rate * year, days_per_year=year
-    ), notes
+    shaped, year = {name: own[:, None] for name, own in columns.items()}, market.days_per_year
+    options = Options(**shaped, dividends=dividends, rate=market.rate * year, days_per_year=year)
+    return options, notes
 
 
 def model_volatilities(market: Market, options: Options) -> Floats:
     """The model's implied volatilities, or its expected one where a price is too small for that."""
-    strikes, deviations = (
-        (options.strike / options.forward(options.spot))[:, 0],
-        np.empty(len(options)),
-    )
+    strikes = (options.strike / options.forward(options.spot))[:, 0]
+    deviations = np.empty(len(options))
     for asset in np.unique(options.asset).tolist():
         own = options.asset[:, 0] == asset
         days = np.unique(options.days[own]).tolist()
@@ -147,24 +144,18 @@ def _from_prices(
     slack, volatility = 1e-9 * spots, np.full_like(prices, np.nan)
     if (within := ((least + slack < prices) & (prices < most))[:, 0]).any():
         volatility[within] = options[within].implied_volatility(prices[within], spots[within])
-    notes = [
-        Note(
-            "below_intrinsic",
-            names[row],
-            f"{names[row]} is priced at {prices[row, 0]:,.6g}, below its intrinsic value of "
-            f"{least[row, 0]:,.6g} (with interest and dividends), so it is not used.",
-        )
-        for row in np.flatnonzero(prices < least - slack)
-    ]
-    return volatility, notes + [
-        Note(
-            "book_price",
-            names[row],
-            f"{names[row]} is priced at {prices[row, 0]:,.6g}, more than it can be worth, so that "
-            "price is not used. Give prices a share, not a contract.",
-        )
-        for row in np.flatnonzero(prices >= most)
-    ]
+    notes = []
+    for name, row in zip(names, np.hstack([prices, least, most, slack]), strict=True):
+        price, low, high, room = row
+        priced = f"{name} is priced at {price:,.6g}"
+        if price < low - room:
+            fault = f"below its intrinsic value of {low:,.6g} (with interest and dividends)"
+            notes.append(Note("below_intrinsic", name, f"{priced}, {fault}, so it is not used."))
+        elif price >= high:
+            fault = "more than it can be worth, so that price is not used"
+            remedy = "Give prices a share, not a contract."
+            notes.append(Note("book_price", name, f"{priced}, {fault}. {remedy}"))
+    return volatility, notes
 
 
 def _marked_options(
@@ -206,14 +197,8 @@ def _dear_notes(market: Market, options: Options, names: pd.Index) -> list[Note]
         "{} is marked at a volatility of {:.0%}, with {:.0f} times the model's time value at the "
         "money. Check that its price is a share's, not a contract's."
     )
-    return [
-        Note(
-            "dear_option",
-            names[row],
-            text.format(names[row], options.volatility[row, 0], ratios[row]),
-        )
-        for row in np.flatnonzero(ratios > _DEAR)
-    ]
+    dear = zip(names, options.volatility[:, 0], ratios, strict=True)
+    return [Note("dear_option", own[0], text.format(*own)) for own in dear if own[2] > _DEAR]
 
 
 def _expiry_notes(options: Options, names: pd.Index) -> list[Note]:
@@ -241,10 +226,7 @@ def mark_book(today: Today, holdings: Holdings, skip_unvalued: bool = False) -> 
     asset = np.where(is_cash, -1, pd.Index(market.tickers).get_indexer(table["ticker"]))
     notes += matching.date_notes(today, holdings) + matching.price_notes(today, stated)
 
-    spots, places = (
-        today.spots(market.tickers),
-        np.flatnonzero(table["kind"].isin(OPTION_KINDS)),
-    )
+    spots, places = today.spots(market.tickers), np.flatnonzero(table["kind"].isin(OPTION_KINDS))
     places = places[np.argsort(asset[places], kind="stable")]
     rows = table.iloc[places]
     options, dividend_notes = _contracts(today, market, rows, asset[places], spots)

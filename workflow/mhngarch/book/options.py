@@ -119,9 +119,8 @@ class Options:
 
         def excess(log_volatility: Floats, numbers: Floats) -> Floats:
             rows = numbers.astype(int)
-            return (self[rows].value(spot[rows], np.exp(log_volatility)[:, None]) - prices[rows])[
-                :, 0
-            ]
+            values = self[rows].value(spot[rows], np.exp(log_volatility)[:, None])
+            return (values - prices[rows])[:, 0]
 
         ends, numbers = np.log([LOWEST_VOLATILITY, HIGHEST_VOLATILITY]), np.arange(len(self))
         root = find_root(excess, tuple(ends), args=(numbers,), tolerances={"xatol": 1e-9})

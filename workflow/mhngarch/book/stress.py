@@ -153,9 +153,8 @@ def worst_spans(today: Today, book: MarkedBook) -> pd.DataFrame:
         batches = 1 + count * (len(book.table) + days * len(market.tickers)) // _BATCH_NUMBERS
         gains = np.empty(count)
         for some in (slice(start, None, batches) for start in range(min(batches, count))):
-            gains[some] = revaluation.gains(moves_of(market, returns[:, some], jumps[:, some])).sum(
-                0
-            )
+            moves = moves_of(market, returns[:, some], jumps[:, some])
+            gains[some] = revaluation.gains(moves).sum(axis=0)
         for _ in range(min(_LISTED, count // (2 * days))):
             first = int(gains.argmin())
             index_move = np.expm1(returns[:, first, 0].sum())

@@ -1,6 +1,6 @@
 """Calibrate many chains: each index before its stocks, and a refusal stops only its own chain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -55,14 +55,22 @@ def returns_specification(variance: str, robust: bool) -> Specification:
     return Specification.of("ngarch" if variance == "ngarch" else "affine", robust)
 
 
-def _chains(quotes: pd.DataFrame, result: Calibrations) -> list[pd.DataFrame]:
-    quotes = with_lent_rates(quotes, result.conventions.exchange)
-    chains = [chain for _, chain in quotes.groupby(["ticker", "date"])]
-    return sorted(chains, key=lambda chain: not result.is_index(chain["ticker"].iloc[0]))
-
-
-def _refusal(chain: pd.DataFrame, error: InputError) -> Note:
-    return Note("refused_chain", chain["ticker"].iloc[0], str(error))
+def _each_chain(
+    quotes: pd.DataFrame,
+    result: Calibrations,
+    dividends: Dividends | None,
+    calibrate: Callable[[pd.DataFrame, str, pd.Timestamp], ChainFit],
+) -> Calibrations:
+    """Add each chain's calibration to `result`, the index's first, or a note of its refusal."""
+    if dividends:
+        dividends.require_owners(quotes["ticker"].unique())
+    chains = with_lent_rates(quotes, result.conventions.exchange).groupby(["ticker", "date"])
+    for (ticker, date), chain in sorted(chains, key=lambda own: not result.is_index(own[0][0])):
+        try:
+            result.fits.append(calibrate(chain, ticker, date))
+        except InputError as error:
+            result.notes.append(Note("refused_chain", ticker, str(error)))
+    return result
 
 
 def calibrate_chains(
@@ -79,31 +87,23 @@ def calibrate_chains(
     `history` has the prices, for the methods that need them. `earlier` may hold the index's
     chains, if they were calibrated apart. `earnings` is a calendar's table.
     """
-    if dividends:
-        dividends.require_owners(quotes["ticker"].unique())
     result = Calibrations(conventions, history.tickers[0] if history else "")
-    for chain in _chains(quotes, result):
-        try:
-            close = history.close(*chain[["ticker", "date"]].iloc[0]) if history else float("nan")
-            sample, own = (
-                standard_sample(chain, conventions, close, dividends),
-                conventions.of(chain),
-            )
-            market, notes = market_on(history, sample, own) if history else (None, [])
-            if not market and not set(FREE_METHODS) & set(methods):
-                cause = f" {notes[0].message}" if notes else ""
-                raise InputError(f"The methods `returns` and `premium` need prices.{cause}")
-            index = (earlier or result).index_on(sample.date)
-            # Options on stocks are American, and those on an index nearly always European.
-            is_index = result.is_index(sample.ticker) or (chain["exercise"] == "european").all()
-            days, of_calendar = coming_days(earnings, sample, own.exchange, is_index)
-            sample = replace(sample, notes=[*sample.notes, *notes, *of_calendar])
-            fit = calibrate_chain(sample, market, index, methods, days)
-            notes = [*fit.notes, *jump_notes(fit, own.exchange)]
-            result.fits.append(replace(fit, notes=notes))
-        except InputError as error:
-            result.notes.append(_refusal(chain, error))
-    return result
+
+    def calibrate(chain: pd.DataFrame, ticker: str, date: pd.Timestamp) -> ChainFit:
+        close, own = history.close(ticker, date) if history else float("nan"), conventions.of(chain)
+        sample = standard_sample(chain, conventions, close, dividends)
+        market, notes = market_on(history, sample, own) if history else (None, [])
+        if not market and not set(FREE_METHODS) & set(methods):
+            cause = f" {notes[0].message}" if notes else ""
+            raise InputError(f"The methods `returns` and `premium` need prices.{cause}")
+        # Options on stocks are American, and those on an index nearly always European.
+        is_index = result.is_index(ticker) or (chain["exercise"] == "european").all()
+        days, of_calendar = coming_days(earnings, sample, own.exchange, is_index)
+        sample = replace(sample, notes=[*sample.notes, *notes, *of_calendar])
+        fit = calibrate_chain(sample, market, (earlier or result).index_on(date), methods, days)
+        return replace(fit, notes=[*fit.notes, *jump_notes(fit, own.exchange)])
+
+    return _each_chain(quotes, result, dividends, calibrate)
 
 
 def _carried_dividends(
@@ -119,24 +119,20 @@ def carry_chains(
     earlier: Calibrations, quotes: pd.DataFrame, dividends: Dividends | None = None
 ) -> Calibrations:
     """Each chain takes the parameters of its underlying's latest earlier calibration."""
-    if dividends:
-        dividends.require_owners(quotes["ticker"].unique())
     result = replace(earlier, fits=[], notes=[])
-    for chain in _chains(quotes, result):
-        ticker, date = chain["ticker"].iloc[0], chain["date"].iloc[0]
+
+    def carry(chain: pd.DataFrame, ticker: str, date: pd.Timestamp) -> ChainFit:
         own = [fit for fit in earlier.fits if spelling_key(fit.ticker) == spelling_key(ticker)]
-        try:
-            if not (before := [fit for fit in own if fit.date <= date]):
-                raise InputError(
-                    f"Nothing can be carried to {chain_name(ticker, date)}: the calibration has no "
-                    "chain of that underlying up to that date. Give later quotes of one it has."
-                )
-            latest = max(before, key=lambda fit: fit.date)
-            elapsed = int(trading_days(latest.exchange, latest.date, [date])[0])
-            conventions = replace(earlier.conventions, exchange=latest.exchange)
-            cash = _carried_dividends(dividends, latest, elapsed)
-            sample = standard_sample(chain, conventions, dividends=cash)
-            result.fits.append(carry_chain(sample, latest, result.index_on(date), elapsed))
-        except InputError as error:
-            result.notes.append(_refusal(chain, error))
-    return result
+        if not (before := [fit for fit in own if fit.date <= date]):
+            raise InputError(
+                f"Nothing can be carried to {chain_name(ticker, date)}: the calibration has no "
+                "chain of that underlying up to that date. Give later quotes of one it has."
+            )
+        latest = max(before, key=lambda fit: fit.date)
+        elapsed = int(trading_days(latest.exchange, latest.date, [date])[0])
+        conventions = replace(earlier.conventions, exchange=latest.exchange)
+        cash = _carried_dividends(dividends, latest, elapsed)
+        sample = standard_sample(chain, conventions, dividends=cash)
+        return carry_chain(sample, latest, result.index_on(date), elapsed)
+
+    return _each_chain(quotes, result, dividends, carry)

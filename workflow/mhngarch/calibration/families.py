@@ -72,13 +72,7 @@ def _free_factor(point: Floats, variance: float) -> Factor:
     )
 
 
-_DYNAMICS = [
-    (-12.0, 2.0),
-    (1e-3, 1.0),
-    (math.log(1e-4), math.log(0.95)),
-    (-1.0, 1.0),
-    _LOG_VARIANCE,
-]
+_DYNAMICS = [(-12.0, 2.0), (1e-3, 1.0), np.log([1e-4, 0.95]), (-1.0, 1.0), _LOG_VARIANCE]
 _TAILS = [np.log(ETA_RANGE), (-_SKEW_ANGLE, _SKEW_ANGLE)]
 
 

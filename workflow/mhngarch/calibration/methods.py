@@ -83,9 +83,8 @@ def calibrate_chain(
     the trading days until each coming announcement.
     """
     search, fitted = _search(sample), Fitted()
-    given = (
-        [(f.risk_neutral(), c) for f, c in market.exposures(market.tickers[-1])] if market else []
-    )
+    real = market.exposures(market.tickers[-1]) if market else []
+    given = [(factor.risk_neutral(), c) for factor, c in real]
     if given and given[-1][0].jump and jump_days:
         # The prices' calendar may not count the days as the options' exchange does.
         given[-1] = replace(given[-1][0], jump_days=jump_days), 1.0

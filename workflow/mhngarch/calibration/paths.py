@@ -18,10 +18,8 @@ def calibrated_assets(
     """Each chain's underlying under its ticker's method, with its forward on each coming day."""
     assets, each_day = [], list(range(1, days + 1))
     for fit in fits:
-        exposures, is_index = (
-            fit.measures[methods[fit.ticker]].exposures,
-            result.is_index(fit.ticker),
-        )
+        exposures = fit.measures[methods[fit.ticker]].exposures
+        is_index = result.is_index(fit.ticker)
         if len(fits) > 1 and len(exposures) == 1 and not is_index:
             raise InputError(
                 f"{fit.ticker} was calibrated without prices, so nothing says how it moves with "

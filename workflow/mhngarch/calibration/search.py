@@ -25,10 +25,9 @@ def _errors(objective: Objective, family: Family, fixed: Exposures) -> Callable[
     """The function from several points of `family` to the quotes' errors at each."""
     others = objective.transform(fixed)
 
+    @np.errstate(all="ignore")
     def errors(points: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            phi = objective.transforms([family.factor(point) for point in points])
-            return objective.errors(others * phi)
+        return objective.errors(others * objective.transforms([*map(family.factor, points)]))
 
     return errors
 

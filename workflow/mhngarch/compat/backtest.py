@@ -38,6 +38,17 @@ STRATEGIES = tuple(TRADED)[: list(TRADED).index(SHRUNK)]
 Totals = Callable[[int, int, np.random.Generator], dict[str, Floats]]
 _absent = partial(np.empty, 0)
 
+# Each array of `AssetForecasts`: the field of `Track` that it held, and for which models.
+_EARLIER_LAYOUT = {
+    "predictions": ("predictions", MODELS),
+    "converged": ("converged", MODELS),
+    "parameters": ("parameters", ("mhn_nig", "mhn_gaussian")),
+    "residuals": ("residuals", ("arfima_figarch", "gjr_skewt", "ewma")),
+    "ngarch_parameters": ("parameters", ("ngarch",)),
+    "gjr_parameters": ("parameters", ("gjr_skewt",)),
+    "gjr_variance": ("states", ("gjr_skewt",)),
+}
+
 
 @dataclass(frozen=True)
 class AssetForecasts:
@@ -59,7 +70,11 @@ class AssetForecasts:
 
     @property
     def _record(self) -> AssetRecord:
-        return AssetRecord.from_arrays(vars(self))
+        arrays = {"earnings": self.earnings}
+        for key, (name, models) in _EARLIER_LAYOUT.items():
+            rows = getattr(self, key) if len(models) > 1 else [getattr(self, key)]
+            arrays |= {f"{model}.{name}": row for model, row in zip(models, rows, strict=False)}
+        return AssetRecord.from_arrays(arrays)
 
     @property
     def tracks(self) -> dict[str, Track]:

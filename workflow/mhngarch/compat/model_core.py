@@ -22,6 +22,7 @@ from mhngarch.model.persistence_cap import MaxPersistence
 from mhngarch.model.search import Peak, climb_all
 from mhngarch.model.specification import VARIANCE_MODELS, Specification
 from mhngarch.model.two_step import fit_market
+from mhngarch.model.variances.general import Numbers
 from mhngarch.output.files import PathLike
 from mhngarch.portfolio.beliefs import Beliefs, joint_beliefs
 from mhngarch.run.correlation_fit import read_correlation
@@ -185,3 +186,8 @@ def summed_variances(variances: Floats, z: Floats) -> Floats:
 
 def mhn_beliefs(market: Market, draws: int, rng: np.random.Generator) -> Beliefs:
     return joint_beliefs(Joint(market), draws, rng)
+
+
+def price_of_risk(premium: Numbers, power: Numbers, volatility: Floats) -> Floats:
+    """The expected simple return over cash for each unit of volatility."""
+    return premium * np.where(power, 1.0, volatility)

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,11 @@ from mhngarch.output.text import from_csv_text
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.dates import is_date, parse_dates
 from mhngarch.sheets.encoding import UNDECODED
-from mhngarch.sheets.formats import frame_sheet, open_sheets
+from mhngarch.sheets.formats import frame_sheet
+from mhngarch.sheets.lists import open_list, read_list
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, parse_numbers
 from mhngarch.sheets.options import ReadOptions, setting
-from mhngarch.sheets.sheet import NoTableError, Sheet, clean
+from mhngarch.sheets.sheet import NoTableError, Sheet, clean, text_column
 from mhngarch.sheets.suffixes import is_table
 from mhngarch.sheets.vocabulary import first_of, word_key
 
@@ -78,14 +80,7 @@ def read_dividends(source: Any, options: ReadOptions | None = None) -> Dividends
     """
     if isinstance(source, Dividends):
         return source
-    try:
-        return _read(source, ReadOptions())
-    except InputError as error:
-        if options and options != ReadOptions():
-            return _read(source, options)
-        if "date_order" in str(error):
-            raise InputError(f"{error} Or write the dates as YYYY-MM-DD.") from None
-        raise
+    return read_list(partial(_read, source), options)
 
 
 def _read(source: Any, options: ReadOptions) -> Dividends:
@@ -111,14 +106,12 @@ def _sheets(
     """Each sheet, with the stock that it is about if its rows name none."""
     label = f"`dividends` of {ticker}" if ticker else "`dividends`"
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if not path.is_file():
-            raise InputError(f"The dividends {path} are not a file (looked for {path.absolute()}).")
-        sheets, remarks = open_sheets(path, path.name, options.encoding)
+        sheets, remarks = open_list(source, "The list of dividends", options)
         notes += remarks
-        named = ticker_from_file_name(re.sub(r"(?i)[-_ ]?div(idends?|s)\b", "", path.name))
+        named = ticker_from_file_name(re.sub(r"(?i)[-_ ]?div(idends?|s)\b", "", Path(source).name))
         ticker = ticker or (named if named.isupper() else "")
-        return [(sheet, _title(sheet) if len(sheets) > 1 else ticker) for sheet in sheets]
+        titled = [(sheet, sheet.title if sheet.title.isupper() else "") for sheet in sheets]
+        return titled if len(sheets) > 1 else [(sheets[0], ticker)]
     if isinstance(source, list | tuple) and source and all(map(_is_path, source)):
         return [one for path in source for one in _sheets(path, options, ticker, notes)]
     if isinstance(source, list) and source and all(isinstance(row, Mapping) for row in source):
@@ -136,17 +129,10 @@ def _sheets(
             return _sheets(pd.DataFrame(source), options, ticker, notes)
         return [one for key, own in pairs for one in _sheets(own, options, key, notes)]
     rows = [
-        {
-            "days" if isinstance(key, Real) and abs(float(key)) < 1e5 else "date": key,
-            "amount": amount,
-        }
-        for key, amount in pairs
+        {"days" if isinstance(key, Real) and abs(float(key)) < 1e5 else "date": key, "amount": paid}
+        for key, paid in pairs
     ]
     return _sheets(pd.DataFrame(rows, dtype=object), options, ticker, notes)
-
-
-def _title(sheet: Sheet) -> str:
-    return sheet.title if sheet.title.isupper() else ""
 
 
 def _is_path(value: Any) -> bool:
@@ -214,14 +200,16 @@ def _sheet_table(
 
     def column(words: tuple[str, ...]) -> pa.ChunkedArray:
         at = first_of(words, headers)
-        return _arrow([""] * len(cells) if at is None else cells[at])
+        return text_column([""] * len(cells) if at is None else cells[at])
 
     dates = parse_dates(column(_EX_DATE), options.date_order, place)
-    notes += [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
+    notes += dates.notes(sheet.source)
     days = pd.to_numeric(pd.Series(column(_DAYS_AHEAD).to_pylist()), errors="coerce").to_numpy()
     days = np.where(np.isnat(dates.days) & (days % 1 == 0), days, np.nan)
     names = [from_csv_text(clean(name)).rstrip(".") for name in column(words.TICKER).to_pylist()]
-    columns = [NumberColumn(headers[at], bare_numbers(_arrow(cells[at])), place) for at in amounts]
+    columns = [
+        NumberColumn(headers[at], bare_numbers(text_column(cells[at])), place) for at in amounts
+    ]
     context = (sheet.text(at, first_row) for at in headers)
     values = parse_numbers(columns, options.decimal, context, sheet.plain_csv)
     # In a table of prices or of many tickers, a blank says that nothing was paid that day.
@@ -239,10 +227,6 @@ def _sheet_table(
         _check(table.fillna({"amount": 0.0}) if may_be_blank else table, place)
         tables.append(table)
     return pd.concat(tables)
-
-
-def _arrow(cells: Any) -> pa.ChunkedArray:
-    return pa.chunked_array([list(cells)], pa.string())
 
 
 def _note_skipped(

@@ -19,8 +19,6 @@ from mhngarch.data.tickers import nearest_ticker_hint, spelling_key, spellings_o
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted, listing
 
-__all__ = ["Universe", "check_alone", "nearest_ticker_hint", "parse_window", "select_universe"]
-
 
 @dataclass(frozen=True)
 class Universe:

@@ -29,6 +29,13 @@ def student_cdf(score: Floats, dof: float) -> Floats:
     return special.stdtr(dof, score) if math.isfinite(dof) else special.ndtr(score)
 
 
+def student_logpdf(score: Floats, dof: float) -> Floats:
+    if math.isinf(dof):
+        return -0.5 * (score * score + math.log(2 * math.pi))
+    constant = math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2) - math.log(dof * math.pi) / 2
+    return constant - (dof + 1) / 2 * np.log1p(score * score / dof)
+
+
 def student_score(normal: Floats, dof: float) -> Floats:
     """The Student score with the same probability, through the nearer tail for its precision."""
     return -np.sign(normal) * student_quantile(special.ndtr(-np.abs(normal)), dof)

@@ -5,7 +5,6 @@ one more degree of freedom, so the distribution function and the density are eac
 is taken over the smaller term, which makes it smooth.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -16,7 +15,7 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize.elementwise import find_root
 
 from mhngarch.arrays import Floats
-from mhngarch.model.copula import shock_margin, student_cdf, student_score
+from mhngarch.model.copula import shock_margin, student_cdf, student_logpdf, student_score
 from mhngarch.model.market import Market
 from mhngarch.model.shocks import NormalMixture, Shock
 
@@ -31,13 +30,6 @@ def _tables(dof: float) -> tuple[Floats, Floats, CubicSpline]:
     """The Student scores at both sets of normal ones, and the cdf of one score given the other."""
     conditional = CubicSpline(_GAPS, student_cdf(_GAPS, dof + 1))
     return student_score(_NODES, dof), student_score(_FINE, dof), conditional
-
-
-def _student_logpdf(score: Floats, dof: float) -> Floats:
-    if math.isinf(dof):
-        return -0.5 * (score * score + math.log(2 * math.pi))
-    constant = math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2) - math.log(dof * math.pi) / 2
-    return constant - (dof + 1) / 2 * np.log1p(score * score / dof)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +79,7 @@ class CopulaSum:
 
     def logpdf(self, x: Floats) -> Floats:
         (shock, score, gap), (which, scale) = self._needed(x, slice(None)), self._larger
-        terms = _student_logpdf(gap, self.dof + 1) - _student_logpdf(score, self.dof)
+        terms = student_logpdf(gap, self.dof + 1) - student_logpdf(score, self.dof)
         for term, law in enumerate(self.shocks):
             terms[which == term] += law.logpdf(shock[which == term])
         terms -= np.log(self._given[2] * np.abs(scale[:, None]))

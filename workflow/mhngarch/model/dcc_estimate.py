@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, special
 
 from mhngarch.arrays import Floats
-from mhngarch.model.copula import student_quantile
+from mhngarch.model.copula import student_logpdf, student_quantile
 from mhngarch.model.dcc import CLIP, Columns, Correlation, News, Pairs
 from mhngarch.model.dcc_likelihood import pair_loglik
 from mhngarch.model.shrinkage import shrunk_correlation
@@ -66,10 +66,7 @@ def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
     def loglik(place: int) -> float:
         dof = DEGREES_OF_FREEDOM[place]
         scores = student_quantile(levels, dof)
-        margins = -0.5 * scores**2
-        if math.isfinite(dof):
-            constant = math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2) - math.log(dof / 2) / 2
-            margins = constant - (dof + 1) / 2 * np.log1p(scores**2 / dof)
+        margins = student_logpdf(scores, dof)
         return pair_loglik(pairs, scores[level_of], p, q, dof) - np.nansum(counts * margins)
 
     # The likelihood has one peak, so walk uphill from a usual value.

@@ -54,11 +54,11 @@ def _second_peak(
 
     def volatility(peak: Peak) -> float:
         vector, _ = coordinates.to_vector(peak.point)
-        own = to_factor(vector, filter_vector(vector, data, False).variance[-1]).forecast(
-            TRADING_DAYS
-        )
+        factor = to_factor(vector, filter_vector(vector, data, False).variance[-1])
         index_variance = index.fit.factor.forecast(TRADING_DAYS).mean() if index else 0.0
-        return math.sqrt(own.mean() + vector[NAMES.index("a")] ** 2 * index_variance)
+        return math.sqrt(
+            factor.forecast(TRADING_DAYS).mean() + vector[NAMES.index("a")] ** 2 * index_variance
+        )
 
     best, *others = peaks
     close = {

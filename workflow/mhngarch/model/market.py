@@ -59,15 +59,12 @@ class Market:
     @property
     def index_premia(self) -> Floats:
         """Each asset's expected log return per unit of index variance, as fitted."""
+        lam = self.index.lam
         crosses = [
-            affine_lam_cross(stock.a, self.index.lam)
-            if stock.lam_cross is None
-            else stock.lam_cross
-            for stock in self.stocks.values()
+            affine_lam_cross(s.a, lam) if s.lam_cross is None else s.lam_cross
+            for s in self.stocks.values()
         ]
-        return self.index.recursion.variance_slope(
-            self.loadings, np.array([self.index.lam, *crosses])
-        )
+        return self.index.recursion.variance_slope(self.loadings, np.array([lam, *crosses]))
 
     @property
     def own_premia(self) -> Floats:

@@ -229,10 +229,8 @@ class NIG:
         )
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
-        mixing = rng.wald(1.0, self.eta, size)
-        return self._drift * (mixing - 1) + self._width * np.sqrt(mixing) * rng.standard_normal(
-            size
-        )
+        mixing, normal = rng.wald(1.0, self.eta, size), rng.standard_normal(size)
+        return self._drift * (mixing - 1) + self._width * np.sqrt(mixing) * normal
 
     def sample_antithetic(self, rng: np.random.Generator, pairs: int) -> Floats:
         """2 x `pairs` draws; draws i and i + `pairs` share V and have opposite N."""

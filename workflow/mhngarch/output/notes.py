@@ -55,11 +55,6 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def counted_list(items: Sequence[object], noun: str) -> str:
-    """How many there are, and the first three: "2 days (2024-03-14, 2024-03-15)"."""
-    return f"{counted(len(items), noun)} ({listing(items, 3)})"
-
-
 def by_severity(notes: Iterable[Note]) -> list[Note]:
     """Each note once, the serious first."""
     return sorted(dict.fromkeys(notes), key=lambda note: SEVERITIES.index(note.severity))

@@ -132,10 +132,8 @@ class Evidence:
         returns = self._returns[market.tickers].to_numpy()
         table = wel_table(market, returns, range(1, 7), self.settings["horizon"])
         table = table[table["benchmark"] == "merton_sample"]
-        return (
-            100
-            * table.pivot(index="ticker", columns="gamma", values="wel").loc[list(market.stocks)]
-        )
+        losses = table.pivot(index="ticker", columns="gamma", values="wel")
+        return 100 * losses.loc[list(market.stocks)]
 
     def wel_range(self, ticker: str) -> Floats:
         return self._wel.loc[ticker, [1.0, 6.0]].to_numpy()
@@ -202,10 +200,8 @@ class Evidence:
     def least_sensitive(self, parameter: str, steps: dict[str, float]) -> bool:
         gamma, days = self.settings["gamma"], self.settings["horizon"]
         slopes = sensitivity.central_differences(self.market, steps, gamma, days)
-        return (
-            sensitivity.root_mean_square(slopes).set_index("parameter")["rmss"].idxmin()
-            == parameter
-        )
+        sizes = sensitivity.root_mean_square(slopes).set_index("parameter")["rmss"]
+        return sizes.idxmin() == parameter
 
     # Option surfaces
 

@@ -30,6 +30,17 @@ def strategy_exposures(
     }
 
 
+def _held(
+    returns: pd.DataFrame, exposures: Floats, loadings: Floats, rate: float
+) -> tuple[dict[str, Floats], Floats]:
+    """Columns of daily wealth and total weights at these exposures, and each asset's weight."""
+    values = returns.to_numpy()
+    weights = crra.to_weights(exposures * ~np.isnan(values), loadings)
+    excess = (weights * np.nan_to_num(np.exp(values) - np.exp(rate))).sum(axis=1)
+    totals = {"index_weight": weights[:, 0], "stock_weight": weights[:, 1:].sum(axis=1)}
+    return {"wealth": compound(excess, rate)} | totals, weights
+
+
 def in_sample_wealth(
     market: Market, returns: pd.DataFrame, gamma: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -38,22 +49,14 @@ def in_sample_wealth(
     The horizon is the sample's last day. On a day without a return a stock is not held, and the
     index position keeps the index exposure unchanged.
     """
-    values = returns[market.tickers].to_numpy()
-    excess = np.nan_to_num(np.exp(values) - np.exp(market.rate))
-    frames, held = [], {}
-    for strategy, exposures in strategy_exposures(market, values, gamma, len(values)).items():
-        held[strategy] = weights = crra.to_weights(exposures * ~np.isnan(values), market.loadings)
-        columns = {
-            "date": returns.index,
-            "strategy": strategy,
-            "gamma": float(gamma),
-            "wealth": compound((weights * excess).sum(axis=1), market.rate),
-            "index_weight": weights[:, 0],
-            "stock_weight": weights[:, 1:].sum(axis=1),
-            "cash_weight": 1 - weights.sum(axis=1),
-            "gross_leverage": np.abs(weights).sum(axis=1),
-        }
-        frames.append(pd.DataFrame(columns))
+    returns, frames, held = returns[market.tickers], [], {}
+    strategies = strategy_exposures(market, returns.to_numpy(), gamma, len(returns))
+    for strategy, exposures in strategies.items():
+        columns, held[strategy] = _held(returns, exposures, market.loadings, market.rate)
+        columns["cash_weight"] = 1 - held[strategy].sum(axis=1)
+        columns["gross_leverage"] = np.abs(held[strategy]).sum(axis=1)
+        keys = {"date": returns.index, "strategy": strategy, "gamma": float(gamma)}
+        frames.append(pd.DataFrame(keys | columns))
     daily_weights = {
         "date": returns.index.repeat(len(market.tickers)),
         "ticker": np.tile(market.tickers, len(returns)),
@@ -68,27 +71,17 @@ def pair_wealth(market: Market, returns: pd.DataFrame, gamma: float) -> pd.DataF
     This is the paper's design. The strategies are `optimal` and `merton_sample`, traded as in
     `in_sample_wealth`. A market without stocks has rows for the index alone.
     """
-    values = returns[market.tickers].to_numpy()
-    excess = np.nan_to_num(np.exp(values) - np.exp(market.rate))
-    optimal, frames = crra.solve(market.factors, gamma, len(values)).exposures, []
+    optimal, frames = crra.solve(market.factors, gamma, len(returns)).exposures, []
     for pair in [[0, stock] for stock in range(1, len(market.tickers))] or [[0]]:
-        loadings, priced = market.loadings[pair], ~np.isnan(values[:, pair])
-        sample = crra.to_exposures(merton.sample_weights(values[:, pair], market.rate), loadings)
-        for strategy, exposures in (
-            ("optimal", optimal[:, pair]),
-            ("merton_sample", sample / gamma),
-        ):
-            weights = crra.to_weights(exposures * priced, loadings)
-            columns = {
-                "date": returns.index,
-                "ticker": market.tickers[pair[-1]],
-                "strategy": strategy,
-                "gamma": float(gamma),
-                "wealth": compound((weights * excess[:, pair]).sum(axis=1), market.rate),
-                "index_weight": weights[:, 0],
-                "stock_weight": weights[:, 1:].sum(axis=1),
-            }
-            frames.append(pd.DataFrame(columns))
+        own, loadings = returns[market.tickers].iloc[:, pair], market.loadings[pair]
+        sample = crra.to_exposures(merton.sample_weights(own.to_numpy(), market.rate), loadings)
+        for name, exposures in {
+            "optimal": optimal[:, pair],
+            "merton_sample": sample / gamma,
+        }.items():
+            keys = {"date": own.index, "ticker": own.columns[-1], "strategy": name}
+            columns, _ = _held(own, exposures, loadings, market.rate)
+            frames.append(pd.DataFrame(keys | {"gamma": float(gamma)} | columns))
     return pd.concat(frames, ignore_index=True)
 
 

@@ -17,7 +17,6 @@ from mhngarch.arrays import Floats
 from mhngarch.errors import FitError
 from mhngarch.portfolio.mandate import ROUNDING, Limits, Mandate
 
-__all__ = ["Mandate", "best_weights", "drifted"]
 # An interior-point method stops just short of a corner. Anything this near is on it.
 _CORNER = 1e-6
 

@@ -4,9 +4,6 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-import pyarrow as pa
-
-from mhngarch.errors import InputError
 from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
 from mhngarch.positions.record import Row
 from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
@@ -14,6 +11,7 @@ from mhngarch.positions.tables import FrameSheet, Table
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse_numbers
 from mhngarch.sheets.options import ReadOptions
+from mhngarch.sheets.sheet import text_column
 
 _BLANK = {
     "-",
@@ -28,14 +26,8 @@ _BLANK = {
     "<NA>",
     "NaT",
 }
-_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "US$": "USD", "C$": "CAD"} | {
-    "CA$": "CAD",
-    "A$": "AUD",
-    "AU$": "AUD",
-    "HK$": "HKD",
-    "R$": "BRL",
-    "$": "$",
-}
+_SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "$": "$", "US$": "USD"}
+_SIGNS |= {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "R$": "BRL"}
 _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|\b(?:{CURRENCIES.replace(' ', '|')})(?![A-Za-z])")
 _PENCE = re.compile(r"pence|\bGB[Xp]\b|\(p\)")
 
@@ -61,11 +53,8 @@ def read_rows(table: Table, options: ReadOptions) -> list[Row]:
     in_pence = bool(_PENCE.search(header.get("price", "")))
     for row in rows:
         stated = row.text("currency").rstrip(".")
-        own = (
-            _SIGNS.get(stated, stated.upper())
-            or currency_in(row.text("price"))
-            or currency_in(row.text("value"))
-        )
+        own = _SIGNS.get(stated, stated.upper())
+        own = own or currency_in(row.text("price")) or currency_in(row.text("value"))
         row.currency = own or headed or base
         if in_pence or stated in ("GBX", "GBp"):
             row.currency, row.price, row.strike = "GBP", row.price / 100, row.strike / 100
@@ -96,15 +85,11 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
         row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
         symbol = row.text("symbol")
         figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
-        if (
-            currency_in(row.text("quantity"))
-            and not is_cash_label(symbol)
-            and not currency_in(symbol)
-        ):
+        if currency_in(row.text("quantity")) and not (is_cash_label(symbol) or currency_in(symbol)):
             if sum(map(bool, line)) == 2 and " " in symbol:
                 continue  # A balance below the table, such as the buying power.
-            raise InputError(
-                f"{row.place}: the quantity of {row.label} is money, {row.text('quantity')}. "
+            raise row.error(
+                f"the quantity of {row.label} is money, {row.text('quantity')}. "
                 "Give shares or contracts."
             )
         labels = list(filter(is_total_label, [symbol] if symbol else line))
@@ -119,15 +104,15 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
             amounts = [c for c in line if is_number(c) and re.search(r"[$€£]|[.,]\d\d\)?$", c)]
             row.cells = {m: text for m, text in cells.items() if m not in NUMBERS}
             if len(amounts) > 1:
-                raise InputError(f"{row.place}: {row.label} has no value. Enter its amount.")
+                raise row.error(f"{row.label} has no value. Enter its amount.")
             if not amounts:
                 continue
             row.cells["value"] = amounts[0]
         elif not figures and not _names_a_security(row, line, table, number):
             continue
         elif any(line[width:]) and not is_cash_label(symbol):
-            raise InputError(
-                f"{row.place}: {row.label} has more cells than the header. Put quotation marks "
+            raise row.error(
+                f"{row.label} has more cells than the header. Put quotation marks "
                 "around numbers and names that contain the separator."
             )
         yield row
@@ -155,14 +140,14 @@ def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
         if meaning == "implied_vol":
             texts = [text.rstrip(" %") for text in texts]
         noun = meaning.replace("_", " ")
-        columns.append(NumberColumn(f"the {noun}", _bare(texts), lambda i: rows[i].place, noun))
+        columns.append(
+            NumberColumn(
+                f"the {noun}", bare_numbers(text_column(texts)), lambda i: rows[i].place, noun
+            )
+        )
     for meaning, values in zip(meanings, read_numbers(columns, table, options), strict=True):
         for row, value in zip(rows, values, strict=True):
             setattr(row, meaning, value)
-
-
-def _bare(texts: list[str]) -> pa.ChunkedArray:
-    return bare_numbers(pa.chunked_array([texts], pa.string()))
 
 
 def read_numbers(
@@ -177,18 +162,18 @@ def read_numbers(
 
 def read_amount(text: str, place: str, table: Table, options: ReadOptions) -> float:
     """One amount of money from outside the table of positions."""
-    column = NumberColumn("the cash", _bare([text]), lambda _: place, "amount")
+    column = NumberColumn("the cash", bare_numbers(text_column([text])), lambda _: place, "amount")
     return read_numbers([column], table, options)[0][0]
 
 
 def read_days(rows: list[Row], meaning: str, order: str) -> list[date]:
     """The dates of one column, which every row must have."""
-    texts = pa.chunked_array([[row.text(meaning) for row in rows]], pa.string())
+    texts = text_column(row.text(meaning) for row in rows)
     days = parse_dates(texts, order, lambda i: rows[i].place).days.tolist()
     for row, day in zip(rows, days, strict=True):
         if day is None:
-            raise InputError(
-                f"{row.place}: the {meaning} of {row.label} is {row.text(meaning)!r}, which is "
+            raise row.error(
+                f"the {meaning} of {row.label} is {row.text(meaning)!r}, which is "
                 "not a date. Write it as YYYY-MM-DD."
             )
     # Prices' dates lie in the past, so the reader of dates takes '29 for 1929.

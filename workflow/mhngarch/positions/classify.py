@@ -131,12 +131,12 @@ def _identify(row: Row, contracts: dict[str, Contract]) -> None:
     elif has_ticker:
         row.kind, row.ticker, row.strike = "stock", symbol, math.nan
     else:
-        row.kind, row.ticker, row.reason = "other", row.label, NO_TICKER
+        row.kind, row.reason = "other", NO_TICKER
         if not (symbol or name or row.text("identifier")):
             raise InputError(f"{row.place} has no ticker. Enter it, or delete the row.")
         row.ticker = symbol or name or row.text("identifier")
     if isnan(row.quantity) and (row.kind != "other" or isnan(row.value)):
-        raise InputError(f"{row.place}: {row.label} has no quantity. Enter it, or delete the row.")
+        raise row.error(f"{row.label} has no quantity. Enter it, or delete the row.")
 
 
 def _is_cash(row: Row) -> bool:
@@ -163,7 +163,7 @@ def _as_cash(row: Row) -> None:
     if is_amount or isnan(row.value):
         row.value = row.quantity
     if isnan(row.value):
-        raise InputError(f"{row.place}: {row.label} has no amount. Enter it, or delete the row.")
+        raise row.error(f"{row.label} has no amount. Enter it, or delete the row.")
     row.kind, row.quantity, row.price, row.multiplier = "cash", row.value, 1.0, 1.0
     row.currency = named if is_amount else (not row.text("currency") and named) or row.currency
 
@@ -173,13 +173,11 @@ def _apply_side(row: Row) -> None:
     side = row.text("side").lower()
     sign = _SIDES.get(side, -1 if row.text("type").lower() == "short" else 0)
     if side and not sign and type_named(side) not in OPTION_KINDS:
-        raise InputError(f"{row.place}: the side of {row.label} is {side!r}. Use long or short.")
+        raise row.error(f"the side of {row.label} is {side!r}. Use long or short.")
     if not sign and side:
         row.cells.setdefault("right", side)
     if sign > 0 > row.quantity:
-        raise InputError(
-            f"{row.place}: {row.label} is marked long, but its quantity is negative. Correct one."
-        )
+        raise row.error(f"{row.label} is marked long, but its quantity is negative. Correct one.")
     if sign < 0:
         row.quantity = -abs(row.quantity)
     if row.quantity < 0:
@@ -215,9 +213,8 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     strikes = strikes or [c.strike for c in found if not isnan(c.strike)][:1]
     kinds = {c.kind for c in found} | ({right} - {""})
     if len(kinds) > 1 or (strikes and not math.isclose(strikes[0], strikes[-1], rel_tol=1e-3)):
-        raise InputError(
-            f"{row.place}: the symbol of {row.label} disagrees with its strike or its kind. "
-            "Correct one of them."
+        raise row.error(
+            f"the symbol of {row.label} disagrees with its strike or its kind. Correct one of them."
         )
     own = row.text("symbol") if symbol_is_root else ""
     roots = [c.root for c in found if c.root]
@@ -225,16 +222,16 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     lacks = {"underlying": not root, "kind (call or put)": not kinds, "strike": not strikes}
     lacks["expiry"] = not found and not row.text("expiry")
     if missing := [term for term, is_missing in lacks.items() if is_missing]:
-        raise InputError(
-            f"{row.place}: {row.label} is an option with no {' or '.join(missing)}. Give the "
+        raise row.error(
+            f"{row.label} is an option with no {' or '.join(missing)}. Give the "
             "columns ticker, kind, strike and expiry, or a symbol such as KO230317P00057500."
         )
     row.ticker, row.kind, row.strike = securities.underlying_of(root), kinds.pop(), strikes[0]
     if row.strike <= 0:
-        raise InputError(f"{row.place}: the strike of {row.label} must be positive. Correct it.")
+        raise row.error(f"the strike of {row.label} must be positive. Correct it.")
     if row.implied_vol <= 0 or row.implied_vol > _MOST_VOLATILITY:
-        raise InputError(
-            f"{row.place}: the implied volatility of {row.label} is {row.implied_vol:g}. "
+        raise row.error(
+            f"the implied volatility of {row.label} is {row.implied_vol:g}. "
             "Give an annual decimal above zero, such as 0.25, or write 25%."
         )
     row.expiry = found[0].expiry if found else None
@@ -250,7 +247,5 @@ def _choice(row: Row, meaning: str) -> str:
     chosen = next((name for name, words in choices.items() if text in words.split()), "")
     # A broker's column of settlement may say cash or physical instead.
     if text and not chosen and meaning == "exercise":
-        raise InputError(
-            f"{row.place}: the {meaning} of {row.label} is {text!r}. Use {' or '.join(choices)}."
-        )
+        raise row.error(f"the {meaning} of {row.label} is {text!r}. Use {' or '.join(choices)}.")
     return chosen

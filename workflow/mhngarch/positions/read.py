@@ -131,8 +131,8 @@ def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> N
         for row in (row for row in rows if row.kind not in ("total", "cash")):
             header, first = seen.setdefault(_key(row), (table.header, row))
             if header != table.header and not table.section:
-                raise InputError(
-                    f"{row.place}: {row.label} is also in a table with other columns, at "
+                raise row.error(
+                    f"{row.label} is also in a table with other columns, at "
                     f"{first.place}, and might be counted twice. Keep one table, or merge them."
                 )
 

@@ -20,10 +20,10 @@ def check_value(row: Row) -> list[Note]:
         return []
     if row.price < 0 or row.multiplier <= 0:
         what = "price" if row.price < 0 else "multiplier"
-        raise InputError(f"{row.place}: the {what} of {row.label} must be positive. Correct it.")
+        raise row.error(f"the {what} of {row.label} must be positive. Correct it.")
     if row.value < 0 < row.quantity:
-        raise InputError(
-            f"{row.place}: {row.label} has a negative value but a positive quantity. "
+        raise row.error(
+            f"{row.label} has a negative value but a positive quantity. "
             "Give a short position a negative quantity."
         )
     is_option, was_stated = row.kind != "stock", not isnan(row.multiplier)
@@ -57,8 +57,8 @@ def _explain(row: Row, is_option: bool, multiplier_was_stated: bool) -> str:
             last, row.price = row.price, abs(row.value / row.quantity) / row.multiplier
             return f"{row.label} is marked at {row.price:g}, as its value implies, not at {last:g}"
     size = f" x {row.multiplier:g}" if row.multiplier != 1 else ""
-    raise InputError(
-        f"{row.place}: {row.label} has a stated value of {row.value:,.2f}, but {row.quantity:,g}"
+    raise row.error(
+        f"{row.label} has a stated value of {row.value:,.2f}, but {row.quantity:,g}"
         f"{size} at {row.price:,g} is {row.quantity * row.multiplier * row.price:,.2f}. Correct "
         "the row, or add a column `multiplier` or `currency` if that is the cause."
     )

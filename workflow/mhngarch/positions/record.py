@@ -6,6 +6,7 @@ from datetime import date
 
 import pandas as pd
 
+from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 
 OPTION_KINDS = ("call", "put")
@@ -68,3 +69,7 @@ class Row:
     def label(self) -> str:
         """What messages call the row."""
         return self.text("symbol") or self.text("name") or self.ticker or "the holding"
+
+    def error(self, complaint: str) -> InputError:
+        """A refusal that begins with the row's place in its file."""
+        return InputError(f"{self.place}: {complaint}")

@@ -15,11 +15,10 @@ from PIL import Image
 
 from mhngarch.output.provenance import git_commit, versions
 from mhngarch.report.claims import VERDICT_COLUMNS
-from mhngarch.report.contents import SECTIONS, sections
+from mhngarch.report.contents import sections
 from mhngarch.report.replication import replication
 from mhngarch.report.units import as_text
 
-__all__ = ["SECTIONS", "render_report"]
 _TEMPLATES = {"base": "page.html", "paper": "paper.html", "outlook": "outlook.html"}
 # Beyond these, appendix pages are linked and tables are cut short, so that the page still opens.
 _MOST_EMBEDDED_PAGES = 4

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mhngarch.errors import InputError
+from mhngarch.output.notes import Note
 from mhngarch.sheets.options import setting
 from mhngarch.sheets.sheet import clean
 from mhngarch.sheets.vocabulary import word_key
@@ -63,6 +64,9 @@ class Dates:
     days: np.ndarray
     remarks: tuple[str, ...] = ()
 
+    def notes(self, source: str) -> list[Note]:
+        return [Note("dates", "", f"In {source}, {text}.", False) for text in self.remarks]
+
 
 def is_date(cell: str) -> bool:
     """Whether a cell is a written date. Day numbers, which could be prices, do not count."""
@@ -87,9 +91,7 @@ def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str])
     try:
         iso = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.date32())
         days = iso.to_numpy().astype("datetime64[D]")
-        days[(days < np.datetime64("1700")) | (days >= np.datetime64("2200"))] = np.datetime64(
-            "NaT"
-        )
+        days[(days < np.datetime64("1700")) | (days >= np.datetime64("2200"))] = "NaT"
         return Dates(days)
     except pa.ArrowInvalid:
         pass

@@ -64,6 +64,10 @@ def clean(cell: str) -> str:
     return words if words.isprintable() else "".join(filter(str.isprintable, words)).strip()
 
 
+def text_column(cells: Iterable[str]) -> pa.ChunkedArray:
+    return pa.chunked_array([list(cells)], pa.string())
+
+
 def head_of(columns: Sequence[pa.ChunkedArray]) -> list[list[str]]:
     tops = [column[:HEAD_ROWS].to_pylist() for column in columns]
     return [[clean(cell or "") for cell in row] for row in zip(*tops, strict=True)]

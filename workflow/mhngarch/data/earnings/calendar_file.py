@@ -11,12 +11,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from mhngarch.data.earnings.columns import Columns, find_columns
 from mhngarch.data.earnings.events import earnings_rows
 from mhngarch.data.earnings.schedule import COLUMNS
-from mhngarch.data.earnings.stamps import Entry, timed_rows
+from mhngarch.data.earnings.stamps import Entry, Row, timed_rows
 from mhngarch.data.earnings.timing import Clock, named_zone, split_clock, word_timing
 from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
@@ -24,11 +23,11 @@ from mhngarch.output.notes import Note, listing
 from mhngarch.output.text import from_csv_text
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.encoding import UNDECODED
-from mhngarch.sheets.formats import frame_sheet, open_sheets
+from mhngarch.sheets.formats import frame_sheet
+from mhngarch.sheets.lists import open_list, read_list
 from mhngarch.sheets.options import ReadOptions, setting
-from mhngarch.sheets.sheet import NoTableError, Sheet, clean
+from mhngarch.sheets.sheet import NoTableError, Sheet, clean, text_column
 
-_Row = tuple[str, date, str]
 _TOTAL = re.compile(r"(Total|Sum)(?![a-z])")
 _FRAME = "the earnings calendar"
 
@@ -49,14 +48,7 @@ def read_earnings(
     `ticker` is the stock of a calendar that names none. `options` are the user's for the price
     files, so they are tried only if the calendar cannot be read without them.
     """
-    try:
-        return _read(source, ReadOptions(), ticker)
-    except InputError as error:
-        if options and options != ReadOptions():
-            return _read(source, options, ticker)
-        if "date_order" in str(error):
-            raise InputError(f"{error} Or write the dates as YYYY-MM-DD.") from None
-        raise
+    return read_list(lambda own: _read(source, own, ticker), options)
 
 
 def _read(source: Any, options: ReadOptions, ticker: str | None) -> Calendar:
@@ -83,22 +75,15 @@ def _sheets(
 ) -> tuple[list[tuple[Sheet, str | None]], list[Note]]:
     """Each sheet, with the stock that it is about if its rows name none."""
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if not path.is_file():
-            raise InputError(
-                f"The earnings calendar {path} is not a file (looked for {path.absolute()})."
-            )
-        sheets, notes = open_sheets(path, path.name, options.encoding)
-        named = ticker_from_file_name(path.name)
+        sheets, notes = open_list(source, "The earnings calendar", options)
+        named = ticker_from_file_name(Path(source).name)
         ticker = named if named.isupper() and named != "EARNINGS" else ticker
         return [(sheet, sheet.title if len(sheets) > 1 else ticker) for sheet in sheets], notes
     if isinstance(source, pd.DataFrame):
         return [(frame_sheet(source, _FRAME), ticker)], []
     if isinstance(source, Mapping):
-        return [
-            (frame_sheet(_as_frame(own), f"{_FRAME} of {name}"), str(name))
-            for name, own in source.items()
-        ], []
+        frames = {str(name): _as_frame(own) for name, own in source.items()}
+        return [(frame_sheet(own, f"{_FRAME} of {name}"), name) for name, own in frames.items()], []
     raise InputError(
         f"`earnings` is a {type(source).__name__}. Give a file's path, or a DataFrame with the "
         "columns ticker, date and, if known, timing."
@@ -139,7 +124,7 @@ def _sheet_entries(
         return sheet.place(columns.first_row + at % len(names))
 
     texts, clocks = zip(*map(split_clock, written), strict=True)
-    dates = parse_dates(pa.chunked_array([texts], pa.string()), date_order, place)
+    dates = parse_dates(text_column(texts), date_order, place)
     is_dated = (~np.isnat(dates.days)).reshape(-1, len(names)).any(axis=0)
     events = {headers[column] or str(column): cells(column) for column in columns.events}
     wanted, notes = earnings_rows(events, is_dated, sheet.source)
@@ -161,7 +146,7 @@ def _sheet_entries(
     if not entries:
         raise NoTableError(f"{sheet.source} has no earnings dates in its column of dates.")
     _refuse_period_ends({entry.day for entry in entries}, sheet.source)
-    notes += [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
+    notes += dates.notes(sheet.source)
     if undated:
         message = f"In {sheet.source}, these lines have no date and are skipped: "
         notes.append(Note("skipped", "", f"{message}{listing(undated, 3)}."))
@@ -235,7 +220,7 @@ def _in_zone(clock: Clock | None, name: str, place: str) -> Clock | None:
     return Clock(clock.time, zone, name.upper())
 
 
-def _one_row_a_day(rows: list[_Row]) -> tuple[pd.DataFrame, list[Note]]:
+def _one_row_a_day(rows: list[Row]) -> tuple[pd.DataFrame, list[Note]]:
     stated: dict[tuple[str, date], set[str]] = {}
     for ticker, day, timing in rows:
         stated.setdefault((ticker, day), set()).update(filter(None, [timing]))

@@ -52,7 +52,7 @@ def dated_rows(
     if not dated.any():
         raise InputError(f"{sheet.place(first)}: {cells[0]} is not a date. Correct the column.")
     found = DatedRows(sheet, first + np.flatnonzero(dated), dates.days[dated])
-    notes = [Note("dates", "", f"In {sheet.source}, {text}.", False) for text in dates.remarks]
+    notes = dates.notes(sheet.source)
     notes += _undated_notes(sheet, block, price_columns, first + np.flatnonzero(~dated), found)
     notes += _length_notes(sheet, block, price_columns, found)
     return found, notes

@@ -28,11 +28,6 @@ BoundMeanings = Mapping[int, tuple[tuple[str, tuple[str, ...]], ...]]
 Priors = Mapping[int, tuple[float, float]]
 
 
-def price_of_risk(premium: Numbers, power: Numbers, volatility: Floats) -> Floats:
-    """The expected simple return over cash for each unit of volatility."""
-    return premium * np.where(power, 1.0, volatility)
-
-
 @dataclass(frozen=True)
 class VarianceModel:
     """A variance recursion with its parameters. Calling it steps from h to h'.
@@ -96,7 +91,7 @@ class VarianceModel:
 
     def price_of_risk(self, premium: Numbers, volatility: Floats) -> Floats:
         """The expected simple return over cash for each unit of volatility."""
-        return price_of_risk(premium, self.power, volatility)
+        return premium * np.where(self.power, 1.0, volatility)
 
     @staticmethod
     def variance_slope(loading: Any, fitted: Any) -> Any:
