@@ -19,7 +19,8 @@ from mhngarch.data.tickers import spellings_of
 from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.market import Market
-from mhngarch.output.notes import Note, listing, warn
+from mhngarch.output.notes import Note, warn
+from mhngarch.portfolio.weights import require_known
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.pricing.greeks import priced_with_greeks
@@ -46,9 +47,7 @@ def _by_ticker(name: str, values: ByTicker, tickers: Sequence[str]) -> dict[str,
     """One number for all the model's `tickers`, or a number for some of them."""
     if not isinstance(values, Mapping | pd.Series):
         return dict.fromkeys(tickers, arguments.number(name, values, "a number, or one by ticker"))
-    given = arguments.by_ticker(name, values)
-    if unknown := [ticker for ticker in given if ticker not in tickers]:
-        raise InputError(f"`{name}` names {listing(unknown)}. Choose from: {listing(tickers, 40)}.")
+    require_known(name, given := arguments.by_ticker(name, values), tickers)
     return given
 
 

@@ -14,14 +14,14 @@ from mhngarch.evaluation.volatility import volatility_table
 from mhngarch.figures import backtest, diagnostics, frontiers, portfolio, series
 from mhngarch.figures.pages import Panels, figure_of
 from mhngarch.output.tidy import tidy
+from mhngarch.portfolio.weights import require_known
 
 _HISTORICAL_DAYS = 20
 
 
 def _panels(tickers: Sequence[str] | None, known: Sequence[str]) -> list[str] | None:
     chosen = arguments.tickers(tickers)
-    for ticker in set(chosen or ()) - set(known):
-        raise arguments.refusal("tickers", f"among {', '.join(known[:40])}", ticker)
+    require_known("tickers", chosen or (), known)
     return chosen or None
 
 

@@ -20,8 +20,7 @@ def longer_history(
     before: PriceHistory, prices: Prices | None, calendar: Calendar | None, replacing: bool
 ) -> PriceHistory:
     """Add new prices and earnings dates to a fit's, and warn of what is new in the result."""
-    after = before
-    notes: list[Note] = []
+    after, notes = before, list[Note]()
     if isinstance(prices, pd.Series) and isinstance(prices.name, pd.Timestamp):
         prices = prices.to_frame().T
     if prices is not None or calendar is None:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from mhngarch.arrays import Floats
-from mhngarch.pricing import black_scholes
 from mhngarch.pricing.american import exercise_premium
+from mhngarch.pricing.black_scholes import forward_value
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 
 # The implied volatilities that a price may have.
@@ -89,10 +89,8 @@ class Options:
         return np.maximum(self.side * (spot - self.strike), 0)
 
     def european(self, spot: Floats, volatility: Floats) -> Floats:
-        forward = self.forward(spot)
         deviation = volatility * np.sqrt(np.maximum(self.years, 1e-30))
-        time_value = forward * black_scholes.time_value(self.strike / forward, deviation)
-        return self.discount * (time_value + self.intrinsic(forward))
+        return self.discount * forward_value(self.side, self.forward(spot), self.strike, deviation)
 
     def exercise_premium(self, spot: Floats, volatility: Floats) -> Floats:
         """What the right to exercise early adds. It is slow: tens of microseconds a value."""

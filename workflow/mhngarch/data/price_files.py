@@ -14,6 +14,7 @@ from mhngarch.data.paths import folder_contents, price_files
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.tickers import is_bloomberg_name, spelling_key, ticker_from_file_name
 from mhngarch.errors import InputError
+from mhngarch.grouping import grouped
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
@@ -62,10 +63,8 @@ def read_price_files(paths: Sequence[PathLike], options: ReadOptions = _DEFAULTS
         notes.append(Note("left_out", "", message))
     prices, split_notes = joined(quotes)
     notes += split_notes
-    sources: dict[str, list[str]] = {}
-    for series in quotes:
-        sources.setdefault(series.ticker, []).append(series.source)
-    names = {ticker: listing(list(dict.fromkeys(found)), 3) for ticker, found in sources.items()}
+    parts = grouped(quotes, lambda series: series.ticker).items()
+    names = {ticker: listing(list({q.source: 0 for q in own}), 3) for ticker, own in parts}
     return PriceTable(prices, names, tuple(dict.fromkeys(notes + _lookalike_notes(names))))
 
 
@@ -130,10 +129,8 @@ def _price_sheets(sheets: list[Sheet], price_column: str | None) -> list[Sheet]:
 def joined(quotes: list[Quotes]) -> tuple[pd.DataFrame, list[Note]]:
     """Join the files' closes into one column a ticker, and only then adjust them for splits."""
     prices, notes = _join(quotes), []
-    with_splits: dict[str, list[Quotes]] = {}
-    for series in (series for series in quotes if series.splits):
-        with_splits.setdefault(series.ticker, []).append(series)
-    for ticker, parts in with_splits.items():
+    with_splits = (series for series in quotes if series.splits)
+    for ticker, parts in grouped(with_splits, lambda series: series.ticker).items():
         splits = [split for part in parts for split in part.splits]
         closes, own_notes = adjusted(prices[ticker], splits, parts[0].source)
         if own_notes:
@@ -179,16 +176,6 @@ def _conflict(quotes: list[Quotes], later: Quotes, day: np.datetime64) -> InputE
 
 
 def _lookalike_notes(sources: dict[str, str]) -> list[Note]:
-    spellings: dict[str, list[str]] = {}
-    for ticker in sources:
-        spellings.setdefault(spelling_key(ticker), []).append(ticker)
-    return [
-        Note(
-            "spelling",
-            names[0],
-            f"{' and '.join(names)} may be one security, but are read as separate series.",
-            warning=True,
-        )
-        for names in spellings.values()
-        if len(names) > 1
-    ]
+    text = "{} may be one security, but are read as separate series."
+    alike = (names for names in grouped(sources, spelling_key).values() if len(names) > 1)
+    return [Note("spelling", names[0], text.format(" and ".join(names))) for names in alike]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from mhngarch.grouping import grouped
 from mhngarch.output.notes import listing
 from mhngarch.sheets.suffixes import COMPRESSED_SUFFIXES, TABLE_SUFFIXES
 
@@ -88,9 +89,7 @@ def nearest_ticker_hint(name: str, available: Iterable[str]) -> str:
 
 def short_names(names: Sequence[str]) -> list[str]:
     """Names without their market, except where it tells two of them apart."""
-    owners: dict[str, set[str]] = {}
-    for name in names:
-        owners.setdefault(without_market(name), set()).add(name)
+    owners = grouped(set(names), without_market)
     return [without_market(n) if len(owners[without_market(n)]) == 1 else n for n in names]
 
 

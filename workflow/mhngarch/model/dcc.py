@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
+from mhngarch.grouping import grouped
 from mhngarch.model.shrinkage import summed_products, unit_diagonal
 
 CLIP = 5.0
@@ -28,9 +29,8 @@ class News:
         absent = np.isnan(z)
         self.shocks = np.clip(np.nan_to_num(z), -CLIP, CLIP)
         self.gaps: dict[int, tuple[Columns, Floats]] = {}
-        patterns: dict[bytes, list[int]] = {}
-        for day in np.flatnonzero(absent.any(axis=1)):
-            patterns.setdefault(absent[day].tobytes(), []).append(int(day))
+        gappy = np.flatnonzero(absent.any(axis=1)).tolist()
+        patterns = grouped(gappy, lambda day: absent[day].tobytes())
         precision = np.linalg.inv(target) if patterns else target
         for days in patterns.values():
             missing = np.flatnonzero(absent[days[0]])

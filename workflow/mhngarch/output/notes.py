@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mhngarch.grouping import grouped
+
 SEVERITIES = ("serious", "caution", "routine")
 # Serious: some result is missing or not to be used. Routine: no action is needed.
 _SERIOUS = {
@@ -75,9 +77,7 @@ def _merge(notes: list[Note]) -> Note:
 
 def merged(notes: Iterable[Note]) -> list[Note]:
     """The serious first. Many notes of one kind become one, whose `ticker` lists them all."""
-    groups: dict[tuple[str, bool, bool], list[Note]] = {}
-    for note in dict.fromkeys(notes):
-        groups.setdefault((note.kind, note.warning, bool(note.ticker)), []).append(note)
+    groups = grouped(dict.fromkeys(notes), lambda note: (note.kind, note.warning, not note.ticker))
     result = []
     for group in groups.values():
         # Several notes about one ticker say different things.

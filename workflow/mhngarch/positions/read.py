@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.errors import InputError
+from mhngarch.grouping import grouped
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, listing
 from mhngarch.positions import statement
@@ -139,10 +140,7 @@ def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> N
 
 def _summed(rows: list[Row]) -> pd.DataFrame:
     """One row for each holding that does not net to zero, in the order of the file."""
-    lots: dict[tuple[object, ...], list[Row]] = {}
-    for row in rows:
-        lots.setdefault(_key(row), []).append(row)
-    holdings = [holding for own in lots.values() if (holding := _sum(own))]
+    holdings = [holding for own in grouped(rows, _key).values() if (holding := _sum(own))]
     types = dict.fromkeys(_TEXT, object) | {"expiry": "datetime64[us]"}
     columns = {
         column: np.array([getattr(row, column) for row in holdings], types.get(column, float))

@@ -79,8 +79,7 @@ def _put_premium(spot: Floats, deviation: Floats, r: Floats, q: Floats) -> Float
     spread = deviation * np.sqrt(time)
     d2 = (np.log(spot) - top + _depth_between(depth, matrix) + (r - q) * time) / spread - spread / 2
     earned = r * np.exp(-r * time) * ndtr(-d2) - q * spot * np.exp(-q * time) * ndtr(-d2 - spread)
-    forward = spot * np.exp(r - q)
-    value = forward * black_scholes.time_value(1 / forward, deviation) + np.maximum(1 - forward, 0)
+    value = black_scholes.forward_value(-1, spot * np.exp(r - q), 1, deviation)
     at_once = (1 - spot - np.exp(-r) * value)[:, 0]
     exercised = (np.log(spot) <= top - depth[:, -1:])[:, 0]
     return np.maximum(np.where(exercised, 0, earned @ weights), np.maximum(at_once, 0))

@@ -19,6 +19,14 @@ def time_value(strike: Floats, deviation: Floats) -> Floats:
     return side * (ndtr(side * d1) - strike * ndtr(side * (d1 - deviation)))
 
 
+def forward_value(
+    side: Floats | float, forward: Floats, strike: Floats | float, deviation: Floats
+) -> Floats:
+    """A call's (`side` 1) or a put's (-1) undiscounted value, in the unit of `forward`."""
+    payoff = np.maximum(side * (forward - strike), 0)
+    return forward * time_value(strike / forward, deviation) + payoff
+
+
 def call_delta(strike: Floats, deviation: Floats) -> Floats:
     """The call's slope in the forward."""
     return ndtr(_d1(strike, deviation))

@@ -95,6 +95,5 @@ def dividend_premium(
         some = slice(start, start + _AT_ONCE)
         premium[some] = _premium([term[some] for term in terms], dividends)
     forward = dividends.forward(spot, years, rate, dividend_yield)
-    value = forward * black_scholes.time_value(strike / forward, deviation)
-    european = np.exp(-rate * years) * (value + np.maximum(side * (forward - strike), 0))
+    european = np.exp(-rate * years) * black_scholes.forward_value(side, forward, strike, deviation)
     return np.maximum(premium, np.maximum(side * (spot - strike) - european, 0))

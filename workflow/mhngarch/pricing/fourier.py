@@ -21,6 +21,10 @@ from mhngarch.pricing import black_scholes
 Transform = Callable[[Complexes], Complexes]
 ACCURACY = 1e-11
 _MOST_NODES = 2**18
+TOO_PEAKED = (
+    "The return distribution is too sharply peaked for Fourier inversion. "
+    "Price the shortest maturity separately, or leave it out."
+)
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,7 @@ def invert(transform: Transform, variances: Floats, strikes: Floats, growth: Flo
     phi = np.empty((len(variances), 0), dtype=complex)
     while True:
         if count > _MOST_NODES:
-            raise InputError(
-                "The return distribution is too sharply peaked for Fourier inversion. "
-                "Price the shortest maturity separately, or leave it out."
-            )
+            raise InputError(TOO_PEAKED)
         w = spacing * (np.arange(count) + 0.5)
         phi = np.hstack([phi, transform(0.5 + 1j * w[phi.shape[1] :])])
         # The neglected part of the integral is at most |phi| / w at the last node.

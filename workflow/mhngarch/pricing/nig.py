@@ -15,7 +15,7 @@ import numpy as np
 from mhngarch.arrays import Complexes, Floats
 from mhngarch.errors import InputError
 from mhngarch.model.factor import Factor
-from mhngarch.pricing.fourier import ACCURACY
+from mhngarch.pricing.fourier import ACCURACY, TOO_PEAKED
 from mhngarch.pricing.frequencies import Frequencies, Inversion
 from mhngarch.pricing.gaussian import Exposures, expected_variance, log_transforms
 from mhngarch.pricing.transition import Grid, Transition, has_closed_form
@@ -84,10 +84,7 @@ def _smiles(
     # The neglected part of the integral is at most |phi| / w at the last node.
     while np.abs(phi[:, -2:]).max() > negligible * nodes.w[-1]:
         if nodes.w[-1] > _HIGHEST_FREQUENCY:
-            raise InputError(
-                "The return distribution is too sharply peaked for Fourier inversion. "
-                "Price the shortest maturity separately, or leave it out."
-            )
+            raise InputError(TOO_PEAKED)
         nodes = replace(nodes, count=nodes.count + round(4 * fineness))
         phi = np.hstack([phi, transform(nodes.w[phi.shape[1] :])])
     smiles, w, tops = [], nodes.w, []

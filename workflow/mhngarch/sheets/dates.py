@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 from mhngarch.sheets.options import setting
-from mhngarch.sheets.sheet import clean
+from mhngarch.sheets.sheet import clean, factorised
 from mhngarch.sheets.vocabulary import word_key
 
 # How month names begin in English, Spanish, German, French, Italian, Portuguese, Dutch, Polish,
@@ -95,9 +95,7 @@ def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str])
         return Dates(days)
     except pa.ArrowInvalid:
         pass
-    distinct = pc.unique(cells)
-    codes = pc.index_in(cells, distinct).to_numpy()
-    texts = distinct.to_pylist()
+    texts, codes = factorised(cells)
     stamps = [_stamp(text) for text in texts]
     open_stamps = {
         text: stamp

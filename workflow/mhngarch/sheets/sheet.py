@@ -68,6 +68,12 @@ def text_column(cells: Iterable[str]) -> pa.ChunkedArray:
     return pa.chunked_array([list(cells)], pa.string())
 
 
+def factorised(cells: pa.ChunkedArray) -> tuple[list[str], np.ndarray]:
+    """The distinct cells in the order in which they come, and each cell's place among them."""
+    distinct = pc.unique(cells)
+    return distinct.to_pylist(), pc.index_in(cells, distinct).to_numpy()
+
+
 def head_of(columns: Sequence[pa.ChunkedArray]) -> list[list[str]]:
     tops = [column[:HEAD_ROWS].to_pylist() for column in columns]
     return [[clean(cell or "") for cell in row] for row in zip(*tops, strict=True)]

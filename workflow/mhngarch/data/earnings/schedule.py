@@ -19,6 +19,7 @@ from mhngarch.data.sessions import (
     unknown_holiday_notes,
 )
 from mhngarch.data.tickers import spelling_key, spellings_of
+from mhngarch.grouping import grouped
 from mhngarch.output.notes import Note, counted, listing
 
 COLUMNS = ["ticker", "date", "timing"]
@@ -37,9 +38,7 @@ _WORDS = {"before": "before the open", "after": "after the close"}
 
 def rows_by_ticker(table: pd.DataFrame, tickers: list[str]) -> dict[str, pd.DataFrame]:
     """The calendar's rows for each of `tickers` that has any, under any spelling."""
-    keys: dict[str, list[str]] = {}
-    for ticker in tickers:
-        keys.setdefault(spelling_key(ticker), []).append(ticker)
+    keys = grouped(tickers, spelling_key)
     owners = {
         name: matches[0]
         for name in table["ticker"].unique()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mhngarch.data.earnings.timing import Clock, clock_timing
 from mhngarch.data.tickers import spelling_key
+from mhngarch.grouping import grouped
 from mhngarch.output.notes import Note
 
 Row = tuple[str, date, str]
@@ -28,11 +29,8 @@ class Entry(NamedTuple):
 
 def timed_rows(entries: list[Entry]) -> tuple[list[Row], list[Note]]:
     """Each entry's ticker, its day on the stock's own market, and "before", "after" or ""."""
-    by_ticker: dict[str, list[Entry]] = {}
-    for entry in entries:
-        by_ticker.setdefault(spelling_key(entry.ticker), []).append(entry)
     rows, notes = [], []
-    for own in by_ticker.values():
+    for own in grouped(entries, lambda entry: spelling_key(entry.ticker)).values():
         days, last = _utc_midnights(own), own[-1]
         timed = [(day, e.timing) for day, e in zip(days, own, strict=True)] if days else _timed(own)
         rows += [(entry.ticker, *found) for entry, found in zip(own, timed, strict=True)]

@@ -11,10 +11,11 @@ from mhngarch.data.layouts import second_keys
 from mhngarch.data.layouts.header import PriceColumn
 from mhngarch.data.layouts.rows import DatedRows
 from mhngarch.errors import InputError
+from mhngarch.grouping import grouped
 from mhngarch.output.text import from_csv_text
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import NumberColumn, holds_only_text, parse_numbers
-from mhngarch.sheets.sheet import clean
+from mhngarch.sheets.sheet import clean, factorised
 from mhngarch.sheets.vocabulary import first_of, word_key
 
 
@@ -84,12 +85,10 @@ def rows_by_ticker(
     """Each ticker with the positions of its rows, in order of first appearance."""
     permno = first_of(words.SECURITY_ID, headers)
     key_column = column if permno is None else permno
-    labels = found.text(key_column)
-    distinct = pc.unique(labels)
-    codes = pc.index_in(labels, distinct).to_numpy()
+    labels, codes = factorised(found.text(key_column))
     order = np.argsort(codes, kind="stable")
     parts = np.split(order, np.cumsum(np.bincount(codes))[:-1])
-    groups = dict(zip(distinct.to_pylist(), parts, strict=True))
+    groups = dict(zip(labels, parts, strict=True))
     nameless = groups.pop("", order[:0])
     if len(priced := nameless[~np.isnan(prices[nameless])]):
         raise InputError(
@@ -109,11 +108,8 @@ def _merge_typing_variants(
 
     Spellings that share a date are different securities, and stay apart.
     """
-    spellings: dict[str, list[str]] = {}
-    for name in groups:
-        spellings.setdefault(clean(name).casefold().rstrip("."), []).append(name)
     merged = []
-    for names in spellings.values():
+    for names in grouped(groups, lambda name: clean(name).casefold().rstrip(".")).values():
         rows = np.sort(np.concatenate([groups[name] for name in names]))
         if len(names) > 1 and len(np.unique(found.days[rows])) == len(rows):
             merged.append((max(names, key=lambda name: len(groups[name])), rows))

@@ -15,14 +15,11 @@ from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.numbers import holds_only_text
+from mhngarch.sheets.sheet import factorised
 from mhngarch.sheets.vocabulary import first_of, word_key
 
 Groups = list[tuple[str, np.ndarray]]
 _ENOUGH_ROWS = 100_000
-
-
-def _codes(cells: pa.ChunkedArray) -> np.ndarray:
-    return pc.index_in(cells, pc.unique(cells)).to_numpy()
 
 
 def _is_code(cells: pa.ChunkedArray) -> bool:
@@ -33,11 +30,10 @@ def _tells_apart(cells: pa.ChunkedArray, days: np.ndarray) -> bool:
     """Whether a column of labels has one row for each date and label. Clock times do not count."""
     if re.match(r"\d+:\d\d", cells[0].as_py()) or not (_is_code(cells) or holds_only_text(cells)):
         return False
-    codes = _codes(cells)
-    count = int(codes.max()) + 1
-    pairs = days.view(np.int64) * count + codes
+    labels, codes = factorised(cells)
+    pairs = days.view(np.int64) * len(labels) + codes
     most_on_a_day = np.unique(days, return_counts=True)[1].max()
-    return count <= 2 * most_on_a_day and len(np.unique(pairs)) == len(pairs)
+    return len(labels) <= 2 * most_on_a_day and len(np.unique(pairs)) == len(pairs)
 
 
 def key_column(found: DatedRows, columns: list[int]) -> int | None:
@@ -54,7 +50,7 @@ def key_column(found: DatedRows, columns: list[int]) -> int | None:
 
 def first_label_rows(found: DatedRows, column: int) -> np.ndarray:
     """The positions of the rows that have the same label in `column` as the first row."""
-    return np.flatnonzero(_codes(found.text(column)) == 0)
+    return np.flatnonzero(factorised(found.text(column))[1] == 0)
 
 
 def separates_securities(found: DatedRows, column: int, prices: np.ndarray) -> bool:
@@ -62,7 +58,7 @@ def separates_securities(found: DatedRows, column: int, prices: np.ndarray) -> b
 
     A security's price is nearer to its own last price than to other labels' prices on the same day.
     """
-    days, codes = found.days[:_ENOUGH_ROWS], _codes(found.text(column)[:_ENOUGH_ROWS])
+    days, codes = found.days[:_ENOUGH_ROWS], factorised(found.text(column)[:_ENOUGH_ROWS])[1]
     logs = np.log(np.where(prices > 0, prices, np.nan)[:_ENOUGH_ROWS])
 
     def steps(within: np.ndarray, along: np.ndarray) -> float:
@@ -109,8 +105,7 @@ def main_rows(
     )
     if (column := next(keys, None)) is None:
         return groups, []
-    cells, source = found.text(column), found.sheet.source
-    labels, codes = pc.unique(cells).to_pylist(), _codes(cells)
+    (labels, codes), source = factorised(found.text(column)), found.sheet.source
     users = np.bincount(np.concatenate([np.unique(codes[own]) for own in rows.values()]))
     if close := close_among(labels):
         users[labels.index(close)] = len(rows) + 1

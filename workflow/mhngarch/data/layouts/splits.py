@@ -12,6 +12,7 @@ from mhngarch.data.layouts.one_security import typical
 from mhngarch.data.layouts.rows import DatedRows
 from mhngarch.output.notes import Note, listing
 from mhngarch.sheets import vocabulary as words
+from mhngarch.sheets.sheet import factorised
 from mhngarch.sheets.vocabulary import word_key
 
 _RATIO = re.compile(r"(\d+\.?\d*(?:e-?\d+)?)(?:\s*(?::|/|-?for-?)\s*(\d+\.?\d*))?", re.IGNORECASE)
@@ -51,10 +52,9 @@ def split_columns(found: DatedRows, choice: PriceColumn) -> dict[str, np.ndarray
         if column != choice.column and (_is_named(header) or word_key(header) not in words.KNOWN):
             cells = found.text(column)
             if len(pc.unique(cells[:1000])) <= max(3, len(cells[:1000]) / 5):
-                distinct = pc.unique(cells)
-                ratios = np.array([_ratio(cell) for cell in distinct.to_pylist()])
-                if (ratios != 1).any():
-                    columns[header] = ratios[pc.index_in(cells, distinct).to_numpy()]
+                distinct, codes = factorised(cells)
+                if ((ratios := np.array([*map(_ratio, distinct)])) != 1).any():
+                    columns[header] = ratios[codes]
     return columns
 
 
