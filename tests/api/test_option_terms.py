@@ -5,9 +5,13 @@ import pandas as pd
 import pytest
 
 from mhngarch import InputError, MHNGarch
+from mhngarch.data.dividends import read_dividends
 from mhngarch.data.exchange import is_session
 from mhngarch.errors import DataWarning
+from mhngarch.run.cash_dividends import cash_by_ticker
+from mhngarch.run.panel import Panel
 from support import simulated_prices, toy_market
+from support.book_fits import book, caught, option, stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::mhngarch.errors.FitWarning")
 TODAY = pd.Timestamp("2024-03-22")
@@ -48,10 +52,26 @@ def test_days_are_counted_on_the_fits_own_calendar():
     assert days == [5, 11]
 
 
-def test_unknown_holidays_are_warned_of():
+def test_unknown_holidays_are_warned_of_wherever_days_are_counted():
+    held = book(stock(ticker="IDX"), option(ticker="IDX", expiry="2024-04-19"))
+    dividends = read_dividends(
+        pd.DataFrame({"ticker": ["IDX"], "ex_date": "2024-04-10", "amount": 0.5})
+    )
+
+    def warned(dates):
+        own = fitted(dates)
+        panel = Panel(own.prices.index.to_numpy(), ["IDX"], own.prices.to_numpy())
+        said = [
+            caught(lambda: own.price_options("IDX", 100, expiries="2024-04-02"))[1],
+            caught(lambda: own.risk(book=held, paths=2000))[1],
+            [note.kind for note in cash_by_ticker(dividends, panel, 252, 21)[1]],
+            caught(lambda: own.risk(book=held[:1], paths=2000))[1],
+        ]
+        return ["wrong_calendar" in kinds for kinds in said]
+
     weekdays = pd.bdate_range("2022-01-10", TODAY)
-    with pytest.warns(DataWarning, match="holidays are counted as trading days"):
-        fitted(weekdays.delete(slice(7, None, 31))).price_options("IDX", 100, expiries="2024-04-02")
+    assert warned(weekdays.delete(slice(7, None, 31))) == [True, True, True, False]
+    assert not any(warned(sessions("XNYS")))
 
 
 @pytest.mark.parametrize(

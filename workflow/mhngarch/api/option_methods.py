@@ -14,12 +14,12 @@ from mhngarch.api.progress import watched
 from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
 from mhngarch.data.dividends import Dividends
-from mhngarch.data.sessions import as_days, sessions_until, unknown_holiday_notes
+from mhngarch.data.sessions import as_days, day_count_notes, sessions_until
 from mhngarch.data.tickers import spellings_of
 from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.model.market import Market
-from mhngarch.output.notes import Note, warn
+from mhngarch.output.notes import warn
 from mhngarch.portfolio.weights import require_known
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
@@ -35,12 +35,6 @@ from mhngarch.pricing.surface import (
 from mhngarch.quotes.dividends import dividends_ahead
 
 ByTicker = float | Mapping[str, float]
-_UNKNOWN_HOLIDAYS = Note(
-    "wrong_calendar",
-    "",
-    "The prices' holidays are not those of an exchange that is recognised, so coming holidays are "
-    "counted as trading days. To be exact, give maturities and dividends in trading days.",
-)
 
 
 def _by_ticker(name: str, values: ByTicker, tickers: Sequence[str]) -> dict[str, float]:
@@ -209,8 +203,7 @@ class OptionMethods(Guarded):
     def _count_days(self, dates: pd.DatetimeIndex) -> np.ndarray:
         """The trading days after the last price, up to and including each date."""
         assert self._closes is not None
-        if unknown_holiday_notes(self._closes.index):
-            warn([_UNKNOWN_HOLIDAYS], DataWarning)
+        warn(day_count_notes(self._closes.index), DataWarning)
         return sessions_until(self._closes.index, dates)
 
     def _cash(self, listed: Dividends | None, ticker: str, spot: float, days: int) -> CashDividends:

@@ -9,6 +9,7 @@ from mhngarch.arrays import Floats
 from mhngarch.book import matching
 from mhngarch.book.options import HIGHEST_VOLATILITY, LOWEST_VOLATILITY, Options
 from mhngarch.book.today import Today
+from mhngarch.data.sessions import day_count_notes
 from mhngarch.errors import InputError
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
@@ -233,6 +234,7 @@ def mark_book(today: Today, holdings: Holdings, skip_unvalued: bool = False) -> 
     options, sources, mark_notes = _marked_options(market, options, rows, stated)
     notes += dividend_notes + mark_notes + _expiry_notes(options, rows.index)
     notes += _dear_notes(market, options, rows.index)
+    notes += day_count_notes(today.prices.index) if len(rows) else []
 
     a_share = np.where(is_cash[:, None], [1, 0, 0, 0], spots[asset, None] * [1, 1, 0, 0])
     a_share[places] = options.value_and_greeks()

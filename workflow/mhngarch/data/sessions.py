@@ -17,6 +17,7 @@ _EXCHANGES = (
 )
 _RECENT_DAYS = 370
 _FEWEST_HOLIDAYS = 3
+_UNKNOWN = "The prices' holidays are not those of an exchange that is recognised."
 _DAY = np.timedelta64(1, "D")
 
 
@@ -57,17 +58,29 @@ def recognised_exchange(dates: Any) -> str | None:
     return _recognised(_recent(as_days(dates)).tobytes())
 
 
-def unknown_holiday_notes(dates: Any) -> list[Note]:
-    """Warn if the dates show holidays, but not those of an exchange that is known."""
+def _has_unknown_holidays(dates: Any) -> bool:
+    """Whether the dates show holidays, but not those of an exchange that is known."""
     days = _recent(as_days(dates))
     usual = np.busday_count(days[0], days[-1] + _DAY, weekmask=_week(days))
-    if usual - len(days) < _FEWEST_HOLIDAYS or recognised_exchange(days):
-        return []
+    return usual - len(days) >= _FEWEST_HOLIDAYS and not recognised_exchange(days)
+
+
+def unknown_holiday_notes(dates: Any) -> list[Note]:
+    """Warn if the sessions until a report have to be counted without holidays."""
     message = (
-        "The prices' holidays are not those of an exchange that is recognised. Coming earnings "
-        "dates are counted without holidays, so one that follows a holiday comes sooner than shown."
+        f"{_UNKNOWN} Coming earnings dates are counted without holidays, so one that follows a "
+        "holiday comes sooner than shown."
     )
-    return [Note("earnings_holidays", "", message)]
+    return [Note("earnings_holidays", "", message)] if _has_unknown_holidays(dates) else []
+
+
+def day_count_notes(dates: Any) -> list[Note]:
+    """Warn if the sessions until an expiry or a dividend have to be counted without holidays."""
+    message = (
+        f"{_UNKNOWN} Coming holidays are counted as trading days, so an expiry or a dividend that "
+        "follows one comes sooner than shown. `price_options` takes both in trading days too."
+    )
+    return [Note("wrong_calendar", "", message)] if _has_unknown_holidays(dates) else []
 
 
 def calendar_end_notes(exchange: str, first: Any, last: Any) -> list[Note]:

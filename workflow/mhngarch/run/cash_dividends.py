@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mhngarch.data.dividends import Dividends, read_dividends
-from mhngarch.data.sessions import sessions_until
+from mhngarch.data.sessions import day_count_notes, sessions_until
 from mhngarch.data.tickers import spellings_of
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
@@ -38,4 +38,4 @@ def cash_by_ticker(
         asset = ticker, last_close(panel, ticker), today, count_days, days_per_year, longest
         cash[ticker], own = dividends_ahead(dividends, *asset)
         notes += own
-    return cash, notes
+    return cash, notes + (day_count_notes(panel.dates) if any(cash.values()) else [])
