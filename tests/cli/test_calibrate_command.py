@@ -44,6 +44,17 @@ def test_the_config_names_columns(columns, tmp_path):
     assert list(prepare_chains(config, [], tmp_path, "")["chains"]) == ["ACME_2024-03-14"]
 
 
+@pytest.mark.parametrize("flag", ["--prices", "--dividends", "--earnings"])
+def test_no_input_is_overwritten(flag, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    black_quotes().to_csv("q.csv")
+    (given := tmp_path / "tables/calibration.csv").parent.mkdir()
+    given.write_text("mine")
+    assert main(["calibrate", "q.csv", flag, str(given), "--out", "."]) != 0
+    assert "would be overwritten" in capsys.readouterr().err
+    assert given.read_text() == "mine"
+
+
 def test_the_worst_chain_and_expiry_come_first_and_the_rest_on_further_pages():
     sample = standard_sample(read_quotes(black_quotes(expiries=EXPIRIES)), Conventions()).quotes
     off = 0.01 * (sample["days"] == 45)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from mhngarch import InputError
 from mhngarch.compat.moved import MOVED
 from support import ROOT
 
@@ -90,3 +91,11 @@ def test_an_old_path_is_the_module_itself_and_hides_no_file():
         else:
             assert found is current and current.__spec__.name == f"mhngarch.{new}"
             assert not list((ROOT / "workflow/mhngarch").glob(f"{old.replace('.', '/')}.py"))
+
+
+def test_given_book_takes_weights_or_positions_and_not_both():
+    given_book = find("mhngarch.api.book", "given_book")
+    assert given_book(None, {"A": 500}) == ("positions", {"A": 500.0})
+    for amounts in (None, {"A": 1}):
+        with pytest.raises(InputError, match="either"):
+            given_book(amounts, amounts)

@@ -9,6 +9,7 @@ import pytest
 from mhngarch.compat.retired import clear_stale_locks
 from mhngarch.errors import InputError
 from mhngarch.run.fingerprint import Fingerprints
+from mhngarch.run.reading_cache import read_unless_unchanged
 from mhngarch.run.store import read_document, write_document
 from mhngarch.run.tables import read_table, write_table
 
@@ -85,3 +86,23 @@ def test_only_a_dead_runs_lock_is_cleared(tmp_path):
         live.kill()
     clear_stale_locks(lock.parent)
     assert not lock.exists()
+
+
+def test_a_file_is_read_again_only_if_it_or_a_setting_changed_or_a_part_is_gone(tmp_path):
+    source, part, readings = tmp_path / "prices.csv", tmp_path / "part", []
+
+    def read():
+        readings.append(source.read_text())
+        part.touch()
+        return {"text": readings[-1]}
+
+    def result(settings):
+        record = tmp_path / "record.json"
+        return read_unless_unchanged(record, settings, [source], read, lambda _: ["part"])["text"]
+
+    source.write_text("1")
+    assert [result("a"), result("a"), result("b")] == ["1"] * 3 and len(readings) == 2
+    part.unlink()
+    assert result("b") == "1" and len(readings) == 3
+    source.write_text("22")
+    assert [result("b"), result("b")] == ["22"] * 2 and len(readings) == 4
