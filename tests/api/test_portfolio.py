@@ -9,7 +9,7 @@ import mhngarch
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.filter import filter_market
 from mhngarch.model.joint import Joint
-from mhngarch.portfolio.in_sample import in_sample_paths
+from mhngarch.portfolio.in_sample import default_wealth, in_sample_paths
 from mhngarch.portfolio.optimiser import Mandate
 from mhngarch.report.portfolio import portfolio_findings, portfolio_views
 from support import toy_market
@@ -167,6 +167,19 @@ def test_in_sample_the_index_earns_its_own_return_less_one_trade(fit):
     assert paths["wealth", "index"].iloc[-1] == pytest.approx(index.iloc[-1] / index.iloc[0])
     half = 0.5 * index.iloc[21] / index.iloc[0] + 0.5 * np.exp(21 * 0.03 / 252)
     assert paths["wealth", "shrunk_long_only"].iloc[20] == pytest.approx(half, rel=1e-5)
+
+
+def test_in_sample_a_position_earns_the_move_across_a_gap(fit):
+    closes = fit.prices[["IDX", "A"]].copy()
+    # Both gaps hold a day of revision.
+    closes.iloc[40:45, 1] = closes.iloc[105, 0] = np.nan
+    joint = Joint(fit.market).select(["IDX", "A"])
+    variances, z = filter_market(joint.market, np.log(closes).diff().to_numpy()[1:])
+    table = default_wealth(joint, np.array([1.5, 0]), closes, variances, z, Mandate(trading_cost=0))
+    final = table.groupby("strategy")["wealth"].last(skipna=False)
+    growth = closes.iloc[-1] / closes.iloc[0]
+    assert final[["index", "equal_weights"]].tolist() == pytest.approx(growth.tolist(), rel=1e-12)
+    assert np.isfinite(final).all()
 
 
 def test_updating_equals_filtering_the_whole_series(fit, prices):

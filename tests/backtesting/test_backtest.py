@@ -7,10 +7,11 @@ from scipy import stats
 import mhngarch
 from mhngarch.backtesting import factor_models, rivals, statistics
 from mhngarch.backtesting.forecasts import walk_asset
-from mhngarch.backtesting.performance import MEASURES, measure, performance_table, trade
+from mhngarch.backtesting.performance import MEASURES, measure, performance_table
 from mhngarch.backtesting.predictions import FIELDS, scaled_prediction
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.backtesting.scores import forecast_tables
+from mhngarch.portfolio.trading import trade
 from support import RATE, simulated_prices, simulated_returns, toy_market
 
 MARKET = toy_market()

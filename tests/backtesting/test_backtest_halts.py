@@ -11,7 +11,7 @@ import mhngarch
 from mhngarch.backtesting import rivals
 from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.predictions import MODELS
-from mhngarch.backtesting.trading import Trading, tradable_days
+from mhngarch.portfolio.trading import Trading, tradable_days
 from support import simulated_prices, toy_market
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -6,21 +6,20 @@ from mhngarch.evaluation.overview import model_key
 from mhngarch.output.tidy import note_rows
 from mhngarch.portfolio.book import book_tables
 from mhngarch.portfolio.eligibility import halted, recently_split, untradable
-from mhngarch.portfolio.in_sample import in_sample_paths
+from mhngarch.portfolio.in_sample import default_wealth
 from mhngarch.portfolio.mandate import Mandate
 from mhngarch.portfolio.tomorrow import tomorrows_portfolio
 from mhngarch.run.fitted import filtered_run, forecast_specification
 from mhngarch.run.job import logged
 from mhngarch.run.mhn_fits import read_all_fits
 from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import read_closes, read_returns, write_tables
+from mhngarch.run.tables import read_closes, write_tables
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
     fits, name = read_all_fits(snakemake.input.fits), settings["forecast_variance"]
     model = filtered_run(fits, panel, forecast_specification(name), snakemake.input.correlation)
     market, joint = model.market, model.joint
-    returns = read_returns(snakemake.input.prices)[market.tickers]
     premia, variances, z = model.premia, model.variances, model.z
     closes = read_closes(snakemake.input.prices)[market.tickers]
     split = recently_split(closes, model.earnings)
@@ -41,7 +40,7 @@ with logged(snakemake.log[0]):
         portfolio.assets.reset_index(),
         portfolio.summary.to_frame().T.assign(**dynamics, model=model_key(joint)),
         note_rows(notes),
-        in_sample_paths(joint, premia, returns, variances, z, default),
+        default_wealth(joint, premia, closes, variances, z, default),
         *book_tables(joint, settings["holdings"], settings["var_level"], settings["seed"]),
     ]
     write_tables(snakemake.output, tables, settings["name"])

@@ -14,8 +14,8 @@ from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import risk_table, ten_day_table
 from mhngarch.backtesting.schedule import Refit
 from mhngarch.backtesting.statistics import usable_block
-from mhngarch.backtesting.trading import simple_returns
 from mhngarch.backtesting.walk import walk_market
+from mhngarch.portfolio.trading import wealth_table
 
 MEASURES = (
     *("annual_return", "volatility", "sharpe", "max_drawdown"),
@@ -23,24 +23,6 @@ MEASURES = (
 )
 # Cash has a volatility of rounding errors, and so no Sharpe ratio.
 RISKLESS = 1e-12
-
-
-def trade(weights: Floats, simple: Floats, rate: float, cost: float) -> pd.DataFrame:
-    """Daily net return, turnover and gross leverage, starting from cash, up to any ruin.
-
-    Turnover is the distance from yesterday's weights, as prices moved them, to today's.
-    """
-    cash = np.expm1(rate)
-    gross = 1 + cash + (weights * (simple - cash)).sum(axis=1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        drifted = weights * (1 + simple) / gross[:, None]
-    turnover = np.abs(weights - np.vstack([np.zeros(weights.shape[1]), drifted[:-1]])).sum(axis=1)
-    growth = np.maximum(gross, 0) * np.maximum(1 - cost * turnover, 0)
-    table = pd.DataFrame(
-        {"net_return": growth - 1, "turnover": turnover, "leverage": np.abs(weights).sum(axis=1)}
-    )
-    ruin = np.flatnonzero(growth == 0)
-    return table.iloc[: ruin[0] + 1] if len(ruin) else table
 
 
 def measure(
@@ -66,21 +48,6 @@ def measure(
                 np.expm1(days_per_year * log_ce),
             ]
         )
-
-
-def wealth_table(
-    weights: dict[str, Floats], prices: pd.DataFrame, first_day: int, rate: float, cost: float
-) -> pd.DataFrame:
-    """Each strategy's daily results from `first_day` on, with its wealth from a start at 1."""
-    simple = simple_returns(prices).iloc[first_day:]
-    frames = []
-    for strategy, values in weights.items():
-        daily = trade(values[first_day:], simple.to_numpy(), rate, cost)
-        keys = pd.DataFrame({"date": simple.index[: len(daily)], "strategy": strategy})
-        frames.append(
-            keys.join(daily).assign(wealth=(1 + daily["net_return"]).cumprod(skipna=False))
-        )
-    return pd.concat(frames, ignore_index=True)
 
 
 def performance_table(

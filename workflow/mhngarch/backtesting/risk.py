@@ -11,13 +11,13 @@ from mhngarch.backtesting import statistics
 from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.notes import YOUR_BOOK
 from mhngarch.backtesting.predictions import TAILS
-from mhngarch.backtesting.trading import Trading
 from mhngarch.data.halts import seen_prices
 from mhngarch.errors import InputError
 from mhngarch.model.observed import Observed
 from mhngarch.model.shrinkage import pairwise_correlation
 from mhngarch.output.labels import ALL_ASSETS, ALL_PEERS, EQUAL_WEIGHTS
 from mhngarch.output.notes import listing
+from mhngarch.portfolio.trading import Trading
 from mhngarch.portfolio.weights import require_known
 
 RISK_FIELDS = ("simple_return", "volatility", "pit", "var_95", "es_95", "var_99", "es_99")

@@ -22,9 +22,9 @@ from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import ONLY, PERIOD, Portfolios, RiskRecord
 from mhngarch.backtesting.schedule import Refit
 from mhngarch.backtesting.strategies import TRADED, Choice, Rules
-from mhngarch.backtesting.trading import Trading
 from mhngarch.model.observed import Observed, daily
 from mhngarch.portfolio.optimiser import Mandate
+from mhngarch.portfolio.trading import Trading
 
 SCENARIOS = 10_000
 _FEWEST_PATHS, _DRAWS_A_PATH = 500, 5

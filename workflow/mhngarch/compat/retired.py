@@ -1,6 +1,7 @@
 """Functions that were released, and that the package no longer calls."""
 
 import fcntl
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -16,10 +17,13 @@ from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import InputError
 from mhngarch.model.coordinates import Coordinates
+from mhngarch.model.joint import Joint
 from mhngarch.model.observed import Returns
 from mhngarch.model.search import Peak, find_peaks
 from mhngarch.output.notes import Note, merged
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
+from mhngarch.portfolio.in_sample import default_wealth
+from mhngarch.portfolio.optimiser import Mandate
 from mhngarch.report.findings import findings_by_section
 from mhngarch.report.warnings import Tables, notes_table, run_notes
 
@@ -99,3 +103,24 @@ def given_book(
 
 def findings(tables: Tables) -> list[str]:
     return [sentence for own in findings_by_section(tables).values() for sentence in own]
+
+
+def drifted(weights: Floats, simple: Floats, rate: float) -> Floats:
+    """The weights after a day of `simple` returns, with cash at the daily log `rate`."""
+    growth = 1 + weights @ simple + (1 - weights.sum()) * math.expm1(rate)
+    return weights * (1 + simple) / growth
+
+
+def in_sample_paths(
+    joint: Joint,
+    premia: Floats,
+    returns: pd.DataFrame,
+    variances: Floats,
+    z: Floats,
+    mandate: Mandate,
+) -> pd.DataFrame:
+    """`default_wealth` from log returns, which do not hold the moves across gaps."""
+    levels = np.exp(np.vstack([np.zeros(returns.shape[1]), returns.fillna(0).cumsum()]))
+    levels[:-1][returns.isna().to_numpy() & returns.shift().isna().to_numpy()] = np.nan
+    closes = pd.DataFrame(levels, returns.index[:1].append(returns.index), returns.columns)
+    return default_wealth(joint, premia, closes, variances, z, mandate)

@@ -5,50 +5,41 @@ import pandas as pd
 
 from mhngarch.arrays import Floats
 from mhngarch.model.joint import Joint, asset_covariance
-from mhngarch.portfolio.optimiser import Mandate, best_weights, drifted
+from mhngarch.portfolio.optimiser import Mandate, best_weights
+from mhngarch.portfolio.trading import Trading, wealth_table
 
 
-def in_sample_paths(
+def default_wealth(
     joint: Joint,
     premia: Floats,
-    returns: pd.DataFrame,
+    closes: pd.DataFrame,
     variances: Floats,
     z: Floats,
     mandate: Mandate,
 ) -> pd.DataFrame:
     """Wealth and leverage after costs, with the weights revised every `holding_days` days.
 
-    `variances` and `z` are each past day's factor variances and standardised shocks. A revision
-    leaves out a stock without a return that day.
+    `variances` and `z` are each past day's factor variances and standardised shocks. As in the
+    walk-forward, a stock that cannot be traded stays held, and earns the move across its gap.
     """
     market, every = joint.market.with_premia(premia), max(round(mandate.holding_days), 1)
-    simple, quoted = np.nan_to_num(np.expm1(returns.to_numpy())), returns.notna().to_numpy()
     correlations = joint.correlation.path(z) if joint.correlation else [None] * len(z)
-    strategies = ("shrunk_long_only", "equal_weights", "index")
-    weights = np.zeros((len(strategies), len(market.tickers)))
-    growth, leverage = np.ones((2, len(strategies), len(returns)))
-    for day, correlation in enumerate(correlations):
-        if day % every == 0 and quoted[day, 0]:
-            held, revised = quoted[day], np.zeros_like(weights)
-            covariance = asset_covariance(market, variances[day], correlation)
-            excess = market.excess(variances[day], 0.0 if correlation is None else correlation[0])
-            revised[0, held] = best_weights(
-                excess[held], covariance[np.ix_(held, held)], mandate, weights[0, held]
-            )
-            stocks = np.flatnonzero(held)[min(held.sum() - 1, 1) :]
-            revised[1, stocks], revised[2, 0] = 1 / len(stocks), 1
-            growth[:, day] -= mandate.trading_cost * np.abs(revised - weights).sum(axis=1)
-            weights = revised
-        leverage[:, day] = np.abs(weights).sum(axis=1)
-        growth[:, day] *= (
-            1 + weights @ simple[day] + (1 - weights.sum(axis=1)) * np.expm1(market.rate)
-        )
-        weights = np.array([drifted(row, simple[day], market.rate) for row in weights])
-    columns = {
-        "date": np.tile(returns.index, len(strategies)),
-        "strategy": np.repeat(strategies, len(returns)),
-        "gamma": float(mandate.gamma),
-        "wealth": growth.cumprod(axis=1).ravel(),
-        "gross_leverage": leverage.ravel(),
-    }
-    return pd.DataFrame(columns)
+    trading = Trading.of(closes, market.rate)
+    weights = {name: np.zeros(z.shape) for name in ("shrunk_long_only", "equal_weights", "index")}
+    default, equal, index = weights.values()
+    for day, (correlation, free) in enumerate(zip(correlations, trading.tradable, strict=True)):
+        if day % every or not free.any():
+            for own in weights.values():
+                own[day] = trading.holdings(own, day)
+            continue
+        covariance = asset_covariance(market, variances[day], correlation)[np.ix_(free, free)]
+        excess = market.excess(variances[day], 0.0 if correlation is None else correlation[0])
+        held = trading.holdings(default, day)
+        default[day, free] = best_weights(excess[free], covariance, mandate, held[free])
+        stocks = np.flatnonzero(free)[min(free.sum() - 1, 1) :]
+        equal[day, stocks], index[day, 0] = 1 / len(stocks), 1
+        for own in weights.values():
+            trading.keep_halted(own, day)
+    table = wealth_table(weights, closes, 0, market.rate, mandate.trading_cost)
+    table = table.assign(gamma=float(mandate.gamma), gross_leverage=table["leverage"])
+    return table[["date", "strategy", "gamma", "wealth", "gross_leverage"]]

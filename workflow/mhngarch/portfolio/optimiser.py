@@ -147,9 +147,3 @@ def best_weights(
             leverage - np.abs(fixed).sum(),
         )
     return _on_corners(weights, limits, held, mandate)
-
-
-def drifted(weights: Floats, simple: Floats, rate: float) -> Floats:
-    """The weights after a day of `simple` returns, with cash at the daily log `rate`."""
-    growth = 1 + weights @ simple + (1 - weights.sum()) * math.expm1(rate)
-    return weights * (1 + simple) / growth

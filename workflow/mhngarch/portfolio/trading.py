@@ -1,4 +1,4 @@
-"""What can be traded each evening, and what becomes of a position that cannot."""
+"""What can be traded each evening, what becomes of a position that cannot, and what both earn."""
 
 from dataclasses import dataclass
 
@@ -65,3 +65,36 @@ class Trading:
             return
         stuck = self.holdings(weights, day) * ~self.tradable[day]
         weights[day] = weights[day] * (max(1 - stuck.sum(), 0) if make_room else 1) + stuck
+
+
+def trade(weights: Floats, simple: Floats, rate: float, cost: float) -> pd.DataFrame:
+    """Daily net return, turnover and gross leverage, starting from cash, up to any ruin.
+
+    Turnover is the distance from yesterday's weights, as prices moved them, to today's.
+    """
+    cash = np.expm1(rate)
+    gross = 1 + cash + (weights * (simple - cash)).sum(axis=1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        drifted = weights * (1 + simple) / gross[:, None]
+    turnover = np.abs(weights - np.vstack([np.zeros(weights.shape[1]), drifted[:-1]])).sum(axis=1)
+    growth = np.maximum(gross, 0) * np.maximum(1 - cost * turnover, 0)
+    table = pd.DataFrame(
+        {"net_return": growth - 1, "turnover": turnover, "leverage": np.abs(weights).sum(axis=1)}
+    )
+    ruin = np.flatnonzero(growth == 0)
+    return table.iloc[: ruin[0] + 1] if len(ruin) else table
+
+
+def wealth_table(
+    weights: dict[str, Floats], prices: pd.DataFrame, first_day: int, rate: float, cost: float
+) -> pd.DataFrame:
+    """Each strategy's daily results from `first_day` on, with its wealth from a start at 1."""
+    simple = simple_returns(prices).iloc[first_day:]
+    frames = []
+    for strategy, values in weights.items():
+        daily = trade(values[first_day:], simple.to_numpy(), rate, cost)
+        keys = pd.DataFrame({"date": simple.index[: len(daily)], "strategy": strategy})
+        frames.append(
+            keys.join(daily).assign(wealth=(1 + daily["net_return"]).cumprod(skipna=False))
+        )
+    return pd.concat(frames, ignore_index=True)
