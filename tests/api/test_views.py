@@ -53,7 +53,7 @@ def test_the_volatility_plot_draws_the_fits_volatility(results):
         drawn["MHN-GARCH"], 100 * np.sqrt(252) * fit.conditional_volatility["A"]
     )
     assert "ARFIMA-FIGARCH" not in drawn
-    with pytest.raises(mhngarch.InputError, match="among IDX"):
+    with pytest.raises(mhngarch.InputError, match="Choose from: IDX"):
         fit.plot(tickers="Z")
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import mhngarch
@@ -56,6 +56,7 @@ def test_a_call_less_a_put_has_a_forwards_risk(ticker, strike, more, volatility,
 
 @quick
 @given(holdings, st.floats(0.1, 0.9), st.sampled_from(["", "other desk"]))
+@example([option("call", 105, 218, 7, "<B>", implied_vol=0.671875), stock(-30, "IDX")], 0.5, "desk")
 def test_splitting_a_lot_or_reordering_changes_nothing_and_the_parts_add_up(rows, share, group):
     lots = [row | {"quantity": share * row["quantity"], "group": group} for row in reversed(rows)]
     lots += [row | {"quantity": (1 - share) * row["quantity"]} for row in rows]

@@ -62,11 +62,12 @@ def volatility_ratio(
     until = np.append(0, np.cumsum(jumps))
     before, after = until[life] / life, (until[life] - until[elapsed]) / (life - elapsed)
     earnings = np.sqrt((today + after) / (today + before))[:, None]
-    line = (line * earnings ** (1 / ELASTICITY))[each]
+    line *= earnings ** (1 / ELASTICITY)
 
     def ratio(states: Floats) -> Floats:
         own = line.astype(states.dtype)
-        return (own[:, :1] + own[:, 1:] @ states) ** ELASTICITY
+        # Once for each life, so that its rounding does not depend on how many lots share it.
+        return ((own[:, :1] + own[:, 1:] @ states) ** ELASTICITY)[each]
 
     return ratio
 
