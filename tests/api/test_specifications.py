@@ -10,7 +10,7 @@ import pytest
 
 import mhngarch
 from mhngarch.model.market import Market
-from mhngarch.model.shocks import NIG, Gaussian
+from mhngarch.model.shocks import NIG, Gaussian, NormalMixture
 from support import INDEX, simulated_prices, toy_market
 
 PRICES = simulated_prices(toy_market(("A", "B")), 600, seed=5)
@@ -64,15 +64,66 @@ class Wrapped:
         return getattr(self._law, name)
 
 
-def put(shock):
-    model = mhngarch.Model(Market("I", replace(INDEX, shock=shock)))
+class TwoNormals:
+    """A law that is no NIG: calm days, and one in ten with a variance nine times as large."""
+
+    tails, mgf_range, reach = (np.nan, np.nan), (-np.inf, np.inf), 8.0
+    chances, scales = np.array([0.9, 0.1]), np.array([1, 3]) / 1.8**0.5
+
+    def mixture(self, nodes=0):
+        return NormalMixture(self.chances, np.zeros(2), self.scales)
+
+    def nodes(self, count):
+        z, step = np.linspace(-16, 16, count, retstep=True)
+        return z, np.full(count, step)
+
+    def logpdf(self, z):
+        return self.mixture().logpdf(z)
+
+    def ppf(self, probability):
+        return self.mixture().ppf(probability)
+
+    def log_mgf(self, u):
+        return np.log(np.exp(np.multiply.outer(u, self.scales) ** 2 / 2) @ self.chances)
+
+
+def model_with(shock):
+    return mhngarch.Model(Market("I", replace(INDEX, shock=shock)))
+
+
+def put(shock, strike=85, days=21, **options):
     with warnings.catch_warnings(action="ignore"):
-        return model.price_options("I", [85], [21], spot=100, method="nig")["put"][0]
+        return model_with(shock).price_options("I", strike, days, spot=100, **options)["put"][0]
 
 
-def test_another_law_of_shocks_gets_its_own_prices_or_a_refusal():
+@pytest.mark.parametrize("method", ["nig", None])
+def test_another_law_of_shocks_gets_its_own_prices_or_a_refusal(method):
     law = NIG(0.8, -0.3)
-    assert put(Wrapped(law)) == pytest.approx(put(law), rel=1e-9)
-    assert not np.isclose(put(law), put(Gaussian()), rtol=0.05)
+    assert put(Wrapped(law), method=method) == pytest.approx(put(law, method="nig"), rel=1e-9)
+    assert not np.isclose(put(law, method="nig"), put(Gaussian()), rtol=0.05)
     with pytest.raises(mhngarch.InputError, match="Wrapped has no reach and no nodes"):
-        put(Wrapped(law, hidden=("nodes", "reach")))
+        put(Wrapped(law, hidden=("nodes", "reach")), method=method)
+
+
+def test_a_law_that_is_no_nig_prices_as_a_plain_simulation_does():
+    law, rng, paths = TwoNormals(), np.random.default_rng(0), 400_000
+    h, growth = np.full(paths, INDEX.next_variance), np.zeros(paths)
+    for _ in range(5):
+        z = rng.choice(law.scales, paths, p=law.chances) * rng.standard_normal(paths)
+        growth += np.sqrt(h) * z - law.log_mgf(np.sqrt(h))
+        news = z - (INDEX.theta + INDEX.lam + 0.5) * np.sqrt(h)
+        h = INDEX.omega + INDEX.beta * h + INDEX.alpha * news**2
+    payoffs = np.maximum(94 - 100 * np.exp(growth), 0)
+    error = payoffs.std() / paths**0.5
+    assert put(law, 94, 5) == pytest.approx(payoffs.mean(), abs=3 * error)
+    assert abs(put(Gaussian(), 94, 5) - payoffs.mean()) > 10 * error
+
+
+def test_a_law_is_saved_only_if_it_would_open_as_itself(tmp_path):
+    model_with(Wrapped(law := NIG(0.8, -0.3))).save(path := tmp_path / "model.json")
+    assert mhngarch.load(path).market.index.shock == law
+    other = model_with(TwoNormals())
+    for store in (lambda: other.save(path), lambda: other.params):
+        with pytest.raises(mhngarch.InputError, match="TwoNormals is neither"):
+            store()
+    assert mhngarch.load(path).market.index.shock == law

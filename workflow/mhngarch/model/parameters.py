@@ -9,7 +9,7 @@ import numpy as np
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market, Stock
-from mhngarch.model.shocks import NIG, Gaussian, Shock, having
+from mhngarch.model.shocks import shock_of, stored_tails
 from mhngarch.model.specification import Specification
 from mhngarch.model.variances.robust_ngarch import NewsBound
 
@@ -23,7 +23,7 @@ HIGH_PERSISTENCE = 0.995
 
 def to_vector(factor: Factor, a: float = 0.0, lam_cross: float = 0.0) -> Floats:
     """The parameters in the order of `ALL_NAMES`; eta and skew are NaN for Gaussian shocks."""
-    tails = having(factor.shock, "tails").tails
+    tails = stored_tails(factor.shock)
     dynamics = (factor.omega, factor.alpha, factor.beta, factor.theta, factor.lam)
     beyond = [] if factor.is_affine else [factor.jump, factor.power]
     beyond += [factor.news_bound.size] if factor.news_bound else []
@@ -32,7 +32,7 @@ def to_vector(factor: Factor, a: float = 0.0, lam_cross: float = 0.0) -> Floats:
 
 def to_factor(vector: Floats, next_variance: float = math.nan) -> Factor:
     omega, alpha, beta, theta, lam, _, _, eta, skew, *beyond = map(float, vector)
-    shock: Shock = Gaussian() if math.isnan(eta) else NIG(eta, skew)
+    shock = shock_of(eta, skew)
     jump, power, size = (*beyond, 0.0, 0.0, 0.0)[:3]
     bound = NewsBound.fitted(size, theta, shock) if size else None
     dynamics = omega, alpha, beta, theta, lam

@@ -82,11 +82,11 @@ def _normal_pdf(z: Floats) -> Floats:
 
 
 class Shock(Protocol):
-    """What the model asks of a law of shocks."""
+    """What the model asks of a law of shocks z, which has mean 0 and variance 1."""
 
     @property
     def tails(self) -> tuple[float, float]:
-        """Its eta and skew as an NIG, for the likelihood and for files; NaN for the Gaussian."""
+        """Its eta and skew as an NIG, for the likelihood and for files; NaN if it is none."""
 
     @property
     def mgf_range(self) -> tuple[float, float]:
@@ -99,14 +99,29 @@ class Shock(Protocol):
     def nodes(self, count: int) -> tuple[Floats, Floats]:
         """Values of z and their spacing, for the trapezoid rule."""
 
-    def __hash__(self) -> int: ...
-    def logpdf(self, z: ArrayLike) -> Floats: ...
-    def cdf(self, z: ArrayLike) -> Floats: ...
-    def ppf(self, probability: ArrayLike) -> Floats: ...
-    def log_mgf(self, u: NDArray[Any]) -> NDArray[Any]: ...
-    def mixture(self, nodes: int = ...) -> NormalMixture: ...
-    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats: ...
-    def sample_antithetic(self, rng: np.random.Generator, pairs: int) -> Floats: ...
+    def __hash__(self) -> int:
+        """Tables of quantiles are cached by law."""
+
+    def logpdf(self, z: ArrayLike) -> Floats:
+        """The log density at z."""
+
+    def cdf(self, z: ArrayLike) -> Floats:
+        """The probability of a shock of at most z."""
+
+    def ppf(self, probability: ArrayLike) -> Floats:
+        """The quantiles, which invert `cdf`."""
+
+    def log_mgf(self, u: NDArray[Any]) -> NDArray[Any]:
+        """log E exp(u z), for real or complex u."""
+
+    def mixture(self, nodes: int = ...) -> NormalMixture:
+        """The law as a mixture of about so many normals, for exact one-day VaR and ES."""
+
+    def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        """Independent draws, in an array of shape `size`."""
+
+    def sample_antithetic(self, rng: np.random.Generator, pairs: int) -> Floats:
+        """2 x `pairs` draws, in which draw i + `pairs` mirrors draw i."""
 
 
 def having(shock: Shock, *members: str) -> Shock:
@@ -233,8 +248,24 @@ class NIG:
         return self._drift * (mixing - 1) + self._width * np.sqrt(mixing) * normal
 
     def sample_antithetic(self, rng: np.random.Generator, pairs: int) -> Floats:
-        """2 x `pairs` draws; draws i and i + `pairs` share V and have opposite N."""
+        """Draws i and i + `pairs` share V and have opposite N."""
         mixing = rng.wald(1.0, self.eta, pairs)
         centre = self._drift * (mixing - 1)
         spread = self._width * np.sqrt(mixing) * rng.standard_normal(pairs)
         return np.concatenate([centre + spread, centre - spread])
+
+
+def shock_of(eta: float, skew: float) -> Shock:
+    """The law that a file or a table of parameters means: the NIG, or with eta NaN the Gaussian."""
+    return Gaussian() if math.isnan(eta) else NIG(eta, skew)
+
+
+def stored_tails(shock: Shock) -> tuple[float, float]:
+    """The inverse of `shock_of`. Refuses a user's law that would come back as another."""
+    tails, z = having(shock, "tails", "logpdf").tails, [-4.0, -0.5, 0.0, 2.0]
+    if (stored := shock_of(*tails)) != shock and not np.allclose(stored.logpdf(z), shock.logpdf(z)):
+        raise InputError(
+            f"Parameters and saved files hold only NIG and Gaussian shocks, and the law "
+            f"{type(shock).__name__} is neither. Use the model as it is, or pickle it."
+        )
+    return tails

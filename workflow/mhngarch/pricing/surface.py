@@ -11,6 +11,7 @@ from mhngarch.errors import ExplosiveVarianceWarning, FitWarning, InputError
 from mhngarch.limits import require_options
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
+from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.output.notes import Note, warn
 from mhngarch.pricing import black_scholes
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
@@ -73,8 +74,13 @@ def model_terms(
 
 
 def default_method(market: Market, ticker: str) -> str:
-    """The Gaussian closed form if the ticker's factors have one, and else their fitted shocks."""
-    return "gaussian" if market.select([ticker]).is_affine else "nig"
+    """The paper's closed form, "gaussian", if the ticker's factors are those of the paper's model.
+
+    Any other variance, earnings days, or a user's law of shocks are priced as they are, by "nig".
+    """
+    factors = market.select([ticker]).factors
+    is_papers = all(f.is_affine and type(f.shock) in (NIG, Gaussian) for f in factors)
+    return "gaussian" if is_papers else "nig"
 
 
 def pricing_exposures(market: Market, ticker: str, method: str) -> Exposures:
