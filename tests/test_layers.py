@@ -33,15 +33,15 @@ MAY_IMPORT = {
     "positions": "sheets data quotes",
     "calibration": "data quotes model pricing",
     "portfolio": "data model baseline",
-    "book": "data quotes model pricing portfolio positions",
+    "book": "data quotes model pricing portfolio positions evaluation",
     "paper": "data model pricing portfolio",
-    "evaluation": "model baseline portfolio paper",
+    "evaluation": "data model baseline portfolio",
     "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
     "report": "model calibration paper evaluation backtesting positions book",
-    "run": "sheets data quotes model baseline pricing calibration portfolio positions book",
+    "run": "sheets data quotes model baseline pricing calibration portfolio evaluation",
     "api": "sheets data quotes positions calibration figures report run " + " ".join(NUMERICAL),
-    "cli": "sheets data quotes positions calibration figures report run api",
+    "cli": "sheets data quotes positions model calibration figures report run api",
 }
 
 

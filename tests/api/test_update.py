@@ -211,7 +211,7 @@ def test_a_four_for_three_split_is_named_and_not_bought_until_it_is_mended(fit, 
     assert split.portfolio(expected_returns={"B": 0.9}).weights["B"] > 0
     mended = split.update(adjusted[-5:], replace=True)
     assert_same(mended, fit.update(adjusted))
-    assert not mended._split
+    assert not mended._checks.split
     assert "large_move" in told(lambda: fit.update(prices[FITTED:][:1] * [1, 1, 0.82]))[1]
 
 
@@ -262,7 +262,7 @@ def test_update_takes_new_and_moved_earnings_dates(fits, prices):
     assert added > 0.03
     fallen = prices[FITTED : FITTED + 1] * [1, 2 / 3, 1]
     announced, kinds = told(lambda: fit.update(fallen, earnings=moved))
-    assert not kinds.keys() & {"split", "large_move"} and not announced._split
+    assert not kinds.keys() & {"split", "large_move"} and not announced._checks.split
     unannounced, kinds = told(lambda: fit.update(fallen))
     assert "split" in kinds
     assert announced.covariance().loc["A", "A"] < unannounced.covariance().loc["A", "A"]

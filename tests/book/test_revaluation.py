@@ -18,7 +18,7 @@ from support.book_fits import book, option, stock, toy_fit
 
 def marked(*rows, dividends=None, **terms):
     fit, cash = toy_fit(), dividends and read_dividends(dividends)
-    today = Today(fit._joint, *fit._history, dividends=cash, **terms)
+    today = Today(fit._joint, fit._checks, dividends=cash, **terms)
     return mark_book(today, read_holdings(book(*rows)))
 
 

@@ -1,4 +1,4 @@
-"""`positions` in a config: the outlook has the API's figures, and no account number."""
+"""`positions` in a config: the API's figures and warnings, and no account number."""
 
 import numpy as np
 import pytest
@@ -18,7 +18,9 @@ def test_the_outlook_gives_the_books_risk(checkout, tmp_path):
     book(stock(group="=1+1"), option(quantity=-3), stock(5, "ZZZ", price=20)).to_csv(
         held, index=False
     )
-    toy_prices()[["IDX", "A"]].to_csv(prices := tmp_path / "prices.csv")
+    closes = toy_prices()[["IDX", "A"]].copy()
+    closes.iloc[:-30, 1] *= 2
+    closes.to_csv(prices := tmp_path / "prices.csv")
     (dividends := tmp_path / "dividends.csv").write_text("ticker,date,amount\nA,2022-12-20,1.5\n")
     cleared = "tickers=[]", "featured=[]", "holdings=null", "bounds=null", "earnings=null"
     files = f"prices={prices}", f"positions={held}", f"dividends={dividends}", f"out={out}"
@@ -28,6 +30,11 @@ def test_the_outlook_gives_the_books_risk(checkout, tmp_path):
     written = read_table(out / "tables/risk_positions.csv")
     np.testing.assert_allclose(written[["VaR", "delta"]], risk.positions[["VaR", "delta"]], 1e-5)
     assert written["group"].tolist() == ["=1+1", ""]
+    told, expected = read_table(out / "tables/risk_notes.csv"), risk.tables["risk_notes"]
+    assert told["message"].tolist() == expected["message"].tolist()
+    assert "The results for A are doubtful" in " ".join(told["message"])
+    shown = read_table(out / "tables/outlook/warning_details.csv")
+    assert len(shown.query("kind == 'split' and ticker == 'A'")) == 1
     page = (out / "outlook.html").read_text()
     assert page.index("ZZZ (100)") < page.index(f"VaR is {risk.value_at_risk:,.0f}")
     assert "U7654321" not in page

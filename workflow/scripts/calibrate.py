@@ -5,12 +5,13 @@ from dataclasses import replace
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.calibration.chains import calibrate_chains, returns_specification
+from mhngarch.calibration.chains import calibrate_chains
 from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.data.dividends import read_dividends
 from mhngarch.data.earnings.calendar_file import read_earnings
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.model.parameters import NGARCH
+from mhngarch.model.specification import Specification
 from mhngarch.quotes.sample import Conventions
 from mhngarch.run.calibrations import read_calibrations, write_calibrations
 from mhngarch.run.earnings import announcements_from_json
@@ -29,7 +30,7 @@ with logged(snakemake.log[0]):
         earnings = read_earnings(snakemake.input.calendar[0]).table
     history = ReturnsSource(prices, max_persistence=settings["max_persistence"])
     if settings["forecast_variance"] == NGARCH:
-        specification = returns_specification(NGARCH, settings["robust"])
+        specification = Specification.of(NGARCH, settings["robust"])
         history = replace(history, specification=specification, earnings=earnings)
     listed = snakemake.params.dividends
     result = calibrate_chains(

@@ -3,12 +3,11 @@
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.run.cash_dividends import cash_by_ticker, read_dividend_files
-from mhngarch.run.fitted import announcements_of
+from mhngarch.run.checks import checked_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fitted_market, read_all_fits
+from mhngarch.run.mhn_fits import read_all_fits
 from mhngarch.run.option_prices import last_close, price_grid
 from mhngarch.run.option_tables import option_tables
 from mhngarch.run.panel import read_panel
@@ -16,13 +15,12 @@ from mhngarch.run.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
-    fits, longest = read_all_fits(snakemake.input.fits), max(settings["maturities"])
-    market, announced = fitted_market(fits, "ngarch"), announcements_of(fits, "ngarch")
-    year = market.days_per_year
-    said = unlisted_report_notes(announced, panel.dates, market.tickers[1:], longest, year)
+    checks = checked_run(read_all_fits(snakemake.input.fits), snakemake.input.prices, "ngarch")
+    market, longest = checks.record.market, max(settings["maturities"])
+    said = checks.unlisted_reports(market, longest)
     cash: dict[str, CashDividends] = {}
     if dividends := read_dividend_files(snakemake.input.dividends):
-        cash, about_cash = cash_by_ticker(dividends, panel, year, longest)
+        cash, about_cash = cash_by_ticker(dividends, panel, market.days_per_year, longest)
         said += about_cash
     assets = [
         price_grid(

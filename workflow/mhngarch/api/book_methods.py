@@ -5,20 +5,19 @@ from collections.abc import Mapping
 from importlib.resources import as_file, files
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.book_results import BookRisk, Stress
+from mhngarch.api.model_base import ModelBase
 from mhngarch.api.progress import watched
-from mhngarch.api.refusals import Guarded
 from mhngarch.book import stress
 from mhngarch.book.marks import MarkedBook, mark_book
 from mhngarch.book.risk import require_feasible, risk_tables
-from mhngarch.book.today import Today, unusable_fits
+from mhngarch.book.today import Today
 from mhngarch.data.dividends import read_dividends
 from mhngarch.errors import DataWarning, FitWarning, InputError
-from mhngarch.evaluation.overview import var_caveat
+from mhngarch.evaluation.fit_checks import FitChecks
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, merged, warn
 from mhngarch.positions.read import read_holdings
@@ -47,14 +46,26 @@ def _remarks(notes: list[Note]) -> tuple[str, ...]:
     return tuple(note.message for note in merged(notes) if note.severity != "routine")
 
 
-class BookMethods(Guarded):
-    @property
-    def _history(self) -> tuple[pd.DataFrame, np.ndarray]:
-        """The closes, and which of their returns hold an earnings report. Only a fit has them."""
-        raise InputError(
-            "A book is valued at the last closes, and this model has no prices. Use the fit that "
-            "it came from, or give `risk` amounts of money in `positions`."
-        )
+def book_risk_result(
+    book: MarkedBook, level: float, horizon: int, paths: int, seed: int, progress: bool
+) -> BookRisk:
+    """Simulate a marked book's risk. The arguments are those of `risk`, already checked."""
+    require_feasible(book, level, horizon, paths)
+    with watched(book.joint, horizon, paths, progress) as joint:
+        tables = risk_tables(book, level, horizon, paths, seed, joint)
+    remarks = _remarks(book.risk_notes(horizon))
+    return BookRisk(
+        **vars(tables),
+        in_money=True,
+        remarks=remarks,
+        left_out=book.left_out,
+        _book=book,
+        _seed=seed,
+    )
+
+
+class BookMethods(ModelBase):
+    """The part of `Model` that values a book of stocks and options."""
 
     def _marked(
         self,
@@ -64,52 +75,24 @@ class BookMethods(Guarded):
         dividend_yields: Mapping[str, float] | None,
         skip_unvalued: bool,
         converted: bool,
-    ) -> tuple[Today, Holdings, MarkedBook, list[Note]]:
-        """Read and mark the book, with every warning about it and about its part of the model."""
+    ) -> MarkedBook:
+        """Read and mark the book, and warn about it and about its part of the model."""
         arguments.flags(skip_unvalued=skip_unvalued, converted=converted)
         if not isinstance(book, str | os.PathLike | pd.DataFrame | Holdings):
             raise arguments.refusal("book", "a path or a DataFrame with ticker and quantity", book)
-        history = self._history
+        if not isinstance(self._checks, FitChecks):
+            raise InputError(
+                "A book is valued at the last closes, and this model has no prices. Use the fit "
+                "that it came from, or give `risk` amounts of money in `positions`."
+            )
         self._require_sound([])
         holdings = book if isinstance(book, Holdings) else read_holdings(book, converted=converted)
         cash = None if dividends is None else read_dividends(dividends)
-        unusable = unusable_fits(getattr(self, "failed", {}), self._collapsed)
         yields = arguments.by_ticker("dividend_yields", dividend_yields)
-        today = Today(self._joint, *history, unusable, cash, yields)
-        marked = mark_book(today, holdings, skip_unvalued)
-        of_book = [*holdings.notes, *(cash.notes if cash else ()), *marked.notes]
-        longest = marked.options.days.max(initial=horizon)
-        of_model = self._cautions_about(marked.joint.market, longest)
-        of_model += self._correlation_notes(marked.deltas)
-        warn(of_book, DataWarning)
-        warn(of_model, FitWarning)
-        return today, holdings, marked, of_book + of_model
-
-    def _book_risk(
-        self,
-        book: Book,
-        level: float,
-        horizon: int,
-        paths: int,
-        seed: int,
-        progress: bool,
-        **terms: Any,
-    ) -> BookRisk:
-        today, holdings, marked, notes = self._marked(book, horizon, **terms)
-        require_feasible(marked, level, horizon, paths)
-        with watched(marked.joint, horizon, paths, progress) as joint:
-            tables = risk_tables(marked, level, horizon, paths, seed, joint)
-        notes += [Note("no_earnings", "", text) for text in var_caveat(joint.market)]
-        about = {"", *joint.market.tickers}
-        return BookRisk(
-            **vars(tables),
-            in_money=True,
-            remarks=_remarks(notes),
-            left_out=marked.left_out,
-            _inputs=(today, holdings, marked),
-            _notes=(*notes, *(note for note in self._notes if note.ticker in about)),
-            _seed=seed,
-        )
+        marked = mark_book(Today(self._joint, self._checks, cash, yields), holdings, skip_unvalued)
+        warn(marked.notes, DataWarning)
+        warn(marked.model_notes(horizon), FitWarning)
+        return marked
 
     def stress(
         self,
@@ -150,13 +133,12 @@ class BookMethods(Guarded):
             raise InputError(
                 "Give either `shocks`, such as {'SPX': -0.1}, or both `start` and `end` to replay."
             )
-        terms = dividends, dividend_yields, skip_unvalued, converted
-        today, _, marked, notes = self._marked(book, 1, *terms)
+        marked = self._marked(book, 1, dividends, dividend_yields, skip_unvalued, converted)
         if shocks is None:
-            span = arguments.day("start", start), arguments.day("end", end)
-            scenario = stress.replayed(today, marked, *span)
+            first, last = arguments.day("start", start), arguments.day("end", end)
+            scenario = stress.replayed(marked, first, last)
         else:
-            scenario = stress.shocked(today, marked, arguments.by_ticker("shocks", shocks))
+            scenario = stress.shocked(marked, arguments.by_ticker("shocks", shocks))
         warn(scenario.notes, DataWarning)
-        remarks = _remarks(notes + scenario.notes)
+        remarks = _remarks(marked.notes + marked.model_notes() + scenario.notes)
         return Stress(scenario.positions, scenario.moves, marked.left_out, remarks)

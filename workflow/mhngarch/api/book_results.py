@@ -12,10 +12,7 @@ from mhngarch.api.display import Display, Shown
 from mhngarch.book.marks import MarkedBook
 from mhngarch.book.risk import RiskTables
 from mhngarch.book.tables import written_tables
-from mhngarch.book.today import Today
 from mhngarch.output.files import PathLike
-from mhngarch.output.notes import Note
-from mhngarch.positions.record import Holdings
 from mhngarch.report.positions import INSTANT, headline, in_money, money, part_rows
 
 if TYPE_CHECKING:
@@ -45,15 +42,14 @@ class BookRisk(Risk):
     underlyings: pd.DataFrame
     groups: pd.DataFrame
     left_out: pd.DataFrame
-    _inputs: tuple[Today, Holdings, MarkedBook]
-    _notes: tuple[Note, ...]
+    _book: MarkedBook
     _seed: int
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table that `save` writes, by the name of its file."""
         risk = RiskTables(self.positions, self.summary, self.underlyings, self.groups)
-        return written_tables(*self._inputs, risk, self._notes)
+        return written_tables(self._book, risk)
 
     @property
     def ladder(self) -> pd.DataFrame:
@@ -67,7 +63,7 @@ class BookRisk(Risk):
 
     def _display(self) -> Display:
         rows = part_rows(self.underlyings.reset_index(), self.summary, {"ticker": "Underlying"})
-        title = f"The book's risk at the close of {self._inputs[0].date:%Y-%m-%d}, in money"
+        title = f"The book's risk at the close of {self._book.today.date:%Y-%m-%d}, in money"
         return Display(title, [rows], [*headline(self.summary), *self.remarks])
 
     def plot(self) -> "Figure":
@@ -88,10 +84,8 @@ class BookRisk(Risk):
         """
         from mhngarch.api.book_files import write_book_files
 
-        joint = self._inputs[0].joint
-        write_book_files(
-            arguments.path("folder", folder), self.tables, self.plot(), joint, self._seed
-        )
+        folder = arguments.path("folder", folder)
+        write_book_files(folder, self.tables, self.plot(), self._book.today.joint, self._seed)
 
 
 @dataclass(frozen=True, repr=False)

@@ -262,7 +262,7 @@ def _history(fit: "Model") -> ReturnsSource:
     cap = "auto" if is_auto else index.max_persistence
     # Option prices need the affine restriction and a sound fit, so any other is done again.
     is_free = index.specification == "free"
-    market = None if is_free or fit._collapsed else fit.market
+    market = None if is_free or fit._checks.collapsed else fit.market
     specification = "affine" if is_free else index.model
     return ReturnsSource(fit.prices, market, specification, cap, fit.earnings)
 

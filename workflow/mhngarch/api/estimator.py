@@ -180,7 +180,7 @@ class MHNGarch:
             raw_prices=self._raw,
             estimated_rows=len(self.prices),
         ).with_premia(self.premia)
-        notes = cautions.fit_notes(fits, failed, fitted.market) + fitted._lagging
+        notes = fitted._checks.of_estimates
         warn((note for note in notes if note.severity != "routine"), FitWarning)
         return fitted.with_correlation(self.correlation)
 

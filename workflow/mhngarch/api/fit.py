@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
-from mhngarch.api.fit_warnings import FitWarnings
+from mhngarch.api.display import Display
+from mhngarch.api.in_sample import InSample
 from mhngarch.api.model import Model
-from mhngarch.api.prices import (
-    Prices,
-    daily_rate,
-    earnings_calendar,
-)
+from mhngarch.api.prices import Prices, daily_rate, earnings_calendar
 from mhngarch.api.summary import Summary, estimates_summary
 from mhngarch.api.update import longer_history, rescheduled
 from mhngarch.arrays import TRADING_DAYS, Floats
@@ -23,16 +20,15 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation import cautions
+from mhngarch.evaluation.fit_checks import FitChecks
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.filtered import FilteredMarket
-from mhngarch.model.parameters import (
-    FactorFit,
-    market_from_fits,
-)
+from mhngarch.model.parameters import FactorFit, market_from_fits
 from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
-from mhngarch.output.notes import Note, counted, listing, warn
+from mhngarch.output.notes import Note, counted, listing, merged, warn
+from mhngarch.output.tidy import note_rows
 from mhngarch.run.earnings import earnings_to_json
 from mhngarch.run.mhn_fits import fit_to_json
 
@@ -50,7 +46,7 @@ def require_premia(premia: str, specification: Specification | str) -> None:
         )
 
 
-class Fit(FitWarnings):
+class Fit(InSample):
     """A fitted model with its prices, as `fit`, `MHNGarch.fit`, `load` and `load_run` return it.
 
     It has every method of `Model`, and adds its history, its warnings and `update`.
@@ -110,6 +106,17 @@ class Fit(FitWarnings):
     def estimated_until(self) -> pd.Timestamp:
         """The last day that the parameters rest on. `update` does not move it."""
         return self.prices.index[self._estimated - 1]
+
+    @cached_property
+    def _checks(self) -> FitChecks:
+        return FitChecks(
+            self._path, self.prices, self.fits, self.failed, self.announcements, self._data_notes
+        )
+
+    @property
+    def warnings(self) -> pd.DataFrame:
+        """Every warning about the prices and the fit: severity, kind, ticker and message."""
+        return note_rows(self._checks.all_notes, graded=True)
 
     def _replaced(self, **changes: Any) -> "Fit":
         kept = ("fits", "prices", "rate", "failed", "days_per_year", "dcc")
@@ -218,8 +225,8 @@ class Fit(FitWarnings):
             announcements=after.announcements,
         )
         updated = longer._with_record(longer._record.up_to_date())
-        notes = cautions.forecast_notes(updated.market) + updated._lagging
-        warn(notes + (updated._unsized_jumps if calendar else []), FitWarning)
+        notes = cautions.forecast_notes(updated.market) + updated._checks.lagging
+        warn(notes + (updated._checks.unsized_jumps if calendar else []), FitWarning)
         return updated
 
     @cached_property
@@ -229,6 +236,17 @@ class Fit(FitWarnings):
     @property
     def _shrinks_for_portfolio(self) -> bool:
         return not self.market.is_shrunk
+
+    def _display(self) -> Display:
+        display, dates = super()._display(), self.prices.index
+        notes = merged(self._checks.all_notes)
+        remarks = [f"Serious: {note.message}" for note in notes if note.severity == "serious"]
+        unlisted = merged(self._checks.unlisted_reports(self.market))
+        remarks += [note.message for note in unlisted]
+        if others := sum(note.severity == "caution" and note not in unlisted for note in notes):
+            remarks.append(f"See .warnings for {counted(others, 'lesser warning')}.")
+        title = f"{display.title}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. The next day:"
+        return Display(title, display.tables, [*display.remarks, *remarks])
 
     def summary(self) -> Summary:
         """The estimates, each above its standard error, and then the warnings.
@@ -244,7 +262,7 @@ class Fit(FitWarnings):
             span = (
                 f"estimated on {span}; updated by {counted(added, 'day')} to {dates[-1]:%Y-%m-%d}"
             )
-        return estimates_summary(self.fits, self.rate, span, self.dcc, self._notes)
+        return estimates_summary(self.fits, self.rate, span, self.dcc, self._checks.all_notes)
 
     def save(self, path: PathLike) -> None:
         """Write the fit, with its prices, as JSON that `mhngarch.load` opens.

@@ -14,9 +14,7 @@ from mhngarch.errors import InputError
 from mhngarch.evaluation.breaches import var_breaches
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import (
-    FactorFit,
-)
+from mhngarch.model.parameters import FactorFit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,11 +56,6 @@ class InSample(Model):
     @cached_property
     def _observed(self) -> Observed:
         return dated_returns(self.prices, self.announcements)
-
-    @property
-    def _history(self) -> tuple[pd.DataFrame, np.ndarray]:
-        """The closes, and which of their returns (days - 1, assets) hold an earnings report."""
-        return self.prices, self._observed.earnings
 
     @cached_property
     def returns(self) -> pd.DataFrame:

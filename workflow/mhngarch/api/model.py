@@ -199,13 +199,9 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         return to_correlation(self.covariance(horizon))
 
     @property
-    def _next_earnings(self) -> dict[str, str]:
-        return {}
-
-    @property
     def _today(self) -> pd.DataFrame:
-        rows = overview_table(self._joint, next_earnings=self._next_earnings)
-        rows.loc[rows["ticker"].isin(self._collapsed), ["volatility", "VaR", "ES"]] = np.nan
+        rows = overview_table(self._joint, next_earnings=self._checks.next_earnings)
+        rows.loc[rows["ticker"].isin(self._checks.collapsed), ["volatility", "VaR", "ES"]] = np.nan
         return rows
 
     def _display(self) -> Display:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from mhngarch import limits
 from mhngarch.api import arguments
+from mhngarch.api.model_base import ModelBase
 from mhngarch.api.option_terms import MEASURES, dividend_list, maturities, returns_table
 from mhngarch.api.progress import watched
-from mhngarch.api.refusals import Guarded
 from mhngarch.arrays import random_stream
 from mhngarch.data.dividends import Dividends
 from mhngarch.data.sessions import as_days, day_count_notes, sessions_until
@@ -45,7 +45,7 @@ def _by_ticker(name: str, values: ByTicker, tickers: Sequence[str]) -> dict[str,
     return given
 
 
-class OptionMethods(Guarded):
+class OptionMethods(ModelBase):
     def simulate(
         self,
         days: int,
@@ -142,7 +142,7 @@ class OptionMethods(Guarded):
             By default a fit's last close.
         method : {"gaussian", "nig", "as_printed"}, optional
             The closed form with Gaussian shocks, the fitted shocks, or the paper's formula. The
-            default is the closed form if the ticker has one, and else "nig".
+            default is the closed form if the ticker's model is the paper's, and else "nig".
         seed : int
             Without effect, since nothing is simulated.
         dividend_yield : float

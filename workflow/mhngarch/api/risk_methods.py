@@ -9,7 +9,7 @@ import pandas as pd
 from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.book import Risk
-from mhngarch.api.book_methods import Book, BookMethods
+from mhngarch.api.book_methods import Book, BookMethods, book_risk_result
 from mhngarch.api.progress import watched
 from mhngarch.arrays import random_stream
 from mhngarch.errors import FitWarning, InputError
@@ -72,7 +72,7 @@ class RiskMethods(BookMethods):
             with watched(self._joint, horizon, paths, progress) as joint:
                 totals = joint.totals(horizon, paths, random_stream(seed, "risk")).T
             risks = {t: tail_risk(own, level) for t, own in zip(self.tickers, totals, strict=True)}
-        risks |= dict.fromkeys(self._collapsed, (math.nan, math.nan))
+        risks |= dict.fromkeys(self._checks.collapsed, (math.nan, math.nan))
         return pd.DataFrame.from_dict(risks, orient="index", columns=["VaR", "ES"])
 
     def risk(
@@ -137,9 +137,8 @@ class RiskMethods(BookMethods):
                 "or risk(book='positions.csv')."
             )
         if book is not None:
-            terms = {"dividends": dividends, "dividend_yields": dividend_yields}
-            terms |= {"skip_unvalued": skip_unvalued, "converted": converted}
-            return self._book_risk(book, level, horizon, paths, seed, progress, **terms)
+            held = self._marked(book, horizon, dividends, dividend_yields, skip_unvalued, converted)
+            return book_risk_result(held, level, horizon, paths, seed, progress)
         if dividends is not None or dividend_yields is not None or skip_unvalued or converted:
             raise InputError(
                 "`dividends`, `dividend_yields`, `skip_unvalued` and `converted` go with a `book`."
@@ -174,7 +173,7 @@ class RiskMethods(BookMethods):
         self._warn_if_correlated(amounts)
         with watched(joint, horizon, paths, progress) as joint:
             table, summary = book_risk(joint, amounts, level, horizon, paths, seed, in_money)
-        notes = notes + untradable_notes(amounts, self._stale)
-        notes += self._unlisted_reports(joint.market, horizon)
+        notes = notes + untradable_notes(amounts, self._checks.halted)
+        notes += self._checks.unlisted_reports(joint.market, horizon)
         remarks = (*(note.message for note in notes), *var_caveat(joint.market))
         return Risk(table, summary, in_money, remarks)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from mhngarch import limits
 from mhngarch.api import arguments
+from mhngarch.api.model_base import ModelBase
 from mhngarch.api.progress import drawing
-from mhngarch.api.refusals import Guarded
 from mhngarch.api.results import Frontier
 from mhngarch.arrays import Floats, random_stream
 from mhngarch.errors import FitWarning, InputError
@@ -26,7 +26,7 @@ from mhngarch.portfolio.mandate import Bounds, Mandate
 from mhngarch.portfolio.tomorrow import Portfolio, tomorrows_portfolio
 
 
-class WeightMethods(Guarded, ABC):
+class WeightMethods(ModelBase, ABC):
     @property
     @abstractmethod
     def _premia(self) -> Floats:
@@ -125,24 +125,30 @@ class WeightMethods(Guarded, ABC):
             Its `weights` and `cash`, a table of the `assets`, and a `summary`.
         """
         mandate = Mandate(
-            *(gamma, shorts, max_leverage, max_weight, trading_cost, holding_days, fully_invested),
-            arguments.bounds(bounds),
-            arguments.by_ticker("trading_costs", trading_costs),
+            gamma=gamma,
+            shorts=shorts,
+            max_leverage=max_leverage,
+            max_weight=max_weight,
+            trading_cost=trading_cost,
+            holding_days=holding_days,
+            fully_invested=fully_invested,
+            bounds=arguments.bounds(bounds),
+            trading_costs=arguments.by_ticker("trading_costs", trading_costs),
         )
         level, chosen = arguments.level(level), arguments.tickers(tickers)
         arguments.counts(100, paths=paths, seed=seed)
         views = arguments.by_ticker("expected_returns", expected_returns)
         held = None if holdings is None else arguments.by_ticker("holdings", holdings)
         limits.require_totals(1, paths, len(self.tickers))
-        untradable = eligibility.untradable(self._stale, self._split, views)
+        untradable = eligibility.untradable(self._checks.halted, self._checks.split, views)
         frozen = [ticker for ticker in untradable if (held or {}).get(ticker)]
         self._require_sound(frozen)
         market = self._held_market(chosen, frozen)
         self._affine(market.select(ticker for ticker in market.stocks if ticker not in views))
         eligible = market.tickers if chosen is None else chosen
+        joint, premia = self._joint, self._premia
         portfolio, notes = tomorrows_portfolio(
-            *(self._joint, self._premia, eligible, mandate, views, held, level, paths, seed),
-            untradable=untradable,
+            joint, premia, eligible, mandate, views, held, level, paths, seed, untradable
         )
         warn(notes + thin_tail_notes(level, paths), FitWarning)
         self._warn_if_correlated(portfolio.weights.to_dict())

@@ -11,6 +11,7 @@ from mhngarch.book.options import HIGHEST_VOLATILITY, LOWEST_VOLATILITY, Options
 from mhngarch.book.today import Today
 from mhngarch.data.sessions import day_count_notes
 from mhngarch.errors import InputError
+from mhngarch.evaluation.overview import var_caveat
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.output.notes import Note, counted, listing
@@ -36,9 +37,12 @@ class MarkedBook:
     """A book at today's marks. `joint` is the model of the index and the book's stocks alone.
 
     `table` has a row for each holding, as do `asset` (its place in the model, or -1 for cash) and
-    `units` (shares held, or under option). `options` are those at the `option_rows`.
+    `units` (shares held, or under option). `options` are those at the `option_rows`. `notes` are
+    the warnings about the holdings, their dividends and their marks.
     """
 
+    today: Today
+    holdings: Holdings
     joint: Joint
     table: pd.DataFrame
     asset: np.ndarray
@@ -48,11 +52,17 @@ class MarkedBook:
     left_out: pd.DataFrame
     notes: list[Note]
 
-    @property
-    def deltas(self) -> dict[str, float]:
-        """The exposure to each underlying, in money."""
-        held = self.table[self.asset >= 0]
-        return held["delta"].groupby(held["ticker"].to_numpy()).sum().to_dict()
+    def model_notes(self, horizon: float = 1) -> list[Note]:
+        """The warnings about the model of its underlyings, to the horizon or the last expiry."""
+        checks, held = self.today.checks, self.table[self.asset >= 0]
+        notes = checks.about(self.joint.market, self.options.days.max(initial=horizon))
+        deltas = held["delta"].groupby(held["ticker"].to_numpy()).sum().to_dict()
+        return notes if self.joint.correlation else notes + checks.correlated_shocks(deltas)
+
+    def risk_notes(self, horizon: float) -> list[Note]:
+        """Every warning that goes with its VaR and ES over `horizon` trading days."""
+        caveats = [Note("no_earnings", "", text) for text in var_caveat(self.joint.market)]
+        return self.notes + self.model_notes(horizon) + caveats
 
 
 def _days_left(today: Today, rows: pd.DataFrame) -> np.ndarray:
@@ -73,10 +83,12 @@ def _dividends(
     if today.dividends is None:
         return {}, []
     today.dividends.require_owners([market.tickers[own] for own in underlyings])
+    year = market.days_per_year
     for own in underlyings:
         ticker, longest = market.tickers[own], int(days[asset == own].max())
-        terms = today.date, today.days_until, market.days_per_year, longest
-        found[own], more = dividends_ahead(today.dividends, ticker, spots[own], *terms)
+        found[own], more = dividends_ahead(
+            today.dividends, ticker, spots[own], today.date, today.days_until, year, longest
+        )
         notes += more
     return {own: cash for own, cash in found.items() if cash}, notes
 
@@ -249,4 +261,7 @@ def mark_book(today: Today, holdings: Holdings, skip_unvalued: bool = False) -> 
     columns |= {"days": days, "price": a_share[:, 0], "implied_vol": volatility, "mark": marks}
     columns |= dict(zip(("value", *GREEKS), a_share.T * units + 0, strict=True))
     marked = pd.DataFrame(columns, table.index)
-    return MarkedBook(joint, marked, asset, units, options, places, left_out, notes)
+    notes = [*holdings.notes, *(today.dividends.notes if today.dividends else ()), *notes]
+    return MarkedBook(
+        today, holdings, joint, marked, asset, units, options, places, left_out, notes
+    )

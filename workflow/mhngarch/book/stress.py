@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mhngarch.arrays import Floats
-from mhngarch.book.marks import MarkedBook, Today
+from mhngarch.book.marks import MarkedBook
 from mhngarch.book.moves import Moves, moves_of
 from mhngarch.book.revaluation import Revaluation
 from mhngarch.errors import InputError
@@ -48,10 +48,10 @@ def _scenario(book: MarkedBook, moves: Moves, sources: list[str], notes: list[No
     return Scenario(positions, pd.DataFrame({"move": returns, "source": sources}, tickers), notes)
 
 
-def _moved(today: Today, book: MarkedBook, named: list[str], returns: Floats) -> Moves:
+def _moved(book: MarkedBook, named: list[str], returns: Floats) -> Moves:
     """Every asset's expected move, given the `named` ones' simple `returns` (scenarios, named)."""
     market = book.joint.market
-    wider = today.joint.select(dict.fromkeys([*market.tickers, *named]))
+    wider = book.today.joint.select(dict.fromkeys([*market.tickers, *named]))
     covariance, given = wider.covariance(), [wider.market.tickers.index(t) for t in named]
     slopes = np.linalg.solve(covariance[np.ix_(given, given)], covariance[given])
     expected = (np.log1p(returns) @ slopes)[None, :, : len(market.tickers)]
@@ -61,10 +61,10 @@ def _moved(today: Today, book: MarkedBook, named: list[str], returns: Floats) ->
     return replace(moves, states=states * moves.states / quiet.states)
 
 
-def shocked(today: Today, book: MarkedBook, shocks: Mapping[str, float]) -> Scenario:
+def shocked(book: MarkedBook, shocks: Mapping[str, float]) -> Scenario:
     """`shocks` are simple returns by ticker. The other assets follow by tomorrow's covariance."""
-    given = {today.ticker_of(name) or name: move for name, move in shocks.items()}
-    require_known("shocks", given, today.joint.market.tickers)
+    given = {book.today.ticker_of(name) or name: move for name, move in shocks.items()}
+    require_known("shocks", given, book.today.joint.market.tickers)
     if len(given) < max(len(shocks), 1):
         raise InputError("`shocks` must name at least one asset, and each only once.")
     for ticker, move in given.items():
@@ -73,14 +73,14 @@ def shocked(today: Today, book: MarkedBook, shocks: Mapping[str, float]) -> Scen
                 f"`shocks` gives {move:g} for {ticker}. Write a simple return above -1 and at most "
                 f"{_LARGEST_RISE}, where -0.1 is a fall of 10%."
             )
-    moves = _moved(today, book, list(given), np.array([list(given.values())]))
+    moves = _moved(book, list(given), np.array([list(given.values())]))
     sources = ["given" if t in given else "covariance" for t in book.joint.market.tickers]
     return _scenario(book, moves, sources, [])
 
 
-def ladder(today: Today, book: MarkedBook) -> pd.DataFrame:
+def ladder(book: MarkedBook) -> pd.DataFrame:
     """The book's gain at each index move of `LADDER`, and what its deltas alone would give."""
-    moves = _moved(today, book, [book.joint.market.index_ticker], np.array(LADDER)[:, None])
+    moves = _moved(book, [book.joint.market.index_ticker], np.array(LADDER)[:, None])
     linear = book.table["delta"].to_numpy(float) @ np.expm1(moves.levels[-1, book.asset])
     gains = Revaluation(book, 0).gains(moves).sum(axis=0)
     return pd.DataFrame({"index_move": LADDER, "gain": gains, "delta_gain": linear})
@@ -96,13 +96,14 @@ class _History:
     missing: np.ndarray
 
 
-def _history(today: Today, book: MarkedBook) -> _History:
+def _history(book: MarkedBook) -> _History:
     """Without a price a stock moves by beta times the index; its next price makes up the rest."""
     market = book.joint.market
-    logs, covariance = np.log(today.prices[market.tickers]), book.joint.covariance()
+    logs, covariance = np.log(book.today.prices[market.tickers]), book.joint.covariance()
     following = np.outer(logs.iloc[:, 0].ffill().bfill(), covariance[0] / covariance[0, 0])
     filled = (logs - following).ffill().bfill().to_numpy() + following
-    announced = today.earnings[:, today.prices.columns.get_indexer(market.tickers)]
+    columns = book.today.prices.columns.get_indexer(market.tickers)
+    announced = book.today.checks.record.earnings[:, columns]
     jumps = announced * np.array([factor.jump**2 for factor in market.factors])
     return _History(logs.index, np.diff(filled, axis=0), jumps, logs.isna().to_numpy())
 
@@ -113,9 +114,9 @@ def _stood_in(history: _History, book: MarkedBook, first: int, last: int) -> lis
     return [book.joint.market.tickers[asset] for asset in lacking if asset in book.asset]
 
 
-def replayed(today: Today, book: MarkedBook, start: pd.Timestamp, end: pd.Timestamp) -> Scenario:
+def replayed(book: MarkedBook, start: pd.Timestamp, end: pd.Timestamp) -> Scenario:
     """The returns from the close of `start` to that of `end`, or of the sessions before them."""
-    history, market = _history(today, book), book.joint.market
+    history, market = _history(book), book.joint.market
     dates = history.dates
     first, last = dates.searchsorted([start, end], "right") - 1
     if first < 0 or end > dates[-1]:
@@ -140,9 +141,9 @@ def replayed(today: Today, book: MarkedBook, start: pd.Timestamp, end: pd.Timest
     return _scenario(book, moves, sources, [Note("stand_in", "", message)] if lacking else [])
 
 
-def worst_spans(today: Today, book: MarkedBook) -> pd.DataFrame:
+def worst_spans(book: MarkedBook) -> pd.DataFrame:
     """The days, and the weeks that do not overlap, whose returns would cost today's book most."""
-    history, market, rows = _history(today, book), book.joint.market, []
+    history, market, rows = _history(book), book.joint.market, []
     for span, days in _SPANS.items():
         returns, jumps = (
             sliding_window_view(values, days, axis=0).transpose(2, 0, 1)

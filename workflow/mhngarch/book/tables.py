@@ -1,16 +1,12 @@
 """The tables of a book's risk and stress tests, as a command or a run writes them."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from mhngarch.book.marks import MarkedBook
 from mhngarch.book.risk import RiskTables
 from mhngarch.book.stress import ladder, worst_spans
-from mhngarch.book.today import Today
-from mhngarch.output.notes import Note, by_severity
+from mhngarch.output.notes import by_severity
 from mhngarch.output.tidy import note_rows
-from mhngarch.positions.record import Holdings
 
 TABLES = (
     *("risk_summary", "risk_left_out", "risk_underlyings", "risk_groups", "risk_positions"),
@@ -18,18 +14,19 @@ TABLES = (
 )
 
 
-def written_tables(
-    today: Today, holdings: Holdings, book: MarkedBook, risk: RiskTables, notes: Iterable[Note]
-) -> dict[str, pd.DataFrame]:
+def written_tables(book: MarkedBook, risk: RiskTables) -> dict[str, pd.DataFrame]:
     """By the name of each file, without `.csv`. The summary is one row."""
-    about = {"date": today.date, "file": holdings.source, "currency": holdings.currency}
+    notes, held = book.risk_notes(risk.summary["horizon"]), {"", *book.joint.market.tickers}
+    notes += [note for note in book.today.checks.all_notes if note.ticker in held]
+    holdings = book.holdings
+    about = {"date": book.today.date, "file": holdings.source, "currency": holdings.currency}
     about |= {"ticker": book.joint.market.index_ticker, "left_out": len(book.left_out)}
     parts = (book.left_out, risk.underlyings, risk.groups, risk.positions)
     tables = [
         pd.DataFrame([about | risk.summary.to_dict()]),
         *(table.reset_index() for table in parts),
-        ladder(today, book),
-        worst_spans(today, book),
+        ladder(book),
+        worst_spans(book),
         note_rows(by_severity(notes), graded=True),
     ]
     return dict(zip(TABLES, tables, strict=True))

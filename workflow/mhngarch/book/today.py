@@ -1,6 +1,6 @@
 """The market against which a book is marked: a model, its prices, and the coming dividends."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,36 +11,36 @@ from mhngarch.arrays import Floats
 from mhngarch.data.dividends import Dividends
 from mhngarch.data.sessions import sessions_until
 from mhngarch.data.tickers import spelling_key
+from mhngarch.evaluation.fit_checks import FitChecks
 from mhngarch.model.joint import Joint
-
-
-def unusable_fits(failed: Mapping[str, str], collapsed: Iterable[str]) -> dict[str, str]:
-    """The reason for each ticker whose fit has failed, for the cause given, or has collapsed."""
-    reasons = {ticker: f"it has no fit: {cause}" for ticker, cause in failed.items()}
-    return reasons | dict.fromkeys(collapsed, "its fit has collapsed")
 
 
 @dataclass(frozen=True)
 class Today:
-    """`prices` has a column for each of the model's tickers, in their order.
-
-    `earnings` marks the returns that hold a report, with the shape (days - 1, assets). `unusable`
-    gives the reason for each ticker that has prices but no sound fit. Yields are annual decimals.
-    """
+    """A fit on the evening of its last prices. `dividend_yields` are annual decimals by ticker."""
 
     joint: Joint
-    prices: pd.DataFrame
-    earnings: np.ndarray
-    unusable: Mapping[str, str] = field(default_factory=dict)
+    checks: FitChecks
     dividends: Dividends | None = None
     dividend_yields: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Daily closes, with a column for each of the model's tickers, in their order."""
+        return self.checks.prices
+
+    @cached_property
+    def unusable(self) -> dict[str, str]:
+        """The reason for each ticker that has prices, but whose fit failed or has collapsed."""
+        reasons = {t: f"it has no fit: {cause}" for t, cause in self.checks.failed.items()}
+        return reasons | dict.fromkeys(self.checks.collapsed, "its fit has collapsed")
 
     @property
     def date(self) -> pd.Timestamp:
         return self.prices.index[-1]
 
     def spots(self, tickers: list[str]) -> Floats:
-        """The last close that each has."""
+        """Each ticker's last close."""
         return self.prices[tickers].ffill().to_numpy()[-1]
 
     @cached_property

@@ -15,7 +15,6 @@ from mhngarch.data.exchange import trading_days
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
 from mhngarch.model.dcc import Correlation
-from mhngarch.model.specification import Specification
 from mhngarch.output.notes import Note
 from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.dividends import own_rows
@@ -48,11 +47,6 @@ class Calibrations:
     @property
     def all_notes(self) -> list[Note]:
         return [*self.notes, *(note for fit in self.fits for note in fit.notes)]
-
-
-def returns_specification(variance: str, robust: bool) -> Specification:
-    """The model that `returns` and `premium` fit to prices: NGARCH, or the paper's affine one."""
-    return Specification.of("ngarch" if variance == "ngarch" else "affine", robust)
 
 
 def _each_chain(

@@ -65,11 +65,11 @@ def _folder(arguments: argparse.Namespace) -> Path:
 def _history(
     arguments: argparse.Namespace, quoted: list[str], year: float
 ) -> tuple[ReturnsSource, list[Note]]:
-    from mhngarch.calibration.chains import returns_specification
     from mhngarch.calibration.returns_model import ReturnsSource
     from mhngarch.data.from_config import read_options
     from mhngarch.data.price_files import read_price_files
     from mhngarch.data.universe import select_universe
+    from mhngarch.model.specification import Specification
     from mhngarch.quotes.symbols import priced_as
 
     table = read_price_files(arguments.prices, read_options(vars(arguments)))
@@ -79,7 +79,7 @@ def _history(
     index = arguments.index or names[0]
     wanted = [name for ticker in quoted if (name := priced_as(ticker, names))] or [index]
     universe = select_universe(table, index, wanted, (), arguments.start, None, year)
-    specification = returns_specification(arguments.variance, not arguments.no_robust)
+    specification = Specification.for_variance(arguments.variance or "hn", not arguments.no_robust)
     return ReturnsSource(universe.prices, specification=specification), list(universe.notes)
 
 

@@ -26,7 +26,7 @@ from mhngarch.model.variances.general import Numbers
 from mhngarch.output.files import PathLike
 from mhngarch.portfolio.beliefs import Beliefs, joint_beliefs
 from mhngarch.run.correlation_fit import read_correlation
-from mhngarch.run.fitted import filtered_run, next_earnings
+from mhngarch.run.fitted import announcements_of, filtered_run
 from mhngarch.run.mhn_fits import TickerFits
 from mhngarch.run.panel import Panel
 
@@ -125,7 +125,7 @@ def fitted(results: list[TickerFits], panel: Panel, specification: str) -> Fitte
     record = filtered_run(results, panel, name)
     assert isinstance(record.observed, Observed)
     variances, z = filter_market(record.market, record.observed)
-    coming = next_earnings(results, name)
+    coming = {t: own.coming[0] for t, own in announcements_of(results, name).items() if own.coming}
     return Fitted(record.market, record.observed, variances, z, record.premia, coming)
 
 

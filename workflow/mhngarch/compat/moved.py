@@ -6,7 +6,7 @@ name, or `module:new_name`.
 
 MOVED = {
     "announcements": "data.earnings.announcements",
-    "api.guards": "api.refusals",
+    "api.guards": "api.model_base",
     "calibration.history": "calibration.returns_model",
     "data.bars": "data.layouts.one_security",
     "data.blocks": "data.layouts.blocks",
@@ -84,6 +84,7 @@ MOVED = {
     "api.fit:require_specification": "compat.model_core",
     "api.model:Frontier": "api.results",
     "api.model:Portfolio": "portfolio.tomorrow",
+    "api.model_base:Guarded": "api.model_base:ModelBase",
     "api.prices:checked_prices": "compat.retired",
     "api.update:longer_prices": "compat.retired",
     "api.update:refiltered": "compat.model_core",

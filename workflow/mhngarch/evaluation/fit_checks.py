@@ -1,125 +1,167 @@
-"""What a fit warns of, beyond a model that has no prices."""
+"""Which warnings a model's results carry, and which of its stocks cannot be used.
 
-from collections.abc import Iterable
+The API and the workflow's jobs both ask here. `cautions` words the warnings about estimates.
+"""
+
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import pandas as pd
 
-from mhngarch.api.display import Display
-from mhngarch.api.in_sample import InSample
 from mhngarch.data import checks, relations
+from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
-from mhngarch.errors import InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.lagging import lagging_notes
+from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.market import Market
-from mhngarch.output.notes import Note, by_severity, counted, merged
-from mhngarch.output.tidy import note_rows
+from mhngarch.model.observed import daily
+from mhngarch.model.parameters import FactorFit
+from mhngarch.output.notes import Note, by_severity
 from mhngarch.portfolio import eligibility
-from mhngarch.portfolio.risk import USE_PORTFOLIO, Held, correlated_shock_notes
+from mhngarch.portfolio.risk import USE_DYNAMIC, Held, correlated_shock_notes
 
 
-class FitWarnings(InSample):
-    """The part of `Fit` that finds, from its prices, what makes its results doubtful."""
+class ModelChecks:
+    """The checks of a model that has no prices. What needs prices is empty; see `FitChecks`."""
 
-    failed: dict[str, str]
-    _data_notes: tuple[Note, ...]
+    failed: Mapping[str, str] = {}
+    # The ISO date on which each stock's next report will move its price.
+    next_earnings: Mapping[str, str] = {}
 
-    def _correlation_notes(self, held: Held, closed_form: bool = False) -> list[Note]:
-        if closed_form:
-            return correlated_shock_notes(self.market, self._path.z, held, USE_PORTFOLIO)
-        if self.dcc:
-            return []
-        if held == self.tickers:
-            return self._correlated_shocks
-        return correlated_shock_notes(self.market, self._path.z, held)
+    @property
+    def collapsed(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def halted(self) -> dict[str, str]:
+        return {}
+
+    @property
+    def split(self) -> dict[str, str]:
+        return {}
+
+    def about(self, market: Market, horizon: float = 1) -> list[Note]:
+        """The warnings for a result on the assets of `market`, `horizon` trading days ahead."""
+        return cautions.forecast_notes(market) + self.unlisted_reports(market, horizon)
+
+    def unlisted_reports(self, market: Market, horizon: float = 1) -> list[Note]:
+        """Warn of each stock that may report within `horizon` days, on a date not listed."""
+        factors = zip(market.tickers, market.factors, strict=True)
+        known = {t: Announcements(days_ahead=own.jump_days) for t, own in factors if own.jump}
+        return unlisted_report_notes(known, [], known, horizon, market.days_per_year)
+
+    def correlated_shocks(self, held: Held, remedy: str = USE_DYNAMIC) -> list[Note]:
+        """For a result that takes shocks to be independent: warn if those of `held` were not."""
+        return []
+
+
+class FitChecks(ModelChecks):
+    """The checks of a fit. `prices` are the closes behind `record`, one column for each of `fits`.
+
+    `failed` gives the cause for each stock without a fit. `data_notes` are the warnings that were
+    issued as the prices were read. No check depends on them, since a run's fits are opened without.
+    """
+
+    def __init__(
+        self,
+        record: FilteredMarket,
+        prices: pd.DataFrame,
+        fits: Mapping[str, FactorFit],
+        failed: Mapping[str, str],
+        announcements: Mapping[str, Announcements],
+        data_notes: Sequence[Note] = (),
+    ) -> None:
+        self.record, self.prices, self.fits, self.failed = record, prices, fits, failed
+        self.announcements, self.data_notes = announcements, data_notes
+        self.next_earnings = {t: own.coming[0] for t, own in announcements.items() if own.coming}
 
     @cached_property
-    def _correlated_shocks(self) -> list[Note]:
-        return correlated_shock_notes(self.market, self._path.z, self.tickers)
+    def collapsed(self) -> dict[str, str]:
+        """The cause for each ticker whose fit has narrowed onto a mass of equal returns."""
+        path = self.record
+        return cautions.collapsed_fits(path.market, daily(path.observed), path.variances, path.z)
 
     @cached_property
-    def _lagging(self) -> list[Note]:
-        return lagging_notes(self.market, self._path.z, self._path.states)
-
-    @cached_property
-    def _collapsed(self) -> dict[str, str]:
-        returns, path = self.returns.to_numpy(), self._path
-        return cautions.collapsed_fits(self.market, returns, path.variances, path.z)
-
-    @cached_property
-    def _stale(self) -> dict[str, str]:
+    def halted(self) -> dict[str, str]:
+        """The reason for each stock that has no recent price."""
         return eligibility.halted(self.prices)
 
     @cached_property
-    def _split(self) -> dict[str, str]:
-        return eligibility.recently_split(self.prices, self._observed.earnings)
+    def split(self) -> dict[str, str]:
+        """The reason for each stock whose forecasts rest on what may be an unadjusted split."""
+        return eligibility.recently_split(self.prices, self.record.earnings)
 
     @cached_property
-    def _wrong_prices(self) -> list[Note]:
-        dates, recent = as_days(self.prices.index), len(self.prices) - RECENT_DAYS
-        index, *stocks = (
-            checks.Series(str(ticker), "the prices", dates, closes.to_numpy(float))
-            for ticker, closes in self.prices.items()
-        )
-        units = [note for note in self._data_notes if note.kind == "price_unit"]
+    def lagging(self) -> list[Note]:
+        """Warn of each ticker whose latest returns are far more volatile than forecast."""
+        return lagging_notes(self.record.market, self.record.z, self.record.states)
+
+    @cached_property
+    def _series(self) -> list[checks.Series]:
+        dates, columns = as_days(self.prices.index), self.prices.items()
+        return [checks.Series(t, "the prices", dates, own.to_numpy(float)) for t, own in columns]
+
+    @cached_property
+    def wrong_prices(self) -> list[Note]:
+        """Warn of a price in another unit, and of a recent leap of the index on its own."""
+        (index, *stocks), recent = self._series, len(self.prices) - RECENT_DAYS
+        leaps = (note for series in self._series for note in checks.split_notes(series))
+        units = [note for note in leaps if note.kind == "price_unit"]
         return units + relations.lone_index_notes(index, stocks, recent)
 
-    def _unlisted_reports(self, market: Market, horizon: float = 1) -> list[Note]:
-        trackers = {note.ticker for note in self._data_notes if note.kind == "near_copy"}
+    @cached_property
+    def _firms(self) -> set[str]:
+        """The series that trade and may report earnings: no index, and no fund that tracks it."""
+        index, *stocks = self._series
+        alike = (note for stock in stocks for note in relations.resemblance_notes(stock, index))
+        trackers = {note.ticker for note in alike if note.kind == "near_copy"}
         # A series that was fitted alone is taken for a stock.
-        stocks = market.stocks if self.market.stocks else self.tickers
-        firms = [t for t in stocks if t not in trackers and t not in self._stale]
-        known, year = self.announcements, self.days_per_year
-        return unlisted_report_notes(known, self.prices.index, firms, horizon, year) + [
-            note
-            for note in self._unsized_jumps
-            if note.ticker in firms and known[note.ticker].days_ahead[0] <= horizon
-        ]
+        return {own.ticker for own in stocks or [index]} - trackers - self.halted.keys()
 
     @property
-    def _unsized_jumps(self) -> list[Note]:
-        """A warning for each stock that was given its earnings dates after its estimation."""
-        return [
-            Note(
-                "earnings_unsized",
-                ticker,
-                f"{ticker} has earnings dates but no estimated jump, so its forecasts do not "
-                "include them. Fit again with `earnings`.",
-            )
-            for ticker in self._next_earnings
-            if ticker in self.fits and not self.fits[ticker].factor.jump_days
-        ]
+    def unsized_jumps(self) -> list[Note]:
+        """Warn of each stock that was given its earnings dates after its estimation."""
+        message = (
+            "{} has earnings dates but no estimated jump, so its forecasts do not include them. "
+            "Fit again with `earnings`."
+        )
+        stocks = [t for t in self.next_earnings if t in self.fits]
+        unsized = [t for t in stocks if not self.fits[t].factor.jump_days]
+        return [Note("earnings_unsized", ticker, message.format(ticker)) for ticker in unsized]
 
-    def _select(self, tickers: Iterable[str]) -> Market:
-        for ticker in self.failed.keys() & (wanted := list(tickers)):
-            raise InputError(f"{ticker} has no fit: {self.failed[ticker]}.")
-        return super()._select(wanted)
+    def about(self, market: Market, horizon: float = 1) -> list[Note]:
+        notes = cautions.collapse_notes(self.collapsed) + self.lagging + self.wrong_prices
+        notes += eligibility.unreliable_notes(self.split | self.halted)
+        return [n for n in notes if n.ticker in market.tickers] + super().about(market, horizon)
+
+    def unlisted_reports(self, market: Market, horizon: float = 1) -> list[Note]:
+        known, year = self.announcements, market.days_per_year
+        firms = [ticker for ticker in market.tickers if known and ticker in self._firms]
+        due = {t for t in firms if t in self.next_earnings and known[t].days_ahead[0] <= horizon}
+        notes = unlisted_report_notes(known, self.prices.index, firms, horizon, year)
+        return notes + [note for note in self.unsized_jumps if note.ticker in due]
+
+    def correlated_shocks(self, held: Held, remedy: str = USE_DYNAMIC) -> list[Note]:
+        if held == self.record.market.tickers and remedy == USE_DYNAMIC:
+            return self._all_correlated_shocks
+        return correlated_shock_notes(self.record.market, self.record.z, held, remedy)
+
+    @cached_property
+    def _all_correlated_shocks(self) -> list[Note]:
+        """Kept, since it takes longer than the covariance matrices that ask for it."""
+        return correlated_shock_notes(self.record.market, self.record.z, self.record.market.tickers)
 
     @property
-    def _notes(self) -> list[Note]:
-        notes = [note for note in self._data_notes if note.warning]
-        notes += cautions.collapse_notes(self._collapsed) + self._lagging + self._unsized_jumps
-        notes += cautions.fit_notes(self.fits, self.failed, self.market)
-        return by_severity(notes)
+    def of_estimates(self) -> list[Note]:
+        """The warnings about the estimates and tomorrow's forecasts, which a new fit issues."""
+        return cautions.fit_notes(self.fits, self.failed, self.record.market) + self.lagging
 
     @property
-    def warnings(self) -> pd.DataFrame:
-        """Every warning about the prices and the fit: severity, kind, ticker and message."""
-        return note_rows(self._notes, graded=True)
-
-    @property
-    def _next_earnings(self) -> dict[str, str]:
-        return {ticker: own.coming[0] for ticker, own in self.announcements.items() if own.coming}
-
-    def _display(self) -> Display:
-        display, dates, notes = super()._display(), self.prices.index, merged(self._notes)
-        remarks = [f"Serious: {note.message}" for note in notes if note.severity == "serious"]
-        unlisted = merged(self._unlisted_reports(self.market))
-        remarks += [note.message for note in unlisted]
-        if others := sum(note.severity == "caution" and note not in unlisted for note in notes):
-            remarks.append(f"See .warnings for {counted(others, 'lesser warning')}.")
-        title = f"{display.title}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}. The next day:"
-        return Display(title, display.tables, [*display.remarks, *remarks])
+    def all_notes(self) -> list[Note]:
+        """Every warning about the prices and the fit, the serious first."""
+        notes = [note for note in self.data_notes if note.warning]
+        notes += cautions.collapse_notes(self.collapsed) + self.unsized_jumps
+        return by_severity(notes + self.of_estimates)

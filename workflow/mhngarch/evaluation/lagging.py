@@ -6,7 +6,6 @@ from scipy import special
 from mhngarch.arrays import Floats
 from mhngarch.model.factor import Factor
 from mhngarch.model.market import Market
-from mhngarch.model.variances.robust_ngarch import RobustNgarch
 from mhngarch.output.notes import Note
 
 _WINDOWS = (10, 20)
@@ -31,10 +30,12 @@ def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
 
 
 def _bounded_move_notes(ticker: str, factor: Factor, states: Floats) -> list[Note]:
-    """Judged by the variances, since a move across a gap reaches them and has no shock."""
-    if not isinstance(model := factor.recursion, RobustNgarch):
-        return []
-    if not (largest := model.news_between(states[-_DAYS_SAID - 1 :]).max(initial=0)) > _HUGE:
+    """Warn of a huge recent move that the variance model has muted.
+
+    It is read from the variances, since a move across a gap reaches them and has no shock.
+    """
+    largest = factor.recursion.muted_news(states[-_DAYS_SAID - 1 :]).max(initial=0)
+    if not largest > _HUGE:
         return []
     message = (
         f"In the last {_DAYS_SAID} days {ticker} moved by {largest:.0f} deviations. The robust "

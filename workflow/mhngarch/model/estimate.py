@@ -115,7 +115,7 @@ def fit_factor(
     if std_errors:
         # The index's errors reach an NGARCH stock only through its convexity term, and change its
         # own by less than a hundredth. The robust fit saves that work.
-        first = [index.step] if index and not coordinates.model.robust else []
+        first = [index.step] if index and not coordinates.model.variance.one_peak else []
         steps = [*first, Step(coordinates, peak.point, excess)]
         errors, curvature = standard_errors(steps, (data, path))
     return FactorFit(

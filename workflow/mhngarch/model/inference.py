@@ -65,7 +65,7 @@ def _nudge(step: Step, data: Floats, path: Filtered) -> _Nudged:
     widths = 1e-4 / np.sqrt(np.einsum("ij,ij->j", scores, scores) + prior**2 + 1)
     moves = np.eye(len(step.point))[slots] * widths[:, None]
     up, down = np.clip(step.point + np.array([moves, -moves]), coordinates.lower, coordinates.upper)
-    if coordinates.model.robust:
+    if coordinates.model.variance.one_peak:
         # Priors keep the peak round, so differences on one side give four digits.
         down = step.point[None]
     points = np.ascontiguousarray(np.vstack([up, down])[:, coordinates.estimated])

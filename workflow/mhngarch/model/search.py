@@ -51,7 +51,7 @@ def climb_all(
         scores = [likelihood.path(vector)[3] @ jacobian for vector, jacobian in pairs]
     # Steps of about one standard error are a good first guess.
     hessians, curvatures = None, np.array([np.einsum("ij,ij->j", s, s) for s in scores]) + 4.0
-    if coordinates.model.robust:
+    if coordinates.model.variance.one_peak:
         # The start is near the peak, where the scores and the priors give the whole Hessian.
         prior = coordinates.prior_distances(points[0])[1, slots] ** 2
         hessians = np.array([s.T @ s + np.diag(prior) for s in scores])
@@ -74,8 +74,7 @@ def _is_same(one: Peak, other: Peak) -> bool:
 
 def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats]) -> list[Peak]:
     """Climb roughly from every start, then finish the best few. The best peak comes first."""
-    # A posterior has one peak, so a single climb to its top is enough.
-    direct = len(starts) == 1 and coordinates.model.robust
+    direct = len(starts) == 1 and coordinates.model.variance.one_peak
     rough = climb_all(coordinates, data, starts, 1e-7 if direct else 1e-4, iterations=100)
     if not math.isfinite(rough[0].loglik):
         raise FitError("no start gave a finite likelihood")

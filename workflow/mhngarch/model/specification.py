@@ -38,6 +38,11 @@ class Specification:
             return replace(named, variance=RobustNgarch)
         return named
 
+    @staticmethod
+    def for_variance(key: str, robust: bool = False) -> "Specification":
+        """The specification that forecasts and prices with the variance "hn" or "ngarch"."""
+        return Specification.of(Specification(VARIANCE_MODELS[key]), robust)
+
     @property
     def robust(self) -> bool:
         return self.variance is RobustNgarch

@@ -33,13 +33,20 @@ def _other_fits(tables: Tables) -> Iterator[Note]:
             yield from baseline_notes(fit["ticker"], fit)
 
 
-def _stored(tables: Tables) -> Iterator[Note]:
-    """The rows of every table of notes. A stock is called left out once."""
-    left_out = set()
+def _stored(tables: Tables, of_prices: list[Note]) -> Iterator[Note]:
+    """The rows of every table of notes, but for repeats.
+
+    A stock is called left out once. A book's table repeats, in other words, what the notes of the
+    fits and those `of_prices` say of its tickers.
+    """
+    left_out, told = set(), {(note.kind, note.ticker) for note in of_prices}
+    told |= {(row["kind"], row["ticker"]) for row in _records(tables, "fit_notes")}
     for name in sorted(name for name in tables if name.endswith("_notes")):
         for row in tables[name].to_dict("records"):
             kind, ticker, message = row.get("kind") or _KINDS[name], row["ticker"], row["message"]
             if kind == "left_out" and ticker in left_out:
+                continue
+            if name == "risk_notes" and ticker and (kind, ticker) in told:
                 continue
             if kind == "left_out":
                 left_out.add(ticker)
@@ -67,7 +74,8 @@ def _results(tables: Tables) -> Iterator[Note]:
 def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
     """Every warning about a run's input and about `tables`, the serious first."""
     manifest = run["manifest"]
-    notes = [*_stored(tables), *(Note(**note) for note in manifest["notes"] if note["warning"])]
+    of_prices = [Note(**note) for note in manifest["notes"] if note["warning"]]
+    notes = [*_stored(tables, of_prices), *of_prices]
     notes += [
         Note("featured", ticker, f"`featured` lists {ticker}, which is not a stock of this run.")
         for ticker in run["config"]["featured"]

@@ -6,7 +6,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import NGARCH
-from mhngarch.model.specification import VARIANCE_MODELS, Specification
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.run.correlation_fit import read_correlation
 from mhngarch.run.mhn_fits import TickerFits, fitted_market
@@ -14,18 +14,9 @@ from mhngarch.run.panel import Panel
 
 
 def announcements_of(results: Sequence[TickerFits], specification: str) -> dict[str, Announcements]:
+    """Each stock's earnings days, as these fits were given them. The paper's are given none."""
     used = results if specification == NGARCH else ()
     return {own.ticker: own.announcements for own in used if own.announcements}
-
-
-def next_earnings(results: Sequence[TickerFits], specification: str) -> dict[str, str]:
-    announced = announcements_of(results, specification)
-    return {ticker: own.coming[0] for ticker, own in announced.items() if own.coming}
-
-
-def forecast_specification(variance: str) -> str:
-    """The name of the fits that a value of `forecast_variance` stands for."""
-    return Specification(VARIANCE_MODELS[variance]).name
 
 
 def filtered_run(

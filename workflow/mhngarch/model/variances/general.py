@@ -89,6 +89,10 @@ class VarianceModel:
             states.append(min(self.omega + lasting * h + self.alpha * h**self.power, CEILING))
         return np.array(states)
 
+    def muted_news(self, states: Floats) -> Floats:
+        """The size of each shock behind the variances `states`, if a bound mutes such shocks."""
+        return np.zeros(0)
+
     def price_of_risk(self, premium: Numbers, volatility: Floats) -> Floats:
         """The expected simple return over cash for each unit of volatility."""
         return premium * np.where(self.power, 1.0, volatility)
@@ -121,6 +125,8 @@ class LinearVariance(VarianceModel, ABC):
     # The search's starts in the slots LEVEL to LEVERAGE, and whether most reach the same peak.
     starts: ClassVar[Sequence[tuple[float, ...]]]
     starts_agree: ClassVar[bool]
+    # Whether priors give the search one round peak, which a single climb finds.
+    one_peak: ClassVar[bool] = False
     # The size of its bound on news, if any, and the priors of a stock's and of an index's slots.
     news_bound: ClassVar[float] = 0.0
     own_priors: ClassVar[Priors] = {}

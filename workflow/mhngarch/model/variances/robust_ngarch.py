@@ -61,7 +61,7 @@ class NewsBound:
 class RobustNgarch(Ngarch):
     shock: Shock = field(default_factory=Gaussian)
 
-    news_bound: ClassVar = 15.0
+    news_bound, one_peak = 15.0, True
     persistence_formula = "the persistence"
     shape_bounds = ((-12.0, 12.0), (-14.0, 14.0))
     # The priors' means replace this one start.
@@ -94,7 +94,7 @@ class RobustNgarch(Ngarch):
         news = _mean_news(self.theta, self.news_limit, self.shock) / self.news_mean
         return self.beta + self.alpha * news
 
-    def news_between(self, states: Floats) -> Floats:
+    def muted_news(self, states: Floats) -> Floats:
         """The size of z - theta that took each of the variances `states` to the next."""
         growth = (states[1:] - self.omega) / states[:-1] - self.beta
         bounded = growth * self.news_mean / self.alpha
