@@ -11,12 +11,14 @@ if TYPE_CHECKING:
     from mhngarch.api.book import Risk
     from mhngarch.api.book_methods import sample_positions
     from mhngarch.api.book_results import BookRisk, Stress
-    from mhngarch.api.calibration import Calibration, calibrate, load_calibration, read_quotes
+    from mhngarch.api.calibrate import calibrate, load_calibration
+    from mhngarch.api.calibration import Calibration
     from mhngarch.api.estimator import MHNGarch, fit, fit_baseline
     from mhngarch.api.fit import Fit
     from mhngarch.api.model import Model
     from mhngarch.api.positions import read_positions
     from mhngarch.api.prices import read_prices, sample_prices
+    from mhngarch.api.quotes import read_quotes
     from mhngarch.api.results import Forecast, Frontier
     from mhngarch.api.storage import load, load_baselines, load_run
     from mhngarch.api.var_backtest import VarBacktest, backtest_var
@@ -36,7 +38,7 @@ importlib.import_module(f"{__name__}.compat.finder")
 # Searched in this order, the lightest first.
 _MODULES = (
     *("errors", "api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
-    *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.calibration"),
+    *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.quotes", "api.calibrate"),
     *("api.positions", "api.book_results", "api.book_methods", "api.var_backtest", "api.backtest"),
 )
 __all__ = [

@@ -36,6 +36,7 @@ def memory_bytes() -> int:
 
 
 def require_at_most(name: str, value: float, most: int, unit: str = "trading days") -> None:
+    """Refuse a `value` of the argument `name` above `most`, which counts `unit`."""
     if value > most:
         shown = f"{int(value):,}" if value < 1e18 else "far more"
         raise InputError(f"`{name}` may be at most {most:,} {unit}; got {shown}. Lower it.")
@@ -101,11 +102,13 @@ def require_wel(days: int, paths: int, series: int, name: str = "paths") -> None
 
 
 def require_options(strikes: int, maturities: int, longest: float) -> None:
+    """Check the size of an option surface, and its `longest` life in trading days."""
     require_at_most("days", longest, LONGEST_HORIZON)
     require_at_most("strikes", strikes, max(MOST_OPTIONS // maturities, 1), "for these maturities")
 
 
 def require_frontier(points: int, scenarios: int, series: int) -> None:
+    """Check the size of an efficient frontier and of its scenarios."""
     require_at_most("points", points, MOST_POINTS, "portfolios")
     require_at_most("scenarios", scenarios, MOST_SCENARIOS, "draws")
     require_simulation(1, scenarios, series, 10 * series + int(points), ("days", "scenarios"))

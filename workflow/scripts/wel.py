@@ -15,8 +15,8 @@ with logged(snakemake.log[0]):
     market = read_holdable(snakemake.input.fits, snakemake.input.prices)
     prices = snakemake.input.prices
     returns = read_panel(prices).select(market.tickers).returns if prices else None
-    arguments = (settings[key] for key in ("gammas", "horizon", "wel_paths", "seed"))
-    table = wel_table(market, returns, *arguments)
+    gammas, horizon, paths = settings["gammas"], settings["horizon"], settings["wel_paths"]
+    table = wel_table(market, returns, gammas, horizon, paths, settings["seed"])
     write_table(snakemake.output[0], table, settings["name"])
-    latex = wel_latex(table, settings["horizon"], snakemake.params.description)
+    latex = wel_latex(table, horizon, snakemake.params.description)
     write_text(snakemake.output.latex, latex)

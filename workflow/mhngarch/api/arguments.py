@@ -15,6 +15,7 @@ from mhngarch.errors import InputError
 
 
 def refusal(name: str, expected: str, value: object) -> InputError:
+    """The error for an argument `name` whose `value` is not what was `expected`."""
     shown = repr(value)
     if len(shown) > 40 or "\n" in shown:
         shown = f"a {type(value).__name__}"
@@ -37,6 +38,7 @@ def number(
 
 
 def positive(name: str, value: Any) -> float:
+    """Require a finite number above zero."""
     return number(name, value, "one positive number", math.ulp(0))
 
 
@@ -60,6 +62,7 @@ def counts(least: int = 1, /, **values: Any) -> None:
 
 
 def flags(**values: Any) -> None:
+    """Require True or False for each named argument."""
     for name, value in values.items():
         if not isinstance(value, bool | np.bool_):
             raise refusal(name, "True or False", value)
@@ -72,16 +75,19 @@ def listed(values: Any) -> list[Any]:
 
 
 def level(value: Any) -> float:
+    """Require a confidence level from 0.5 to just below 1."""
     return number("level", value, "a confidence level such as 0.95 or 0.99", 0.5, 1 - 1e-9)
 
 
 def choice(name: str, value: Any, allowed: Collection[str]) -> str:
+    """Require one of the `allowed` strings."""
     if not isinstance(value, str) or value not in allowed:
         raise refusal(name, f"one of {', '.join(map(repr, allowed))}", value)
     return value
 
 
 def ticker(name: str, value: Any) -> str:
+    """Require one ticker. A whole number, as on Asian exchanges, becomes text."""
     if not isinstance(value, str | Integral):
         raise refusal(name, "one ticker, as text", value)
     return str(value)
@@ -133,6 +139,7 @@ def day(name: str, value: Any) -> pd.Timestamp:
 
 
 def path(name: str, value: Any) -> Path:
+    """Require a path, as text or as a path object."""
     if not isinstance(value, str | os.PathLike):
         raise refusal(name, "a path", value)
     return Path(value)

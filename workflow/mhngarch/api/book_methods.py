@@ -38,6 +38,7 @@ def sample_positions() -> pd.DataFrame:
 
 
 def sample_holdings() -> Holdings:
+    """The bundled book as it was read, with its source and notes."""
     with as_file(files("mhngarch.book") / "sample_positions.csv") as path:
         return read_holdings(path)
 

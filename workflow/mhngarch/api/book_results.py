@@ -37,6 +37,8 @@ class BookRisk(Risk):
         ES_alone, the risk of each group if nothing else were held.
     left_out : DataFrame
         The quantity, the value and the reason of each holding that could not be valued.
+    in_money, remarks
+        As in `Risk`; `in_money` is always true.
     """
 
     underlyings: pd.DataFrame
@@ -102,6 +104,8 @@ class Stress(Shown):
         where the index stood in for missing prices.
     left_out : DataFrame
         The quantity, the value and the reason of each holding that could not be valued.
+    remarks : tuple of str
+        The warnings about the book and its model.
     """
 
     positions: pd.DataFrame

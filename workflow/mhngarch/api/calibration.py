@@ -1,4 +1,4 @@
-"""The model calibrated to option quotes."""
+"""The result of a calibration: its tables, its prices and its paths."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,46 +9,45 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mhngarch import limits
 from mhngarch.api import arguments
-from mhngarch.api.calibrated_paths import CalibratedPaths
 from mhngarch.api.display import Display, Shown
-from mhngarch.api.option_terms import dividend_list, maturities
-from mhngarch.api.prices import daily_rate, earnings_table
+from mhngarch.api.option_terms import dividend_list, maturities, returns_table
 from mhngarch.api.quotes import Day, Headers, QuoteSource, quote_table
-from mhngarch.api.quotes import read_quotes as read_quotes
-from mhngarch.arrays import TRADING_DAYS
-from mhngarch.calibration.chains import Calibrations, calibrate_chains, carry_chains
-from mhngarch.calibration.names import METHODS
+from mhngarch.arrays import random_stream
+from mhngarch.calibration.chains import Calibrations, carry_chains
+from mhngarch.calibration.paths import calibrated_assets, own_correlation
 from mhngarch.calibration.record import ChainFit
-from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.calibration.tables import calibration_tables
-from mhngarch.data.earnings.schedule import calendar_of
-from mhngarch.data.exchange import AUTO, trading_days
+from mhngarch.data.exchange import trading_days
 from mhngarch.errors import DataWarning, FitWarning, InputError
-from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import counted, listing, merged, warn
 from mhngarch.output.tidy import note_rows
 from mhngarch.pricing.american import EXERCISES
 from mhngarch.pricing.greeks import priced_with_greeks
+from mhngarch.pricing.simulation import pricing_returns
 from mhngarch.pricing.surface import Terms, checked_grid
 from mhngarch.pricing.transition import has_closed_form
 from mhngarch.quotes.dividends import dividends_ahead
-from mhngarch.quotes.sample import Conventions, chain_name
+from mhngarch.quotes.sample import chain_name
 from mhngarch.quotes.symbols import priced_as
 from mhngarch.report.calibration import errors_by_method
-from mhngarch.run.calibrations import read_calibrations, write_calibrations
+from mhngarch.run.calibrations import write_calibrations
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mhngarch.api.model import Model
 
-
-class Calibration(CalibratedPaths, Shown):
+class Calibration(Shown):
     """The result of `calibrate`: the pricing measure of each option chain, by each method.
 
     Its tables are DataFrames, and their volatilities are annual and decimal.
+
+    Attributes
+    ----------
+    result : Calibrations
+        The record behind them, which `calibrate` and `load_calibration` make.
     """
 
     def __init__(self, result: Calibrations) -> None:
@@ -118,6 +117,7 @@ class Calibration(CalibratedPaths, Shown):
         Parameters
         ----------
         ticker : str
+            The underlying.
         strikes : float or list of floats
             In the unit of the quotes.
         days : int or list of ints, optional
@@ -129,6 +129,7 @@ class Calibration(CalibratedPaths, Shown):
         date : date, optional
             The chain's quote date; by default the ticker's latest.
         exercise : {"european", "american"}
+            An American price adds the premium for early exercise.
         expiries : date or list of dates, optional
             Counted on the chain's calendar, up to each date's close.
         dividends : dict, DataFrame or path, optional
@@ -164,6 +165,71 @@ class Calibration(CalibratedPaths, Shown):
         table["forward"], table["discount"] = np.repeat([forward, discount], len(levels), axis=1)
         return lives.labelled(table)
 
+    def simulate(
+        self,
+        days: int,
+        paths: int = 1,
+        seed: int = 0,
+        progress: bool = True,
+        *,
+        measure: str = "pricing",
+        tickers: Sequence[str] | None = None,
+        method: str | None = None,
+        date: Day = None,
+    ) -> pd.DataFrame:
+        """Draw paths of daily log returns under the pricing measure, from the chains' spots.
+
+        Each underlying has the law and the forwards that `price_options` prices, so the mean of
+        any payoff, times that method's `discount`, is its price. Stocks move together through the
+        index, and through the correlation of their own shocks in the fit that `calibrate` took.
+
+        Parameters
+        ----------
+        days, paths : int
+            The trading days in a path, and the number of independent paths.
+        seed : int
+            The same seed gives the same paths.
+        progress : bool
+            Whether to show progress once the work takes a few seconds.
+        measure : {"pricing"}
+            Quotes tell no other.
+        tickers : list of str, optional
+            By default every underlying that has a chain on `date`.
+        method : str, optional
+            By default each chain's richest.
+        date : date, optional
+            The day of the quotes; by default the latest.
+
+        Returns
+        -------
+        DataFrame
+            Decimal log returns of the prices, with rows (path, day) and a column a ticker.
+        """
+        # Imported here because it loads numba, which most calibrations do without.
+        from mhngarch.api.progress import drawing
+
+        arguments.counts(days=days, paths=paths, seed=seed)
+        if not isinstance(measure, str) or measure != "pricing":
+            raise InputError(
+                f"A calibration has only the measure 'pricing'; got {measure!r}. For real-world "
+                "paths, simulate a fit to prices."
+            )
+        chosen: Sequence[str | None] = arguments.tickers(tickers) or [None]
+        latest = max(fit.date for ticker in chosen for fit in self._matching(ticker, date))
+        found = {fit.ticker: fit for ticker in chosen for fit in self._matching(ticker, latest)}
+        fits = list(found.values())
+        methods = {
+            ticker: arguments.choice("method", method or list(fit.measures)[-1], fit.measures)
+            for ticker, fit in found.items()
+        }
+        limits.require_paths(days, paths, len(fits))
+        assets = calibrated_assets(self.result, fits, methods, days)
+        correlation, notes = own_correlation(self.result, fits)
+        warn(notes, FitWarning)
+        with drawing(int(days) * int(paths) * len(fits), progress) as count:
+            rng = random_stream(seed, "simulate")
+            return returns_table(pricing_returns(assets, correlation, paths, rng, count), [*found])
+
     def carry(
         self, quotes: QuoteSource, *, columns: Headers = None, dividends: Any = None
     ) -> "Calibration":
@@ -182,7 +248,7 @@ class Calibration(CalibratedPaths, Shown):
             Of the later chains alone, so its errors are out of sample.
         """
         table = quote_table(quotes, self.result.conventions.exchange, columns)
-        return _accepted(carry_chains(self.result, table, dividend_list(dividends)))
+        return accepted(carry_chains(self.result, table, dividend_list(dividends)))
 
     def plot(
         self, ticker: str | None = None, date: Day = None, kind: str = "smiles", page: int = 1
@@ -216,7 +282,8 @@ class Calibration(CalibratedPaths, Shown):
 
         Parameters
         ----------
-        path : path
+        path : str or path
+            The file to write. An existing one is replaced.
         """
         write_calibrations(arguments.path("path", path), self.result)
 
@@ -228,18 +295,7 @@ class Calibration(CalibratedPaths, Shown):
         return Display(title, [errors_by_method(self._tables["calibration"]).round(2)], lines)
 
 
-def _with_correlation(result: Calibrations, fit: "Model | None") -> Calibrations:
-    """Keep the fit's correlation of the quoted stocks, so that they can be simulated together."""
-    if fit is None or not fit.dcc:
-        return result
-    names = (priced_as(own.ticker, fit.tickers[1:]) for own in result.fits)
-    if len(stocks := sorted(set(filter(None, names)))) < 2:
-        return result
-    correlation = fit._joint.select(stocks).correlation
-    return replace(result, correlation=correlation, correlated=(fit.tickers[0], *stocks))
-
-
-def _accepted(result: Calibrations) -> Calibration:
+def accepted(result: Calibrations) -> Calibration:
     """Warn of the chains that were refused, or raise an error if all were."""
     if not result.fits:
         raise InputError("\n".join(note.message for note in merged(result.notes)))
@@ -247,99 +303,3 @@ def _accepted(result: Calibrations) -> Calibration:
     notes = [note for fit in result.fits for note in fit.notes]
     warn((note for note in notes if note.severity != "routine"), FitWarning)
     return Calibration(result)
-
-
-def _history(fit: "Model") -> ReturnsSource:
-    from mhngarch.api.fit import Fit
-    from mhngarch.api.model import Model
-
-    if not isinstance(fit, Model):
-        raise arguments.refusal("fit", "the result of MHNGarch(prices).fit(), or a Model", fit)
-    if not isinstance(fit, Fit):
-        return ReturnsSource(None, fit._affine(fit.market))
-    index = fit.fits[fit.tickers[0]]
-    is_auto = index.max_persistence == persistence_cap("auto", index.observations)
-    cap = "auto" if is_auto else index.max_persistence
-    # Option prices need the affine restriction and a sound fit, so any other is done again.
-    is_free = index.specification == "free"
-    market = None if is_free or fit._checks.collapsed else fit.market
-    specification = "affine" if is_free else index.model
-    return ReturnsSource(fit.prices, market, specification, cap, fit.earnings)
-
-
-def _calendar(earnings: PathLike | pd.DataFrame | None, fit: "Model | None") -> pd.DataFrame | None:
-    if earnings is not None:
-        return earnings_table(earnings)
-    own = getattr(fit, "earnings", None)
-    return None if own is None else calendar_of(getattr(fit, "announcements", {}), own)
-
-
-def calibrate(
-    quotes: QuoteSource,
-    fit: "Model | None" = None,
-    *,
-    methods: str | Sequence[str] = METHODS,
-    rate: float | None = None,
-    days_per_year: float | None = None,
-    exchange: str = AUTO,
-    earnings: PathLike | pd.DataFrame | None = None,
-    columns: Headers = None,
-    dividends: Any = None,
-) -> Calibration:
-    """Fit the pricing measure to each option chain: one ticker's quotes of one day.
-
-    Parameters
-    ----------
-    quotes : path, list of paths or DataFrame
-        Anything that `read_quotes` reads.
-    fit : Fit or Model, optional
-        Adds the methods "returns" and "premium", and a stock's index factor. Where its prices go
-        beyond a chain's date, it is fitted again without them.
-    methods : str or list of str
-        Any of "returns", "premium", "gaussian", "nig" and "power".
-    rate : float, optional
-        Annual and decimal, for chains whose put-call parity cannot settle it. By default the
-        fit's, or 0.03.
-    days_per_year : float, optional
-        By default the fit's, or 252.
-    exchange : str
-        The calendar that counts the days; by default each underlying's own.
-    earnings : path or DataFrame, optional
-        A calendar, by default the fit's. The jump on its dates is fitted too.
-    columns : dict, optional
-        As for `read_quotes`.
-    dividends : path, DataFrame or dict, optional
-        Cash dividends: a table of ticker, ex-date and amount a share, or amounts by ex-date.
-        Without them, an American chain's are read from the steps in its forwards.
-
-    Returns
-    -------
-    Calibration
-    """
-    history = None if fit is None else _history(fit)
-    chosen = [arguments.choice("methods", m, METHODS) for m in arguments.listed(methods) or [""]]
-    if rate is None:
-        rate = fit.rate if fit else Conventions.rate
-    if days_per_year is None:
-        days_per_year = fit.market.days_per_year if fit else TRADING_DAYS
-    daily_rate(rate, days_per_year)
-    conventions = Conventions(float(rate), float(days_per_year), exchange)
-    dates = _calendar(earnings, fit)
-    table = quote_table(quotes, exchange, columns)
-    paid = dividend_list(dividends)
-    result = calibrate_chains(table, conventions, history, chosen, earnings=dates, dividends=paid)
-    return _accepted(_with_correlation(result, fit))
-
-
-def load_calibration(path: PathLike) -> Calibration:
-    """Open what `Calibration.save` wrote, or a run's file in `fits/calibration`.
-
-    Parameters
-    ----------
-    path : path
-
-    Returns
-    -------
-    Calibration
-    """
-    return Calibration(read_calibrations(arguments.path("path", path)))

@@ -10,12 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.api import arguments
-from mhngarch.api.fit import (
-    CORRELATIONS,
-    FREE_ALONE,
-    Fit,
-    require_premia,
-)
+from mhngarch.api.fit import CORRELATIONS, FREE_ALONE, Fit, require_premia
 from mhngarch.api.in_sample import dated_returns
 from mhngarch.api.prices import (
     Prices,

@@ -63,6 +63,17 @@ class Fit(InSample):
         The calendar that it was given: ticker, date and timing.
     announcements : dict
         For each stock in the calendar, the past and coming sessions that its reports move.
+    rate, days_per_year : float
+        The annual, decimal risk-free rate, and the trading days in a year.
+    dcc : Correlation or None
+        The shocks' dynamic correlation; None if they are independent.
+
+    Other Parameters
+    ----------------
+    data_notes : list of Note
+        The warnings that reading the prices raised, which `warnings` repeats.
+    estimated_rows : int, optional
+        How many rows of `prices` the parameters rest on; `estimated_until` is the last of them.
     """
 
     # For fits that were pickled before they had these.

@@ -1,4 +1,4 @@
-"""What a fit shows of the days that it has seen."""
+"""A fit's results on its own history: volatilities, residuals, correlations and VaR breaches."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property

@@ -241,5 +241,6 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
 
 
 def to_correlation(covariance: pd.DataFrame) -> pd.DataFrame:
+    """Scale a covariance matrix to a unit diagonal."""
     deviation = np.sqrt(np.diag(covariance))
     return covariance / np.outer(deviation, deviation)

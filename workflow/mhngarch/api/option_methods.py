@@ -46,6 +46,8 @@ def _by_ticker(name: str, values: ByTicker, tickers: Sequence[str]) -> dict[str,
 
 
 class OptionMethods(ModelBase):
+    """The part of `Model` that simulates paths and prices options."""
+
     def simulate(
         self,
         days: int,
@@ -208,8 +210,8 @@ class OptionMethods(ModelBase):
 
     def _cash(self, listed: Dividends | None, ticker: str, spot: float, days: int) -> CashDividends:
         """The ticker's coming cash dividends, for options of up to so many trading `days`."""
-        clock = self._last_date, self._count_days, self.market.days_per_year
-        cash, notes = dividends_ahead(listed, ticker, spot, *clock, days)
+        today, year = self._last_date, self.market.days_per_year
+        cash, notes = dividends_ahead(listed, ticker, spot, today, self._count_days, year, days)
         warn(notes, DataWarning)
         return cash
 

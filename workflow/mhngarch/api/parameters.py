@@ -38,6 +38,7 @@ def parameter_table(market: Market) -> pd.DataFrame:
 def market_from_parameters(
     parameters: pd.DataFrame | Mapping[str, Mapping[str, float]], rate: float, days_per_year: float
 ) -> Market:
+    """Check the arguments of `Model.from_parameters`, and build the market. `rate` is annual."""
     try:
         if not isinstance(parameters, pd.DataFrame):
             parameters = pd.DataFrame.from_dict(dict(parameters), orient="index")

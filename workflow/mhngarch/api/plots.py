@@ -52,6 +52,7 @@ def fit_figure(
 
 
 def frontier_figure(table: pd.DataFrame | None, level: float | None) -> Figure:
+    """Draw a `Frontier`'s table: by CVaR at `level`, or with None by standard deviation."""
     if table is None:
         raise InputError("This frontier has no assets to draw. Make it with `fit.frontier()`.")
     if level is None:
@@ -60,6 +61,7 @@ def frontier_figure(table: pd.DataFrame | None, level: float | None) -> Figure:
 
 
 def risk_figure(positions: pd.DataFrame, summary: pd.Series, in_money: bool) -> Figure:
+    """Draw the `positions` and `summary` of a `Risk`."""
     tables = positions.reset_index(), summary.to_frame().T
     return figure_of(portfolio.book, *tables, in_money=in_money)
 

@@ -179,6 +179,7 @@ def checked_series(prices: pd.Series) -> Floats:
 
 
 def year_length(days_per_year: float) -> float:
+    """Check the number of trading days in a year."""
     return arguments.number("days_per_year", days_per_year, "from 100 to 366", 100, 366)
 
 

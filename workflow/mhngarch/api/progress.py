@@ -38,6 +38,7 @@ def announcing_compilation() -> AbstractContextManager[object]:
 
 
 def thread_count(n_jobs: int) -> int:
+    """Check `n_jobs`, and turn -1 into the number of cores."""
     if not isinstance(n_jobs, Integral) or (n_jobs < 1 and n_jobs != -1):
         raise refusal("n_jobs", "a number of threads, or -1 for every core", n_jobs)
     return (os.cpu_count() or 1) if n_jobs == -1 else int(n_jobs)
@@ -67,6 +68,7 @@ def drawing(draws: int, progress: bool = True) -> Iterator[Callable[[int], objec
 
 @contextmanager
 def watched(joint: Joint, days: int, paths: int, progress: bool = True) -> Iterator[Joint]:
+    """Yield `joint`, made to show a progress bar while it simulates."""
     with drawing(int(days) * int(paths) * len(joint.market.tickers), progress) as count:
         yield replace(joint, progress=count)
 

@@ -21,6 +21,8 @@ from mhngarch.portfolio.weights import fraction_notes, require_known
 
 
 class RiskMethods(BookMethods):
+    """The part of `Model` that gives VaR and ES."""
+
     def value_at_risk(
         self,
         level: float = 0.99,

@@ -55,7 +55,7 @@ def load(path: PathLike) -> Any:
     """
     stored = read_document(arguments.path("path", path), "model", "calibration")
     if stored["kind"] == "calibration":
-        from mhngarch.api.calibration import load_calibration
+        from mhngarch.api.calibrate import load_calibration
 
         return load_calibration(path)
     with damage_errors(path, "Save the model again."):

@@ -23,6 +23,7 @@ class Summary(str):
 def estimates_summary(
     fits: dict[str, FactorFit], rate: float, span: str, dcc: Correlation | None, notes: list[Note]
 ) -> Summary:
+    """The text of `Fit.summary`. `rate` is annual, and `span` names the dates in words."""
     rows = []
     for ticker, fit in fits.items():
         estimates = {k: f"{v:.4g}" for k, v in fit.estimates.items() if not np.isnan(v)}

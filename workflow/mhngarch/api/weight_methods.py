@@ -27,6 +27,8 @@ from mhngarch.portfolio.tomorrow import Portfolio, tomorrows_portfolio
 
 
 class WeightMethods(ModelBase, ABC):
+    """The part of `Model` that chooses portfolio weights."""
+
     @property
     @abstractmethod
     def _premia(self) -> Floats:

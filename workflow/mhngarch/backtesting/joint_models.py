@@ -1,4 +1,4 @@
-"""What each model believes of all the assets together, on each day of one block.
+"""Each multivariate model's forecast of all the assets together, on each day of one block.
 
 A model here is a function of the name of the single-asset model that it builds on, and of a
 `Window`. It yields one `Belief` a day, from earlier days alone.
@@ -89,7 +89,10 @@ def market_of(vectors: Iterable[Floats], rate: float, year: float = TRADING_DAYS
 def _factor_model(
     name: str, window: Window, correlated: bool = False, shrunk: bool = False
 ) -> Iterator[Belief]:
-    """One of our models. With correlated shocks, `excess` has shrunk premia, as in `portfolio`."""
+    """The forecasts of MHN-GARCH or NGARCH, as `name` says.
+
+    With correlated shocks, `excess` has shrunk premia, as in `portfolio`.
+    """
     model = filter_block(window.markets[name], window.returns, window.refit, correlated, shrunk)
     market, dcc, first = model.market, model.correlation, model.estimated
     expecting, dof = model.with_premia(correlated).market, dcc.dof if dcc else np.inf
@@ -112,6 +115,7 @@ def _factor_model(
 
 
 def _gjr_dcc(name: str, window: Window) -> Iterator[Belief]:
+    """The forecasts of GJR margins joined by a dynamic correlation."""
     refit, tracks = window.refit, [asset.tracks[name] for asset in window.assets]
     gjr = GjrDcc.of(window.assets, window.returns, refit, window.number)
     scores, first = window.scores(gjr.correlation.dof), refit.window_days
@@ -139,6 +143,7 @@ def ledoit_wolf_covariance(returns: Floats) -> Floats:
 
 
 def _ledoit_wolf(name: str, window: Window) -> Iterator[Belief]:
+    """Normal returns with the window's mean and shrunk covariance, the same on every day."""
     past, ahead = np.split(window.news, [window.refit.window_days])
     drift, covariance = np.nanmean(past, axis=0), ledoit_wolf_covariance(past)
     root = cholesky(covariance)

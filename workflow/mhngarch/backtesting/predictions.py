@@ -19,14 +19,14 @@ def by_field(predictions: Floats) -> dict[str, Floats]:
 
 
 def mixture_prediction(mean: Floats, variance: Floats, surprise: Law, outcome: Floats) -> Floats:
-    """Shape (days, FIELDS), for returns that are `mean` plus a draw from each day's `surprise`."""
+    """Predictions (days, FIELDS) for returns of `mean` plus a draw from each day's `surprise`."""
     scores = surprise.logpdf(outcome - mean), surprise.cdf(outcome - mean)
     losses = [-end for tail in TAILS.values() for end in lower_tail(surprise, mean, tail)]
     return np.column_stack([mean, variance, *scores, *losses])
 
 
 def scaled_prediction(mean: Floats, variance: Floats, shock: Shock, outcome: Floats) -> Floats:
-    """Shape (days, FIELDS), for returns that are `mean` plus the volatility times `shock`."""
+    """Predictions (days, FIELDS) for returns of `mean` plus the volatility times `shock`."""
     volatility, law = np.sqrt(variance), shock.mixture()
     z = (outcome - mean) / volatility
     ends = [end for tail in TAILS.values() for end in lower_tail(law, np.zeros(1), tail)]

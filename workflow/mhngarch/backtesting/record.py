@@ -70,7 +70,7 @@ class AssetRecord:
 
     @cached_property
     def predictions(self) -> Floats:
-        """Shape (models, days, FIELDS)."""
+        """Every model's predictions, shape (models, days, FIELDS)."""
         return np.array([track.predictions for track in self.tracks.values()])
 
     @cached_property
@@ -94,7 +94,7 @@ class AssetRecord:
 
     @staticmethod
     def from_arrays(stored: Mapping[str, np.ndarray]) -> "AssetRecord":
-        """Read `to_arrays`. What a model lacks there is empty."""
+        """The inverse of `to_arrays`. A field that a model has not stored is left empty."""
         tracks = {
             model: Track(*(stored.get(f"{model}.{f.name}", np.empty(0)) for f in fields(Track)))
             for model in MODELS

@@ -29,6 +29,7 @@ _PEER_GROUPS, _GROUP_SIZE, _FEWEST_DAYS = 10, 5, 30
 
 
 def require_groups(groups: Sequence[Sequence[str]], tickers: Sequence[str]) -> None:
+    """Refuse `risk_groups` that are not lists of known tickers."""
     lists = isinstance(groups, list | tuple) and all(isinstance(g, list | tuple) for g in groups)
     if not (lists and all(groups)):
         raise InputError("`risk_groups` is a list of lists of tickers, as in [['GS', 'JPM']].")
@@ -101,9 +102,10 @@ def risk_forecast(
     outcome: Floats,
     unforeseen: Floats | float = 0.0,
 ) -> Floats:
-    """Shape (portfolios, RISK_FIELDS). `draws` and `outcome` are the assets' log returns.
+    """Portfolios' simulated risk beside their returns, shape (portfolios, RISK_FIELDS).
 
-    `unforeseen` is what each portfolio earns on assets that have no forecast.
+    `draws` and `outcome` are the assets' simulated and realised log returns. `unforeseen` is what
+    each portfolio earns on assets that have no forecast.
     """
     simulated, realised = weights @ np.expm1(draws).T, weights @ np.expm1(outcome) + unforeseen
     count = len(draws)
@@ -120,7 +122,10 @@ def risk_forecast(
 
 
 def risk_forecast_table(forecasts: Floats, names: list[str], dates: pd.Index) -> pd.DataFrame:
-    """`forecasts` has shape (portfolios, JOINT_MODELS, days, RISK_FIELDS), NaN if there is none."""
+    """The forecasts as a tidy table, without those that are NaN.
+
+    `forecasts` has the shape (portfolios, JOINT_MODELS, days, RISK_FIELDS).
+    """
     keys = pd.MultiIndex.from_product(
         [names, JOINT_MODELS[: forecasts.shape[1]], dates], names=["portfolio", "model", "date"]
     )
@@ -157,7 +162,10 @@ class RiskRecord:
         draws: Mapping[str, Floats],
         covariances: Mapping[str, Floats] | None = None,
     ) -> None:
-        """`weights` (portfolios, assets) are bought and held. Models know the `fitted` assets."""
+        """Record each model's forecast for `weights` (portfolios, assets), bought on `day`.
+
+        `draws` and `covariances` are by model, and cover the `fitted` assets alone.
+        """
         weights = weights[rows := np.flatnonzero(weights[:, fitted].any(axis=1))]
         outcome = np.nan_to_num(self._levels[day + self.days] - self._levels[day])
         unforeseen = np.delete(weights, fitted, axis=1) @ np.expm1(np.delete(outcome, fitted))
@@ -173,7 +181,7 @@ class RiskRecord:
             )
 
     def table(self) -> pd.DataFrame:
-        """`date` is a period's first day."""
+        """The forecasts by date, portfolio and model. The date is a period's first day."""
         return risk_forecast_table(self._forecasts, self.names, self.dates[list(self.starts)])
 
 

@@ -1,9 +1,4 @@
-"""Walk-forward fits and forecasts of the univariate models.
-
-A rival is called once a refit with one series' returns, the number of them that form the window,
-and whether to search from all starts. It gives the predictions for the days after the window, the
-window's standardised residuals, and whether its fit converged.
-"""
+"""Walk-forward fits and forecasts of the univariate rivals: ARFIMA-FIGARCH, GJR and EWMA."""
 
 import math
 from abc import ABC, abstractmethod
@@ -44,9 +39,15 @@ def _forecast(
 
 
 class Rival(ABC):
+    """A univariate model that ours are compared with. It may keep its last fit as a start."""
+
     @abstractmethod
     def __call__(self, returns: Returns, split: int, search: bool) -> tuple[Floats, Floats, bool]:
-        """See the module's description."""
+        """Fit the first `split` returns, from all starts if `search`, and forecast the others.
+
+        Returns the predictions (days, FIELDS), the window's standardised residuals, and whether the
+        fit converged.
+        """
 
     def _block(self, known: Returns, refit: Refit) -> Block:
         return Block(*self(known[refit.seen, -1], refit.window_days, refit.full_search))

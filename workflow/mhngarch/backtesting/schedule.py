@@ -24,24 +24,28 @@ class Refit:
 
     @property
     def window_days(self) -> int:
+        """The number of returns in the estimation window."""
         return self.split - self.first
 
     @property
     def fitted(self) -> slice:
+        """The rows of the estimation window."""
         return slice(self.first, self.split)
 
     @property
     def seen(self) -> slice:
+        """The rows of the window, and of the block that follows it."""
         return slice(self.first, self.stop)
 
     @property
     def ahead(self) -> slice:
+        """The rows of the block: the days that this refit forecasts."""
         return slice(self.split, self.stop)
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """The config's `backtest_` keys. Every `search_every`-th refit is a full search."""
+    """When to refit, on which window. Every `search_every`-th refit searches from all starts."""
 
     window: str = "expanding"
     start_days: int = 500
@@ -50,9 +54,11 @@ class Schedule:
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Schedule":
+        """Read the config's keys that begin with `backtest_`."""
         return cls(*(config[f"backtest_{name}"] for name in cls.__dataclass_fields__))
 
     def refits(self, days: int) -> list[Refit]:
+        """The refits for a sample of so many returns. Refuses one that is too short."""
         if self.window not in ("expanding", "rolling"):
             raise InputError(f"The window must be 'expanding' or 'rolling', not {self.window!r}.")
         if self.start_days < FEWEST_RETURNS or min(self.refit_days, self.search_every) < 1:

@@ -51,7 +51,7 @@ def refit_table(
 
 
 def _losses(forecasts: AssetRecord, returns: Floats) -> Floats:
-    """Shape (QLIKE or minus the log score, days, models)."""
+    """Each model's daily losses, shape (2, days, models): QLIKE, and minus the log score."""
     field = by_field(forecasts.predictions)
     losses = np.stack([statistics.qlike(returns, field["variance"]).T, -field["log_score"].T])
     return np.where(forecasts.scored[:, None], losses, np.nan)
@@ -60,9 +60,10 @@ def _losses(forecasts: AssetRecord, returns: Floats) -> Floats:
 def _compare(
     models: list[str], losses: Floats, draws: int, block: int, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """`losses` has shape (assets, score, days, models); the tests use each day's average.
+    """Each model's mean scores, Diebold-Mariano tests and confidence-set p-values.
 
-    A day is weighted by its number of assets, so that the mean is that over all asset-days.
+    `losses` has shape (assets, score, days, models), and the tests use each day's average. A day is
+    weighted by its number of assets, so that the mean is that over all asset-days.
     """
     counts = np.isfinite(losses[:, 0, :, 0]).sum(axis=0)
     daily = np.nansum(losses, axis=0)[:, counts > 0] / counts[counts > 0].mean()
@@ -161,8 +162,8 @@ def forecast_tables(
     """
     crisis = crisis_dates(returns.iloc[:, 0], settings.get("days_per_year", TRADING_DAYS))
     in_crisis = dict.fromkeys(assets, returns.index.isin(crisis))
-    bootstrap = (settings[key] for key in ("bootstrap_draws", "bootstrap_block", "seed"))
-    scores = score_table(assets, returns, refits, *bootstrap)
+    draws, block = settings["bootstrap_draws"], settings["bootstrap_block"]
+    scores = score_table(assets, returns, refits, draws, block, settings["seed"])
     coverage = coverage_table(assets, returns)
     return {
         "summary": summary_table(scores, coverage),

@@ -54,12 +54,15 @@ class Rules:
         return crra.solve(self._market.factors, self._mandate.gamma, self._horizon).exposures[0]
 
     def closed_form(self, choice: Choice) -> Floats:
+        """The paper's optimal CRRA weights."""
         return crra.to_weights(self._exposures[choice.free], self._market.loadings[choice.free])
 
     def sample_moments(self, choice: Choice) -> Floats:
+        """Merton's weights, from the window's sample mean and covariance."""
         return self._merton(tuple(np.flatnonzero(choice.free))) / self._mandate.gamma
 
     def myopic(self, choice: Choice) -> Floats:
+        """The best mean-variance weights for one day, long only and unlevered."""
         return markowitz.long_only_utility(choice.excess, choice.covariance, self._mandate.gamma)
 
     def default_portfolio(self, choice: Choice) -> Floats:
@@ -72,6 +75,7 @@ class Rules:
         return best_weights(excess, choice.covariance, mandate, choice.holdings[free])
 
     def min_variance(self, choice: Choice) -> Floats:
+        """The long-only, fully invested weights of least variance."""
         return markowitz.minimum_variance(choice.covariance)
 
     def with_shorts(self, choice: Choice) -> Floats:
@@ -82,17 +86,20 @@ class Rules:
         return weights
 
     def equal(self, choice: Choice) -> Floats:
+        """Equal weights in the stocks."""
         return choice.stocks / choice.stocks.sum()
 
     def index(self, choice: Choice) -> Floats:
+        """All wealth in the index."""
         return (np.arange(choice.free.sum()) == 0).astype(float)
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """With `make_room`, weights are shares of the wealth that is not stuck in halted stocks.
+    """A rule for weights, and the name of the model whose forecasts it uses.
 
-    The other strategies borrow as they need, or allow for what is stuck themselves.
+    With `make_room`, weights are shares of the wealth that is not stuck in halted stocks. The other
+    strategies borrow as they need, or allow for what is stuck themselves.
     """
 
     rule: Callable[[Rules, Choice], Floats]

@@ -66,7 +66,10 @@ class MarkedBook:
 
 
 def _days_left(today: Today, rows: pd.DataFrame) -> np.ndarray:
-    """A contract that settles at the open has a day less, but still the risk of its last night."""
+    """Each option's trading days to expiry.
+
+    A contract that settles at the open has a day less, but still the risk of its last night.
+    """
     days, expiry = today.days_until(rows["expiry"]), rows["expiry"].dt
     morning = [today.ticker_of(root) for root in MORNING_ROOTS]
     # Until 2015 the monthly contracts were dated the Saturday after the third Friday.
@@ -197,7 +200,10 @@ def _marked_options(
 
 
 def _dear_notes(market: Market, options: Options, names: pd.Index) -> list[Note]:
-    """Far strikes rightly have high volatilities, so it is the time value that is judged."""
+    """Warn of options that are marked far above the model's value.
+
+    Far strikes rightly have high volatilities, so it is the time value that is judged.
+    """
     usual = np.zeros_like(options.strike)
     for asset, rows in options.by_asset.items():
         days, each = np.unique(np.maximum(options.days[rows, 0], 1), return_inverse=True)
@@ -210,8 +216,8 @@ def _dear_notes(market: Market, options: Options, names: pd.Index) -> list[Note]
         "{} is marked at a volatility of {:.0%}, with {:.0f} times the model's time value at the "
         "money. Check that its price is a share's, not a contract's."
     )
-    dear = zip(names, options.volatility[:, 0], ratios, strict=True)
-    return [Note("dear_option", own[0], text.format(*own)) for own in dear if own[2] > _DEAR]
+    marks = zip(names, options.volatility[:, 0], ratios, strict=True)
+    return [Note("dear_option", n, text.format(n, vol, r)) for n, vol, r in marks if r > _DEAR]
 
 
 def _expiry_notes(options: Options, names: pd.Index) -> list[Note]:

@@ -80,6 +80,7 @@ def stated_spots(table: pd.DataFrame) -> pd.Series:
 
 
 def price_notes(today: Today, stated: pd.Series) -> list[Note]:
+    """Warn of stock prices `stated` in the book that disagree with the model's last closes."""
     notes, closes = [], today.spots(stated.index.tolist())
     for (ticker, price), close in zip(stated.items(), closes, strict=True):
         if (gap := abs(np.log(price / close))) > _ANOTHER_HOUR:
@@ -94,7 +95,10 @@ def price_notes(today: Today, stated: pd.Series) -> list[Note]:
 
 
 def date_notes(today: Today, holdings: Holdings) -> list[Note]:
-    """A file that was saved on the morning after the model's last close is only worth a caution."""
+    """Warn if the book is dated otherwise than the model's last close.
+
+    A file that was saved on the morning after that close is only worth a caution.
+    """
     readings = [holdings.date] if holdings.date else holdings.possible_dates
     if (stated := min(readings, key=lambda day: abs(day - today.date), default=None)) is None:
         return []

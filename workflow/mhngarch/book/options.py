@@ -58,6 +58,7 @@ class Options:
 
     @property
     def years(self) -> Floats:
+        """The time to expiry, in years of trading days."""
         return self.days / self.days_per_year
 
     def later(self, days: int) -> "Options":
@@ -67,10 +68,12 @@ class Options:
 
     @property
     def growth(self) -> Floats:
+        """The factor by which the rate, less the yield, makes the forward exceed the spot."""
         return np.exp((self.rate - self.dividend_yield) * self.years)
 
     @property
     def discount(self) -> Floats:
+        """The discount factor to expiry."""
         return np.exp(-self.rate * self.years)
 
     @property
@@ -83,12 +86,15 @@ class Options:
         return paid
 
     def forward(self, spot: Floats) -> Floats:
+        """The forward price at this spot, net of cash dividends."""
         return np.maximum(spot - self.escrowed, LEAST_FORWARD * self.strike) * self.growth
 
     def intrinsic(self, spot: Floats) -> Floats:
+        """What exercise at this spot would pay, a share."""
         return np.maximum(self.side * (spot - self.strike), 0)
 
     def european(self, spot: Floats, volatility: Floats) -> Floats:
+        """Black's value a share, at an annual `volatility`."""
         deviation = volatility * np.sqrt(np.maximum(self.years, 1e-30))
         return self.discount * forward_value(self.side, self.forward(spot), self.strike, deviation)
 
@@ -109,6 +115,7 @@ class Options:
         return premium
 
     def value(self, spot: Floats, volatility: Floats) -> Floats:
+        """The value a share, with early exercise for the American options."""
         value = self.european(spot, volatility) + self.exercise_premium(spot, volatility)
         return np.maximum(value, self.american * self.intrinsic(spot))
 

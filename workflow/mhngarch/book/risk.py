@@ -33,6 +33,8 @@ _SUMS = ("value", *GREEKS)
 
 @dataclass(frozen=True)
 class RiskTables:
+    """A book's risk by holding, in all, by underlying and by group; see `BookRisk`."""
+
     positions: pd.DataFrame
     summary: pd.Series
     underlyings: pd.DataFrame
@@ -113,7 +115,10 @@ def _summed(book: MarkedBook, by: str, total: Floats, worst: Floats, level: floa
 def risk_tables(
     book: MarkedBook, level: float, horizon: int, paths: int, seed: int, joint: Joint | None = None
 ) -> RiskTables:
-    """Losses are positive, and in money. `joint` is the book's own, made to report its progress."""
+    """Simulate the book's risk. Losses are positive, and in money.
+
+    `joint`, if given, is the book's own model, made to report its progress.
+    """
     require_feasible(book, level, horizon, paths)
     kept = worst_count(min(level, BASEL_LEVEL), paths)
     by_group, worst = _simulate(book, joint or book.joint, horizon, paths, kept, seed)

@@ -15,7 +15,7 @@ TABLES = (
 
 
 def written_tables(book: MarkedBook, risk: RiskTables) -> dict[str, pd.DataFrame]:
-    """By the name of each file, without `.csv`. The summary is one row."""
+    """Every table of a book's risk, by its file's name without `.csv`. The summary is one row."""
     notes, held = book.risk_notes(risk.summary["horizon"]), {"", *book.joint.market.tickers}
     notes += [note for note in book.today.checks.all_notes if note.ticker in held]
     holdings = book.holdings

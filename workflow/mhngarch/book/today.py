@@ -37,6 +37,7 @@ class Today:
 
     @property
     def date(self) -> pd.Timestamp:
+        """The date of the last close."""
         return self.prices.index[-1]
 
     def spots(self, tickers: list[str]) -> Floats:

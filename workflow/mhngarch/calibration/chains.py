@@ -39,13 +39,16 @@ class Calibrations:
     correlated: tuple[str, ...] = ()
 
     def is_index(self, ticker: str) -> bool:
+        """Whether a chain's underlying is the prices' index, under any spelling."""
         return bool(self.index and priced_as(ticker, [self.index]))
 
     def index_on(self, date: pd.Timestamp) -> ChainFit | None:
+        """The index's calibration on that date, if there is one."""
         return next((f for f in self.fits if f.date == date and self.is_index(f.ticker)), None)
 
     @property
     def all_notes(self) -> list[Note]:
+        """The call's own notes, and then each chain's."""
         return [*self.notes, *(note for fit in self.fits for note in fit.notes)]
 
 

@@ -183,9 +183,17 @@ def _record(sample: Sample, search: Search, fitted: Fitted, carried_from: str = 
         )
         notes.append(Note("few_expiries", sample.ticker, message))
     measures = {method: measure for method, (measure, _) in fitted.items()}
-    described = sample.ticker, sample.date, sample.curve, sample.days_per_year
     return ChainFit(
-        *described, measures, quotes, sample.dropped, notes, carried_from, sample.exchange
+        ticker=sample.ticker,
+        date=sample.date,
+        curve=sample.curve,
+        days_per_year=sample.days_per_year,
+        measures=measures,
+        quotes=quotes,
+        dropped=sample.dropped,
+        notes=notes,
+        carried_from=carried_from,
+        exchange=sample.exchange,
     )
 
 

@@ -26,10 +26,12 @@ class Targets:
 
     @property
     def maturities(self) -> list[int]:
+        """The distinct days to expiry, ascending."""
         return np.unique(self.days).tolist()
 
     @property
     def root_years(self) -> Floats:
+        """The square root of each quote's time to expiry in years."""
         return np.sqrt(self.days / self.days_per_year)
 
     def by_maturity(self, values: Floats) -> list[Floats]:

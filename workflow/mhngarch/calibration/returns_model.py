@@ -35,6 +35,7 @@ class ReturnsSource:
 
     @property
     def tickers(self) -> list[str]:
+        """The index and the stocks that a chain's underlying may be."""
         if self.prices is not None:
             return list(self.prices.columns)
         return self.market.tickers if self.market else []

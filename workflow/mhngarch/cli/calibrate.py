@@ -24,6 +24,7 @@ _SAVED, _ELSEWHERE = "fits/calibration.json", "Choose another folder with --out.
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the command and its flags to the parser."""
     parser = commands.add_parser(
         "calibrate",
         help="calibrate the model to option quotes",
@@ -62,7 +63,7 @@ def _folder(arguments: argparse.Namespace) -> Path:
     return out
 
 
-def _history(
+def _returns_source(
     arguments: argparse.Namespace, quoted: list[str], year: float
 ) -> tuple[ReturnsSource, list[Note]]:
     from mhngarch.calibration.returns_model import ReturnsSource
@@ -110,20 +111,23 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     names = arguments.methods.split(",") if arguments.methods else METHODS
     methods = [choice("--methods", name.strip(), METHODS) for name in names]
     date = day("--quote-date", arguments.quote_date) if arguments.quote_date else None
-    reading = conventions.exchange, read_options(flags), arguments.quote_columns
-    quotes = read_quote_table(arguments.files, date, arguments.quote_ticker, *reading)
-    require_exchange(conventions.exchange, quotes.table["date"].max())
+    exchange, options = conventions.exchange, read_options(flags)
+    quotes = read_quote_table(
+        arguments.files, date, arguments.quote_ticker, exchange, options, arguments.quote_columns
+    )
+    require_exchange(exchange, quotes.table["date"].max())
     history, earnings, notes = None, None, quotes.notes
     if arguments.earnings:
-        calendar = read_earnings(arguments.earnings, read_options(flags))
+        calendar = read_earnings(arguments.earnings, options)
         earnings, notes = calendar.table, [*notes, *calendar.notes]
     dividends = None
     if arguments.dividends:
-        dividends = read_dividends([*map(Path, arguments.dividends)], read_options(flags))
+        dividends = read_dividends([*map(Path, arguments.dividends)], options)
         notes = [*notes, *dividends.notes]
     if arguments.prices:
         quoted = list(quotes.table["ticker"].unique())
-        history, found = _history(arguments, quoted, conventions.of(quotes.table).days_per_year)
+        year = conventions.of(quotes.table).days_per_year
+        history, found = _returns_source(arguments, quoted, year)
         history, notes = replace(history, earnings=earnings), notes + found
     if earlier:
         result = carry_chains(earlier, quotes.table, dividends)
@@ -155,6 +159,7 @@ def _write(result: Calibrations, out: Path, name: str) -> None:
 
 
 def calibrate(arguments: argparse.Namespace) -> int:
+    """Run the command, and return its exit code."""
     from mhngarch.api.calibration import Calibration
 
     out, result = _folder(arguments), _calibrated(arguments)

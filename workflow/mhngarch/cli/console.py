@@ -16,6 +16,7 @@ _NOTHING_NEW = ("no_new_day", "repeated_day")
 
 
 def add_strict_flag(parser: argparse.ArgumentParser, causes: str = "a serious warning") -> None:
+    """Add `--strict` to a command."""
     parser.add_argument(
         "--strict",
         action="store_true",

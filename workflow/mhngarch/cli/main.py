@@ -9,6 +9,7 @@ from mhngarch.version import VERSION
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Run the command line, and return its exit code. Bad input prints a message, no traceback."""
     words = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="mhngarch",

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the command and its flags to the parser."""
     parser = commands.add_parser(
         "prices",
         help="print price files as they are understood",
@@ -30,6 +31,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how to read an ambiguous file."""
     group = parser.add_argument_group("reading files", "Needed only where a file is ambiguous.")
     add = group.add_argument
     order = "order of day, month and year in dates such as 01/02/2024"
@@ -42,6 +44,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def print_prices(arguments: argparse.Namespace) -> int:
+    """Run the command, and return its exit code."""
     from mhngarch.data.from_config import read_options
     from mhngarch.data.price_files import read_price_files
 

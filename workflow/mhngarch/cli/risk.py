@@ -33,6 +33,7 @@ def _yields(text: str) -> dict[str, float]:
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the command and its flags to the parser."""
     parser = commands.add_parser(
         "risk",
         help="give the VaR, ES, greeks and stress tests of a book of stocks and options",
@@ -143,6 +144,7 @@ def _risk(arguments: argparse.Namespace) -> BookRisk:
 
 
 def risk(arguments: argparse.Namespace) -> int:
+    """Run the command, and return its exit code."""
     _require_one_model(arguments)
     from mhngarch.api.book_files import FILES, PAGE
     from mhngarch.report.positions import book_heading, position_findings

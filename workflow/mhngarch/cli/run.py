@@ -36,6 +36,7 @@ exit codes: 0 finished, 1 a job failed, 2 bad prices or settings, 130 interrupte
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the command and its flags to the parser."""
     parser = commands.add_parser(
         "run",
         help="run the whole analysis and write report.html and outlook.html",
@@ -108,6 +109,7 @@ def _settings(arguments: argparse.Namespace, root: Path) -> dict[str, Any]:
 
 
 def run_workflow(arguments: argparse.Namespace) -> int:
+    """Run the command, and return its exit code."""
     if arguments.cores != "all" and not (arguments.cores.isdigit() and int(arguments.cores)):
         raise InputError(f"--cores must be a positive number or 'all'; got {arguments.cores!r}.")
     only = getattr(arguments, "only", None)

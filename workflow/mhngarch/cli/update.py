@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def add_command(commands: argparse._SubParsersAction) -> None:
+    """Add the command and its flags to the parser."""
     parser = commands.add_parser(
         "update",
         help="move a saved model on to new prices",
@@ -90,7 +91,7 @@ def _breach_lines(breaches: pd.DataFrame, days: pd.DatetimeIndex) -> list[str]:
 
 
 def _update(arguments: argparse.Namespace, target: Path) -> int:
-    """The model is saved last, so that it is unchanged after any failure."""
+    """Update, report and save. The model is saved last, so any failure leaves it unchanged."""
     from mhngarch.data.extend import no_new_day_note
     from mhngarch.run.tables import write_table
 
@@ -121,6 +122,7 @@ def _update(arguments: argparse.Namespace, target: Path) -> int:
 
 
 def update(arguments: argparse.Namespace) -> int:
+    """Run the command with the model's file locked, and return its exit code."""
     if not (arguments.files or arguments.prices or arguments.earnings):
         raise InputError("Give the file of new prices after the model, or --earnings.")
     target = _target(arguments)

@@ -1,1 +1,1 @@
-"""Warnings, diagnostics and the walk-forward backtest."""
+"""A fit's warnings, diagnostics and tables."""

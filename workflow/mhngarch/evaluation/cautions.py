@@ -1,4 +1,4 @@
-"""What deserves a warning in a fit or its results. The API and the report both ask here."""
+"""The warnings about estimates and forecasts. `fit_checks` says which result carries which."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -20,6 +20,7 @@ _LARGEST_MEAN, _LARGEST_VOLATILITY = 0.02, 0.25
 
 
 def failure_note(ticker: str, model: str, cause: str, lost: str) -> Note:
+    """Warn that a ticker's fit of `model` failed, and so is missing from the `lost` results."""
     message = f"{ticker} is left out of {lost}, because its {model} fit failed: {cause}."
     return Note("failed_fit", ticker, message)
 
@@ -27,6 +28,7 @@ def failure_note(ticker: str, model: str, cause: str, lost: str) -> Note:
 def convergence_notes(
     ticker: str, model: str, converged: bool, bounds: Iterable[str]
 ) -> list[Note]:
+    """Warn of a fit that did not converge, or that has parameters on their `bounds`."""
     name, notes = f"The {model} fit of {ticker}", []
     if not converged:
         message = f"{name} did not converge; its best point is used."
@@ -102,6 +104,7 @@ def baseline_notes(ticker: str, fit: Mapping[str, Any]) -> list[Note]:
 def fit_notes(
     fits: Mapping[str, FactorFit], failed: Mapping[str, str], market: Market
 ) -> list[Note]:
+    """The warnings about a market's failed fits, its forecasts and each ticker's estimates."""
     model = market.index.family
     notes = [
         failure_note(t, model, cause, "every result of that model") for t, cause in failed.items()
@@ -127,6 +130,7 @@ def collapsed_fits(market: Market, returns: Floats, variances: Floats, z: Floats
 
 
 def collapse_notes(causes: Mapping[str, str]) -> list[Note]:
+    """A warning for each collapsed fit, given the `causes` by ticker."""
     return [
         Note("collapsed", ticker, f"The fit of {ticker} has collapsed: {cause}. Fit it again.")
         for ticker, cause in causes.items()

@@ -1,4 +1,4 @@
-"""Whether a variance has fallen behind the latest returns."""
+"""Warn when a model's variance has fallen behind the latest returns."""
 
 import numpy as np
 from scipy import special

@@ -16,6 +16,7 @@ def model_key(joint: Joint) -> str:
 
 
 def description(joint: Joint) -> str:
+    """The model in words, such as "NGARCH with correlated shocks and shrunk premia"."""
     market = joint.market
     shocks = "correlated" if joint.correlation else "independent"
     premia = " and shrunk premia" if market.is_shrunk else ""
@@ -23,6 +24,7 @@ def description(joint: Joint) -> str:
 
 
 def var_caveat(market: Market) -> list[str]:
+    """The remark that a VaR ignores earnings days, if the market has stocks and no jumps."""
     if not market.stocks or any(factor.jump for factor in market.factors):
         return []
     return [UNFORESEEN]

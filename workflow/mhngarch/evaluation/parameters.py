@@ -19,6 +19,7 @@ def _estimate_columns(fit: FactorFit | BaselineFit, parameters: int) -> dict[str
 
 
 def mhn_row(fit: FactorFit) -> dict[str, Any]:
+    """A GARCH fit's row of parameters.csv: estimates, standard errors and criteria."""
     factor = fit.factor
     implied = {"persistence": factor.persistence, "long_run_variance": factor.long_run_variance}
     row = fit.estimates | {"next_variance": factor.next_variance}
@@ -27,5 +28,6 @@ def mhn_row(fit: FactorFit) -> dict[str, Any]:
 
 
 def baseline_row(fit: BaselineFit) -> dict[str, Any]:
+    """An ARFIMA-FIGARCH fit's row of baseline_parameters.csv."""
     forecasts = {"next_mean": fit.next_mean, "next_variance": fit.next_variance}
     return fit.estimates | forecasts | _estimate_columns(fit, len(fit.estimates))

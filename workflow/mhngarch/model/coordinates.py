@@ -167,10 +167,12 @@ class Coordinates:
 
     @property
     def lower(self) -> Floats:
+        """Each slot's lower bound."""
         return self._box[0]
 
     @property
     def upper(self) -> Floats:
+        """Each slot's upper bound."""
         return self._box[1]
 
     @cached_property
@@ -246,6 +248,7 @@ class Coordinates:
         return tuple(about for slot, about in _PRIOR_SUBJECTS.items() if far[slot])
 
     def from_vector(self, vector: Floats) -> Floats:
+        """The point of a parameter vector, moved inside the bounds: the inverse of `to_vector`."""
         omega, alpha, beta, theta, lam, a, lam_cross, eta, skew, *beyond = vector
         variance = self.model.variance(omega, alpha, beta, theta, self.power)
         persistence = max(variance.persistence, 1e-6)

@@ -22,14 +22,17 @@ Margin = Callable[[Floats], Floats]
 
 
 def student_quantile(probability: Floats, dof: float) -> Floats:
+    """Student's t quantiles; with infinite `dof`, the normal's."""
     return special.stdtrit(dof, probability) if math.isfinite(dof) else special.ndtri(probability)
 
 
 def student_cdf(score: Floats, dof: float) -> Floats:
+    """Student's t distribution function; with infinite `dof`, the normal's."""
     return special.stdtr(dof, score) if math.isfinite(dof) else special.ndtr(score)
 
 
 def student_logpdf(score: Floats, dof: float) -> Floats:
+    """Student's t log density; with infinite `dof`, the normal's."""
     if math.isinf(dof):
         return -0.5 * (score * score + math.log(2 * math.pi))
     constant = math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2) - math.log(dof * math.pi) / 2

@@ -71,6 +71,7 @@ class CopulaSum:
         return shock, score, (score - centre) / spread
 
     def cdf(self, x: Floats, days: np.ndarray | slice = slice(None)) -> Floats:
+        """The probability of a sum of at most x, on each of the chosen `days`."""
         (shock, _, gap), (which, scale) = self._needed(x, days), self._larger
         below = _tables(self.dof)[2](gap.clip(_GAPS[0], _GAPS[-1]))
         below[shock < self._quantiles[which[days], :1]] = 0
@@ -78,6 +79,7 @@ class CopulaSum:
         return np.where(scale[days, None] < 0, 1 - below, below) @ _WEIGHTS
 
     def logpdf(self, x: Floats) -> Floats:
+        """The log density of each day's sum at x."""
         (shock, score, gap), (which, scale) = self._needed(x, slice(None)), self._larger
         terms = student_logpdf(gap, self.dof + 1) - student_logpdf(score, self.dof)
         for term, law in enumerate(self.shocks):

@@ -108,9 +108,11 @@ class Correlation:
 
     @staticmethod
     def identity(series: int) -> "Correlation":
+        """Independent shocks."""
         return Correlation(np.eye(series), 0.0, 0.0, math.inf, np.eye(series))
 
     def select(self, columns: Sequence[int]) -> "Correlation":
+        """The correlation of only these series."""
         block = np.ix_(columns, columns)
         return replace(self, target=self.target[block], state=self.state[block])
 

@@ -19,10 +19,12 @@ _BATCH = 4_000_000
 
 
 def most_terms(days: int, series: int) -> int:
+    """How many past days' terms a path keeps before a Cholesky factor replaces them."""
     return min(days, 2 * series + 8)
 
 
 def batch_sizes(days: int, paths: int, series: int) -> list[int]:
+    """The number of paths in each batch."""
     size = max(_BATCH // (most_terms(days, series) * series), 1)
     return [min(size, paths - done) for done in range(0, paths, size)]
 

@@ -14,12 +14,7 @@ from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.filter import Filtered, filter_vector, single_days, stack_data
 from mhngarch.model.inference import Step, standard_errors
 from mhngarch.model.observed import Observed, Returns, daily
-from mhngarch.model.parameters import (
-    NAMES,
-    FactorFit,
-    by_name,
-    to_factor,
-)
+from mhngarch.model.parameters import NAMES, FactorFit, by_name, to_factor
 from mhngarch.model.persistence_cap import MaxPersistence, persistence_cap
 from mhngarch.model.search import Peak, find_peaks, regression_start
 from mhngarch.model.specification import Specification
@@ -37,10 +32,12 @@ class IndexStep:
 
     @cached_property
     def path(self) -> Filtered:
+        """The index's filtered variances and shocks."""
         return filter_vector(self.fit.vector, stack_data(self.excess))
 
     @cached_property
     def step(self) -> Step:
+        """The index's maximum, whose uncertainty enters each stock's standard errors."""
         scale = regression_start(stack_data(self.excess))[1]
         cap, has_jump = self.fit.max_persistence, bool(self.fit.factor.jump)
         coordinates = Coordinates(self.fit.model, scale, None, cap, has_jump)

@@ -74,6 +74,7 @@ class Factor:
 
     @property
     def family(self) -> str:
+        """The variance model's name in text: "MHN-GARCH" or "NGARCH"."""
         return self.recursion.family
 
     @property
@@ -88,6 +89,7 @@ class Factor:
 
     @property
     def long_run_variance(self) -> float:
+        """The daily variance to which h reverts. Raises InputError if there is none."""
         return self.recursion.long_run_variance
 
     @property
@@ -110,6 +112,7 @@ class Factor:
         return self.recursion.expected_states(self.next_variance, days)
 
     def jump_variances(self, days: int) -> Floats:
+        """The variance that earnings add on each of the next `days` days."""
         added = np.zeros(days)
         added[[day - 1 for day in self.jump_days if day <= days]] = self.jump**2
         return added

@@ -74,6 +74,7 @@ def single_days(data: Floats) -> np.ndarray:
 
 
 def loglik_and_gradient(vector: Floats, data: Floats) -> tuple[float, Floats]:
+    """The log-likelihood of a parameter vector on the filter's input, and its gradient."""
     logliks, gradients = Likelihood(data)(vector[None].astype(float), np.eye(len(vector))[None])
     return logliks[0], gradients[0]
 
@@ -112,6 +113,7 @@ def filter_factor(
 
 
 def market_paths(market: Market, returns: Returns, scored: bool = True) -> list[Filtered]:
+    """Filter every factor, the index's first, from log returns of shape (days, assets)."""
     excess, premia = returns - market.rate, market.index_premia
     paths = [filter_factor(market.index, excess[:, 0], scored=scored)]
     for i, stock in enumerate(market.stocks.values(), start=1):

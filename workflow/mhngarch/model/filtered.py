@@ -47,7 +47,7 @@ class FilteredMarket:
         self.variances = self.states[:-1] + self.earnings * jumps**2
 
     def _with(self, joint: Joint) -> "FilteredMarket":
-        """For changes that leave the filter's path as it is."""
+        """A copy with another market and correlation, which must leave the filter's path as is."""
         other = copy(self)
         other.market, other.correlation = joint.market, joint.correlation
         return other
@@ -72,6 +72,7 @@ class FilteredMarket:
         )
 
     def with_correlation(self, correlation: Correlation | None) -> "FilteredMarket":
+        """The same estimates, with this correlation of their shocks, or with none."""
         return self._with(Joint(self.market, correlation))
 
     def on_eve_of(self, day: int, earnings: NDArray[np.bool_] | None = None) -> Joint:

@@ -49,6 +49,7 @@ def log_returns(market: Market, variances: Floats, z: Floats, with_index: Number
 
 
 def shock_table(market: Market, dof: float) -> ShockTable:
+    """The look-up table from copula scores with `dof` degrees of freedom to each factor's shock."""
     return _shock_table(tuple(factor.shock for factor in market.factors), dof)
 
 
@@ -82,9 +83,11 @@ class Joint:
         return replace(self, market=market, correlation=correlation)
 
     def shock_correlation(self, horizon: int = 1) -> Floats | None:
+        """The shocks' correlation `horizon` days ahead; None if they are independent."""
         return self.correlation.forecast(horizon) if self.correlation else None
 
     def covariance(self, horizon: int = 1) -> Floats:
+        """The covariance of the assets' log returns on the day `horizon` days ahead."""
         variances = self.market.forecast(horizon)[-1]
         return asset_covariance(self.market, variances, self.shock_correlation(horizon))
 

@@ -67,6 +67,7 @@ def _standardised(own: float, v: float, root_span: float, lam: float, power: flo
 
 @compiled(inline=True)
 def last_shock(z: float, span: float, root_span: float) -> float:
+    """The one day's shock that stands for a standardised move z over `span` days of a gap."""
     beyond = root_span * abs(z) - _ORDINARY_DEVIATIONS * math.sqrt(span - 1)
     return math.copysign(max(abs(z), beyond), z)
 

@@ -54,6 +54,7 @@ class Market:
 
     @property
     def loadings(self) -> Floats:
+        """Each asset's loading a on the index's factor; the index's is 1."""
         return np.array([1.0, *(stock.a for stock in self.stocks.values())])
 
     @property
@@ -68,14 +69,17 @@ class Market:
 
     @property
     def own_premia(self) -> Floats:
+        """Each stock's fitted lam, after a 0 for the index."""
         return np.array([0.0, *(stock.factor.lam for stock in self.stocks.values())])
 
     @property
     def is_affine(self) -> bool:
+        """Whether the paper's closed forms hold for every factor."""
         return all(factor.is_affine for factor in self.factors)
 
     @property
     def is_shrunk(self) -> bool:
+        """Whether forecasts use shrunk premia in place of the fitted ones."""
         return any(factor.shrunk_lam is not None for factor in self.factors)
 
     @cached_property
@@ -94,9 +98,11 @@ class Market:
 
     @cached_property
     def premia(self) -> Floats:
+        """Each factor's risk premium, as forecasts use it; see `Factor.premium`."""
         return np.array([factor.premium for factor in self.factors])
 
     def with_factors(self, factors: Iterable[Factor]) -> "Market":
+        """The same tickers and loadings with these factors, the index's first."""
         index, *others = factors
         pairs = zip(self.stocks.items(), others, strict=True)
         return replace(self, index=index, stocks={t: replace(s, factor=f) for (t, s), f in pairs})

@@ -13,9 +13,11 @@ from mhngarch.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Log prices, NaN where there is none. It is indexed and shifted like its array of returns.
+    """Daily returns, held as log prices so that a move across a gap is not lost.
 
-    `earnings` marks the returns that hold an announcement, and `rate` comes off each day's return.
+    `levels` are the log prices, NaN where there is none. `earnings` marks the returns that hold an
+    announcement, and `rate` comes off each day's return. Slicing it, or subtracting a rate from it,
+    works as on its array of returns.
     """
 
     levels: Floats
@@ -24,6 +26,7 @@ class Observed:
 
     @staticmethod
     def of(prices: Floats, earnings: NDArray[np.bool_] | None = None) -> "Observed":
+        """From closes, with one row a day, and optional marks of the earnings days' returns."""
         marked = np.zeros(prices[1:].shape, dtype=bool) if earnings is None else earnings
         return Observed(np.log(prices), marked)
 
@@ -75,4 +78,5 @@ Returns = Floats | Observed
 
 
 def daily(returns: Returns) -> Floats:
+    """The array of one-day returns, NaN where either close is missing."""
     return returns.returns if isinstance(returns, Observed) else returns

@@ -31,6 +31,7 @@ def to_vector(factor: Factor, a: float = 0.0, lam_cross: float = 0.0) -> Floats:
 
 
 def to_factor(vector: Floats, next_variance: float = math.nan) -> Factor:
+    """The factor of a parameter vector: the inverse of `to_vector`."""
     omega, alpha, beta, theta, lam, _, _, eta, skew, *beyond = map(float, vector)
     shock = shock_of(eta, skew)
     jump, power, size = (*beyond, 0.0, 0.0, 0.0)[:3]
@@ -40,10 +41,12 @@ def to_factor(vector: Floats, next_variance: float = math.nan) -> Factor:
 
 
 def by_name(vector: Floats) -> dict[str, float]:
+    """A parameter vector as a dict."""
     return dict(zip(ALL_NAMES, vector.tolist(), strict=False))
 
 
 def from_names(values: Mapping[str, float]) -> Floats:
+    """The inverse of `by_name`. A missing jump, power or news bound is 0."""
     return np.array([values[name] for name in NAMES] + [values.get(n, 0) for n in ALL_NAMES[9:]])
 
 
@@ -77,11 +80,12 @@ class FactorFit:
 
     @property
     def model(self) -> Specification:
-        """What the name in `specification` stands for."""
+        """The variance model, law of shocks and restriction that `specification` names."""
         return Specification.of(self.specification, robust=bool(self.factor.news_bound))
 
     @property
     def vector(self) -> Floats:
+        """The parameter vector that the filter takes."""
         if math.isnan(self.a):
             return to_vector(self.factor)
         cross = self.factor.recursion.variance_slope(self.a, self.lam_cross)
@@ -89,6 +93,7 @@ class FactorFit:
 
     @property
     def estimates(self) -> dict[str, float]:
+        """The estimates by name, as tables and files show them."""
         return by_name(to_vector(self.factor, self.a, self.lam_cross))
 
 

@@ -14,6 +14,7 @@ _MEMORIES_IN_SAMPLE = 10
 
 
 def require_max_persistence(setting: MaxPersistence) -> None:
+    """Refuse a setting that is neither "auto" nor a number from 0.5 to 1."""
     is_auto = isinstance(setting, str) and setting == "auto"
     if not (is_auto or (isinstance(setting, Real) and 0.5 <= float(setting) <= 1)):
         raise InputError(

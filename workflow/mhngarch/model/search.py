@@ -16,6 +16,8 @@ from mhngarch.model.likelihood import Likelihood
 
 @dataclass(frozen=True)
 class Peak:
+    """Where a climb ended, in the search's coordinates. `loglik` includes any log prior."""
+
     point: Floats
     loglik: float
     converged: bool

@@ -18,6 +18,7 @@ _LEAST_UNEXPLAINED, _LEAST_EIGENVALUE = 1e-5, 0.01
 
 
 def unit_diagonal(matrix: Floats) -> Floats:
+    """Scale a covariance matrix to a correlation matrix."""
     scale = 1 / np.sqrt(np.diag(matrix))
     return matrix * np.outer(scale, scale)
 

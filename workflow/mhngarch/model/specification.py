@@ -17,12 +17,16 @@ _BY_POWER = {model.fixed_power: model for model in VARIANCE_MODELS.values()}
 
 
 def variance_of_power(power: float) -> type[VarianceModel]:
+    """The variance model that a stored `power` means; between 0 and 1, the general one."""
     return _BY_POWER.get(power, VarianceModel)
 
 
 @dataclass(frozen=True)
 class Specification:
-    """`restricted` ties a stock's lam_cross to the index's premium, as prices and weights need."""
+    """A variance model, a law of shocks, and whether the affine restriction holds.
+
+    `restricted` ties a stock's lam_cross to the index's premium, as prices and weights need.
+    """
 
     variance: type[LinearVariance] = HestonNandi
     shock: type[NIG] | type[Gaussian] = NIG
@@ -30,7 +34,7 @@ class Specification:
 
     @staticmethod
     def of(name: "str | Specification", robust: bool = False) -> "Specification":
-        """From its name, or from itself. `robust` has an effect on NGARCH alone."""
+        """Read a name such as "affine". `robust` swaps NGARCH for its robust form."""
         named = _NAMED.get(name) if isinstance(name, str) else name
         if not isinstance(named, Specification):
             raise InputError(f"Unknown specification {name!r}. Choose from: {', '.join(_NAMED)}.")
@@ -45,11 +49,12 @@ class Specification:
 
     @property
     def robust(self) -> bool:
+        """Whether the variance is the robust NGARCH, with priors and a bound on news."""
         return self.variance is RobustNgarch
 
     @property
     def name(self) -> str:
-        """The same for the robust NGARCH and the plain one, which a fit's bound tells apart."""
+        """Its name in files. The robust NGARCH shares the plain one's, and adds a `news_bound`."""
         plain = replace(self, variance=VARIANCE_MODELS[self.variance.key])
         return next(name for name, named in _NAMED.items() if named == plain)
 

@@ -41,6 +41,7 @@ class Note:
 
     @property
     def severity(self) -> str:
+        """One of "serious", "caution" or "routine", by its kind."""
         if not self.warning or self.kind in _ROUTINE:
             return "routine"
         return "serious" if self.kind in _SERIOUS else "caution"
@@ -63,7 +64,7 @@ def by_severity(notes: Iterable[Note]) -> list[Note]:
 
 
 def _merge(notes: list[Note]) -> Note:
-    """Notes of one kind about tickers differ in little but the ticker. Others may differ in all."""
+    """One note for several of a kind: the first and a list of tickers, or else their messages."""
     first = notes[0]
     tickers = list(dict.fromkeys(note.ticker for note in notes))
     if first.ticker:

@@ -18,6 +18,7 @@ COMMIT_FILE = "COMMIT"
 
 
 def versions() -> dict[str, str]:
+    """The versions of mhngarch and of its main libraries, for a report."""
     own = {"mhngarch": VERSION, "Python": platform.python_version()}
     return own | {name: metadata.version(name) for name in _PACKAGES}
 

@@ -46,6 +46,7 @@ def has_moments(market: Market, ticker: str) -> bool:
 
 
 def _beliefs(tickers: list[str], gross: Floats, covariance: Floats, draws: Floats) -> Beliefs:
+    """Beliefs from gross returns, with the `draws` shifted to the exact mean."""
     return Beliefs(tickers, gross - 1, covariance, draws - draws.mean(axis=0) + gross - 1)
 
 

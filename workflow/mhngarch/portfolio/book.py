@@ -35,6 +35,7 @@ def thin_tail_notes(level: float, paths: int) -> list[Note]:
 
 
 def require_tail(level: float, paths: int) -> None:
+    """Refuse too few paths to estimate a VaR at this confidence level."""
     for note in thin_tail_notes(level, paths):
         raise InputError(note.message)
 

@@ -33,6 +33,7 @@ def minimum_variance(covariance: Floats) -> Floats:
 
 
 def minimum_variance_with_shorts(covariance: Floats) -> Floats:
+    """The fully invested weights of least variance, without limits."""
     holdings = np.linalg.solve(covariance, np.ones(len(covariance)))
     return holdings / holdings.sum()
 

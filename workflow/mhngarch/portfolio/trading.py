@@ -41,6 +41,7 @@ class Trading:
 
     @staticmethod
     def of(prices: pd.DataFrame, rate: float) -> "Trading":
+        """From closes that still show their halts, and the daily rate."""
         tradable, idle = tradable_days(prices), idle_days(prices.to_numpy()[:-1])
         void = np.zeros_like(tradable)
         void[1:] = tradable[:-1] & (idle[1:] > _ORDINARY_REPEATS)

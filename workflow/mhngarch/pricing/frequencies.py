@@ -28,10 +28,12 @@ class Frequencies:
 
     @staticmethod
     def up_to(top: float, knee: float, step: float) -> "Frequencies":
+        """Enough frequencies to reach `top`."""
         return Frequencies(knee, step, math.ceil(math.asinh(top / knee) / step + 0.5))
 
     @property
     def w(self) -> Floats:
+        """The frequencies, ascending."""
         return self.knee * np.sinh(self.step * (np.arange(self.count) + 0.5))
 
     def weights(self, log_strikes: Floats, top: float, period: float) -> Complexes:
@@ -75,13 +77,15 @@ class Inversion:
         self.base = black_scholes.time_value(strikes, self.deviation)
 
     def time_value(self, phi: Complexes) -> Floats:
-        """`phi` has shape (..., nodes), and the result (..., strikes)."""
+        """Out-of-the-money values (..., strikes), from transforms `phi` (..., nodes)."""
         return self.base - (((phi - self.normal) / self.kernel) @ self.weights.T).real
 
     def delta(self, phi: Complexes) -> Floats:
+        """The call's slope in the forward, by strike."""
         gap = (phi - self.normal) * (0.5 + 1j * self.w) / self.kernel
         return black_scholes.call_delta(self.strikes, self.deviation) - (self.weights @ gap).real
 
     def gamma(self, phi: Complexes) -> Floats:
+        """The call's second derivative in the forward, by strike."""
         normal = black_scholes.vega(self.strikes, self.deviation) / self.deviation
         return normal + (self.weights @ (phi - self.normal)).real

@@ -67,7 +67,7 @@ class _Options:
         return exercise_premium(*contracts, rate, paid, volatility, self.dividends)
 
     def prices(self, american: bool) -> Floats:
-        """Calls, then puts."""
+        """The prices of calls and of puts, shape (2, maturities, strikes)."""
         payoff = np.maximum(_SIDES * (self.forward - self.strike), 0)
         european = self.discount * (self.forward * self.value + payoff)
         if not american:

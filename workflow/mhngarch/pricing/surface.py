@@ -45,6 +45,7 @@ class Terms:
 
     @property
     def years(self) -> Floats:
+        """Each maturity in years."""
         return np.array(self.days) / self.days_per_year
 
     @property

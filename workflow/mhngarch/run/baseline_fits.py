@@ -18,12 +18,14 @@ class TickerBaseline:
 
 
 def write_baseline(path: PathLike, result: TickerBaseline, dataset: str) -> None:
+    """Write one ticker's file of fits/baseline/."""
     fit = asdict(result.fit) if result.fit else {}
     labels = {"dataset": dataset, "ticker": result.ticker, "error": result.error}
     write_document(path, "baseline", labels | {"fit": fit})
 
 
 def read_baselines(paths: Iterable[PathLike]) -> list[TickerBaseline]:
+    """Read files that `write_baseline` wrote."""
     results = []
     for path in paths:
         stored = read_document(path, "baseline")

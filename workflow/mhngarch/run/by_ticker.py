@@ -31,6 +31,7 @@ def dividend_yields(config: Mapping[str, Any], manifest: Manifest) -> dict[str, 
 
 
 def require_sound_book(config: Mapping[str, Any], manifest: Manifest) -> None:
+    """Refuse portfolio settings that name unknown tickers, or holdings given in per cent."""
     for key in ("holdings", "expected_returns", "bounds", "trading_costs"):
         _require_tickers(config, key, manifest.tickers, manifest)
     # Its warnings reach the report through the portfolio's notes.

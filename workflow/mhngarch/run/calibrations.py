@@ -97,6 +97,7 @@ def _format_version(result: Calibrations, exchange: str) -> int:
 
 
 def write_calibrations(path: PathLike, result: Calibrations) -> None:
+    """Write JSON in the lowest format version that holds these calibrations."""
     # Earlier releases know one calendar a file.
     exchange = result.fits[0].exchange if result.fits else result.conventions.exchange
     content = {
@@ -111,6 +112,7 @@ def write_calibrations(path: PathLike, result: Calibrations) -> None:
 
 
 def read_calibrations(path: PathLike) -> Calibrations:
+    """Read what `write_calibrations` wrote, in this release or an earlier one."""
     stored = read_document(path, KIND)
     with damage_errors(path, "Calibrate again."):
         usual = {"exchange": stored["conventions"]["exchange"]}

@@ -35,7 +35,8 @@ def cash_by_ticker(
     today, count_days = pd.Timestamp(panel.dates[-1]), partial(sessions_until, panel.dates)
     cash, notes = {}, list(dividends.notes)
     for ticker in panel.tickers if is_payer else stocks:
-        asset = ticker, last_close(panel, ticker), today, count_days, days_per_year, longest
-        cash[ticker], own = dividends_ahead(dividends, *asset)
+        cash[ticker], own = dividends_ahead(
+            dividends, ticker, last_close(panel, ticker), today, count_days, days_per_year, longest
+        )
         notes += own
     return cash, notes + (day_count_notes(panel.dates) if any(cash.values()) else [])

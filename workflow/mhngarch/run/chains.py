@@ -42,16 +42,18 @@ def _read_chains(config: Mapping[str, Any], tickers: list[str], cache: Path) -> 
         given = pd.Timestamp(config["quote_date"]) if config["quote_date"] else None
     except ValueError as error:
         raise InputError(f"Config key 'quote_date': {error}. Write it as YYYY-MM-DD.") from None
-    reading = config["exchange"], read_options(config), config["quote_columns"]
-    quotes = read_quote_table(config["quotes"], given, config["quote_ticker"], *reading)
-    require_exchange(config["exchange"], quotes.table["date"].max())
+    exchange, options = config["exchange"], read_options(config)
+    quotes = read_quote_table(
+        config["quotes"], given, config["quote_ticker"], exchange, options, config["quote_columns"]
+    )
+    require_exchange(exchange, quotes.table["date"].max())
     dividends, notes = None, quotes.notes
     if paths := _dividend_files(config):
-        dividends = read_dividends(paths, read_options(config))
+        dividends = read_dividends(paths, options)
         dividends.require_owners(quotes.table["ticker"].unique())
         notes = [*notes, *dividends.notes]
     chains, stems = {}, file_stems(quotes.table["ticker"].unique())
-    table = with_lent_rates(quotes.table, config["exchange"])
+    table = with_lent_rates(quotes.table, exchange)
     for (ticker, date), chain in table.groupby(["ticker", "date"]):
         name = f"{digest(chain.to_csv(index=False))}.parquet"
         if not (cache / name).exists():

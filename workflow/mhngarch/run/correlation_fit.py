@@ -25,13 +25,14 @@ def _symmetric(triangle: list[float], size: int) -> Floats:
 
 
 def correlation_to_json(correlation: Correlation, tickers: list[str]) -> dict[str, Any]:
-    """Matrices are their lower triangles, row by row. A Gaussian copula's `dof` is null."""
+    """A correlation as JSON: matrices as lower triangles, and a Gaussian copula's `dof` as null."""
     scalars = {name: getattr(correlation, name) for name in ("p", "q", "dof")}
     matrices = {name: _lower_triangle(getattr(correlation, name)) for name in ("target", "state")}
     return {"tickers": tickers} | scalars | matrices
 
 
 def correlation_from_json(stored: dict[str, Any], tickers: list[str]) -> Correlation:
+    """The inverse of `correlation_to_json`. Raises ValueError if it is not that of `tickers`."""
     if stored["tickers"] != tickers:
         raise ValueError("the correlation belongs to other tickers")
     target, state = (_symmetric(stored[name], len(tickers)) for name in ("target", "state"))
@@ -42,11 +43,13 @@ def correlation_from_json(stored: dict[str, Any], tickers: list[str]) -> Correla
 def write_correlation(
     path: PathLike, correlation: Correlation, tickers: list[str], dataset: str
 ) -> None:
+    """Write a run's file of the correlation of these tickers' shocks."""
     content = {"dataset": dataset} | correlation_to_json(correlation, tickers)
     write_document(path, "correlation", content)
 
 
 def read_correlation(path: PathLike, tickers: list[str]) -> Correlation:
+    """Read what `write_correlation` wrote. Refuses a file that is about other `tickers`."""
     stored = read_document(path, "correlation")
     try:
         return correlation_from_json(stored, tickers)

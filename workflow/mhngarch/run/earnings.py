@@ -13,6 +13,7 @@ from mhngarch.run.mhn_fits import announcements_from_json
 def earnings_to_json(
     calendar: pd.DataFrame, announcements: Mapping[str, Announcements]
 ) -> dict[str, Any]:
+    """The keys that a saved fit gains from its earnings calendar."""
     return {
         "earnings": calendar.assign(date=calendar["date"].dt.strftime("%Y-%m-%d")).to_dict("list"),
         "announcements": {ticker: asdict(own) for ticker, own in announcements.items()},
@@ -22,6 +23,7 @@ def earnings_to_json(
 def earnings_from_json(
     stored: Mapping[str, Any],
 ) -> tuple[pd.DataFrame | None, dict[str, Announcements]]:
+    """A saved fit's calendar, or None, and each stock's announcements."""
     if "earnings" not in stored:
         return None, {}
     calendar = pd.DataFrame(stored["earnings"])

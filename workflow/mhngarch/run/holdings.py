@@ -10,6 +10,6 @@ from mhngarch.run.tables import read_closes
 
 
 def read_holdable(fits: Iterable[PathLike], prices: PathLike) -> Market:
-    """Without `prices`, as for the printed Table 1, no stock is halted."""
+    """The paper's model without halted stocks. The printed Table 1 has no `prices`, and no halt."""
     market = read_market(fits)
     return holdable(market, halted(read_closes(prices))) if prices else market

@@ -65,6 +65,7 @@ class Layout:
 
     @property
     def awaits_download(self) -> bool:
+        """Whether this is a dry run whose prices have yet to be downloaded."""
         return not (self.manifest.panel or self.is_printed)
 
     def frozen(self, name: str, read: Callable[[], Any]) -> Any:
@@ -97,6 +98,7 @@ class Layout:
         return self.frozen(f"{key} files", lambda: [keep(given) for given in named])
 
     def path(self, *parts: str) -> str:
+        """A path in the run's folder."""
         return str(self.out.joinpath(*parts))
 
     def table(self, name: str) -> str:
@@ -124,6 +126,7 @@ class Layout:
         return {key: self.config[key] for key in ("name", *keys)}
 
     def code(self, script: str, *names: str) -> str:
+        """A rule's parameter that changes with the code of `script` and of the modules `names`."""
         fingerprint = self.fingerprints.of(self.root / "workflow/scripts" / script, *names)
         return fingerprint + self.history.mark
 
@@ -138,5 +141,6 @@ class Layout:
         return [page for page in pages if page]
 
     def figure_files(self, name: str, suffix: str, pages: int = 1) -> list[str]:
+        """The files of a figure's pages. All but the first are in the appendix."""
         stems = [f"appendix/{name}_{page:02d}" if page else name for page in range(pages)]
         return [self.path("figures", f"{stem}.{suffix}") for stem in stems]

@@ -31,6 +31,7 @@ class TickerFits:
     announcements: Announcements | None = None
 
     def fit(self, specification: str) -> FactorFit | None:
+        """The fit under that specification's name; None if there is none."""
         return self.ngarch if specification == NGARCH else self.fits.get(specification)
 
     @property
@@ -39,14 +40,17 @@ class TickerFits:
 
 
 def calendar_to_json(days_per_year: float) -> dict[str, float]:
+    """The key `days_per_year`, left out if it is the usual 252 so that any release can read it."""
     return {} if days_per_year == TRADING_DAYS else {"days_per_year": days_per_year}
 
 
 def calendar_from_json(stored: dict[str, Any]) -> float:
+    """A stored document's trading days a year."""
     return stored.get("days_per_year", TRADING_DAYS)
 
 
 def fit_to_json(fit: FactorFit) -> dict[str, Any]:
+    """One factor's fit as JSON. Keys that earlier releases lack appear only if they are needed."""
     described = {"estimates": fit.estimates, "next_variance": fit.factor.next_variance}
     described |= {"jump_days": fit.factor.jump_days} if fit.factor.jump_days else {}
     described |= {} if fit.factor.shrunk_lam is None else {"shrunk_lam": fit.factor.shrunk_lam}
@@ -54,6 +58,7 @@ def fit_to_json(fit: FactorFit) -> dict[str, Any]:
 
 
 def fit_from_json(stored: dict[str, Any]) -> FactorFit:
+    """The inverse of `fit_to_json`, for the files of any release."""
     estimates = stored["estimates"]
     factor = replace(
         to_factor(from_names(estimates), stored["next_variance"]),
@@ -66,6 +71,7 @@ def fit_from_json(stored: dict[str, Any]) -> FactorFit:
 
 
 def write_fits(path: PathLike, result: TickerFits, dataset: str) -> None:
+    """Write one ticker's file of a run's fits."""
     fits = {name: fit_to_json(fit) for name, fit in result.fits.items()}
     labels = {"dataset": dataset, "ticker": result.ticker, "rate": result.rate}
     labels |= calendar_to_json(result.days_per_year)
@@ -82,6 +88,7 @@ def announcements_from_json(stored: dict[str, Any]) -> Announcements:
 
 
 def read_fits(path: PathLike) -> TickerFits:
+    """Read what `write_fits` wrote."""
     stored = read_document(path, "mhn")
     fits = {name: fit_from_json(fit) for name, fit in stored["fits"].items()}
     return TickerFits(
@@ -103,6 +110,7 @@ def read_all_fits(paths: Iterable[PathLike]) -> list[TickerFits]:
 def fits_and_failures(
     results: list[TickerFits], specification: str
 ) -> tuple[dict[str, FactorFit], dict[str, str]]:
+    """The fits of one specification by ticker, and the cause for each ticker that has none."""
     fits = {own.ticker: fit for own in results if (fit := own.fit(specification))}
     causes = {
         own.ticker: own.ngarch_error if specification == NGARCH else own.error for own in results
@@ -117,4 +125,5 @@ def fitted_market(results: list[TickerFits], specification: str = "affine") -> M
 
 
 def read_market(paths: Iterable[PathLike], specification: str = "affine") -> Market:
+    """`fitted_market` of the fits in these files, the index's first."""
     return fitted_market(read_all_fits(paths), specification)

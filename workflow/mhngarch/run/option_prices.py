@@ -14,6 +14,7 @@ from mhngarch.run.panel import Panel
 
 
 def last_close(panel: Panel, ticker: str) -> float:
+    """The ticker's last price that is not missing."""
     prices = panel.select([ticker]).prices
     return float(prices[~np.isnan(prices)][-1])
 
@@ -31,17 +32,16 @@ def price_grid(
     `methods` gives the pricing method of each label, and `options` go to `option_surface`.
     A stock that `market` lacks, because its fit failed, gets no prices.
     """
-    grid = ticker, spot, spot * np.array(settings["moneyness"]), settings["maturities"]
+    strikes, days = spot * np.array(settings["moneyness"]), settings["maturities"]
     columns: dict[str, np.ndarray] = {}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            columns = {
-                f"{label}.{name}": column
-                for label, method in (methods.items() if ticker in market.tickers else ())
-                for name, column in option_surface(market, *grid, method, **options).items()
-            }
+            for label, method in methods.items() if ticker in market.tickers else ():
+                surface = option_surface(market, ticker, spot, strikes, days, method, **options)
+                columns |= {f"{label}.{name}": column for name, column in surface.items()}
         except InputError as error:
+            columns = {}
             message = f"No options are priced with {market.index.family}. {error}"
             warn([Note("no_options", ticker, message)], FitWarning)
     said = {(getattr(each.message, "kind", "options"), str(each.message)) for each in caught}

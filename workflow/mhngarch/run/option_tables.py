@@ -12,7 +12,7 @@ _LEAST_COLUMNS = [
 
 
 def option_tables(assets: Iterable[Mapping[str, np.ndarray]]) -> list[pd.DataFrame]:
-    """Each of `assets` is a result of `option_prices.price_grid`."""
+    """The tables of prices and of warnings, from each asset's `option_prices.price_grid`."""
     frames: list[pd.DataFrame] = []
     notes = []
     for stored in map(dict, assets):

@@ -30,6 +30,7 @@ class Panel:
 
     @property
     def returns(self) -> Floats:
+        """Daily log returns; NaN where either close is missing."""
         return np.diff(np.log(self.prices), axis=0)
 
     def select(self, tickers: list[str]) -> "Panel":
@@ -56,6 +57,7 @@ def store_panel(panel: Panel, folder: Path) -> str:
 
 
 def read_panel(path: PathLike) -> Panel:
+    """Read a file that `store_panel` saved."""
     if not path:
         raise InputError("This result needs prices, and `source: printed` has none.")
     stored = read_arrays(path)
@@ -63,6 +65,7 @@ def read_panel(path: PathLike) -> Panel:
 
 
 def save_arrays(path: PathLike, **arrays: np.ndarray) -> None:
+    """Write named arrays as .npz, whole or not at all."""
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, allow_pickle=False, **arrays)
 

@@ -26,6 +26,7 @@ _NEITHER = ("archive_prices", "option_vol_error", "option_max_paths")
 
 
 def settings_of(part: str, config: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that bear on the part "paper" or "outlook"."""
     if part == "paper":
         return {key: value for key, value in config.items() if key in (*_SHARED, *_PAPER_ONLY)}
     return {key: value for key, value in config.items() if key not in (*_PAPER_ONLY, *_NEITHER)}

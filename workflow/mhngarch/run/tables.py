@@ -22,7 +22,7 @@ def _map_distinct(column: pd.Series, function: Callable[[str], str]) -> pd.Serie
 
 
 def write_table(path: PathLike, table: pd.DataFrame, dataset: str) -> None:
-    """The last column names the data set. Floats keep every digit."""
+    """Write CSV with a last column that names the data set. Floats keep every digit."""
     safe = table.assign(dataset=dataset)
     for name in safe.columns.intersection(_TEXT_COLUMNS):
         safe[name] = _map_distinct(safe[name], csv_text)
@@ -31,6 +31,7 @@ def write_table(path: PathLike, table: pd.DataFrame, dataset: str) -> None:
 
 
 def read_table(path: PathLike) -> pd.DataFrame:
+    """Read what `write_table` wrote, without the column that names the data set."""
     table = pd.read_csv(
         path,
         dtype=dict.fromkeys(_TEXT_COLUMNS, str),

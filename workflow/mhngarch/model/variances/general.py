@@ -79,6 +79,7 @@ class VarianceModel:
 
     @property
     def long_run_variance(self) -> float:
+        """The daily variance to which h reverts. Raises InputError if it is not known."""
         raise InputError("A power between 0 and 1 needs `next_variance`. Add it.")
 
     def expected_states(self, first: float, days: int) -> Floats:
@@ -134,6 +135,7 @@ class LinearVariance(VarianceModel, ABC):
 
     @property
     def intercept(self) -> float:
+        """The constant in E[h'] = intercept + persistence h."""
         return self.omega
 
     @property

@@ -30,6 +30,8 @@ _SPREAD = (
 
 
 class HestonNandi(LinearVariance):
+    """The paper's variance model, the only one here with closed-form prices and weights."""
+
     family, table_key, key, fixed_power = "MHN-GARCH", "mhn", "hn", 0.0
     is_affine, has_lam_cross, shrinks_premia = True, True, False
     ceiling, neutral_lam = math.inf, -0.5

@@ -34,6 +34,8 @@ _SPREAD = (
 
 
 class Ngarch(LinearVariance):
+    """NGARCH, fitted by plain maximum likelihood."""
+
     key, fixed_power = "ngarch", 1.0
     has_lam_cross, shrinks_premia = False, True
     persistence_formula = "beta + alpha (1 + {theta}^2)"

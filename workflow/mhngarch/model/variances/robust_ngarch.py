@@ -53,12 +53,15 @@ class NewsBound:
 
     @staticmethod
     def fitted(size: float, theta: float, shock: Shock) -> "NewsBound":
+        """The bound of this `size` for a factor's real-world theta and law of shocks."""
         scale = 1 + theta * theta
         return NewsBound(size, scale, _mean_news(theta, abs(size) * scale, shock) / scale)
 
 
 @dataclass(frozen=True)
 class RobustNgarch(Ngarch):
+    """NGARCH with priors and bounded news. Its persistence depends on the law `shock`."""
+
     shock: Shock = field(default_factory=Gaussian)
 
     news_bound, one_peak = 15.0, True
