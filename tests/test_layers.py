@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 
@@ -97,6 +98,15 @@ def test_outside_the_api_only_the_backtests_rivals_use_the_papers_rules():
     users = {m for m, names in GRAPH.items() if any(n.startswith("paper.") for n in names)}
     outside = {m for m in users if not m.startswith(("paper.", "api.", "report."))}
     assert outside == {"backtesting.strategies"}
+
+
+def test_the_recipe_for_a_variance_model_names_each_file_that_tells_them_apart():
+    page = (ROOT / "docs/architecture.md").read_text()
+    recipe = page.partition("**A variance model.**")[2].partition("**A law")[0]
+    telling = re.compile(r"\.(power|news_bound)\b|_POWER\b|variance_of_power|HestonNandi|Ngarch")
+    paths = (p for name, p in FILES.items() if not name.startswith(("compat.", "model.variances.")))
+    found = [p.relative_to(PACKAGE).as_posix() for p in paths if telling.search(p.read_text())]
+    assert found and not [name for name in found if f"`{name}`" not in recipe]
 
 
 def test_nothing_uses_compat_and_the_package_does_not_import_snakemake():
