@@ -65,7 +65,7 @@ class Dates:
     remarks: tuple[str, ...] = ()
 
     def notes(self, source: str) -> list[Note]:
-        return [Note("dates", "", f"In {source}, {text}.", False) for text in self.remarks]
+        return [Note("dates", "", f"In {source}, {text}.", warning=False) for text in self.remarks]
 
 
 def is_date(cell: str) -> bool:

@@ -31,15 +31,8 @@ def delimited_sheet(data: bytes, source: str, is_header: HeaderTest | None = Non
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = re.sub(rb'\A"?sep=.?"?(?=\n)', b"", data) if b"sep=" in data[:5] else data
-    lines = [line.decode() for line in islice(io.BytesIO(data), HEAD_ROWS)]
-    separator = None if is_header else _separator(lines)
-    if separator is None and (
-        rewritten := _by_header(data, is_header)
-        if is_header
-        else _single_column_as_table(data, lines)
-    ):
-        data, separator = rewritten
-        lines = [line.decode() for line in islice(io.BytesIO(data), HEAD_ROWS)]
+    data, separator = _by_header(data, is_header) if is_header else _by_dates(data)
+    lines = _first_lines(data)
     separator = separator or max(_SEPARATORS, key="".join(lines).count)
 
     if _lacks_row_name_header(lines, separator):
@@ -55,6 +48,10 @@ def delimited_sheet(data: bytes, source: str, is_header: HeaderTest | None = Non
         columns, widths = gather_columns(_rows(data, separator, source), source)
     plain_csv = separator == "," and not any('"' in line for line in lines[1:])
     return Sheet(source, head_of(columns), columns, "", widths, plain_csv, separator == ",")
+
+
+def _first_lines(data: bytes) -> list[str]:
+    return [line.decode() for line in islice(io.BytesIO(data), HEAD_ROWS)]
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -81,10 +78,11 @@ def _separator(lines: list[str]) -> str | None:
     return next((s for s in _SEPARATORS[:3] if all(s in line for line in filled[-20:])), None)
 
 
-def _by_header(data: bytes, is_header: HeaderTest) -> tuple[bytes, str] | None:
-    """The text and the separator under which some line is a header.
+def _by_header(data: bytes, is_header: HeaderTest) -> tuple[bytes, str | None]:
+    """The text, and the separator under which some line is a header (None if no line is).
 
-    As in `_single_column_as_table`, each line may be one quoted cell, or be aligned with spaces.
+    Text whose lines are each one quoted cell, or are aligned with spaces, is rewritten as
+    delimited.
     """
     for raw in islice(io.BytesIO(data), _LINES_ABOVE_HEADER):
         line = raw.decode().strip(" \n")
@@ -95,18 +93,22 @@ def _by_header(data: bytes, is_header: HeaderTest) -> tuple[bytes, str] | None:
                 return _unquoted_lines(data), separator
         if "  " in line and is_header(re.split(" {2,}", line)):
             return re.sub(rb" {2,}", b"\t", re.sub(rb"(?m)^ +| +$", b"", data)), "\t"
-    return None
+    return data, None
 
 
 def _unquoted_lines(data: bytes) -> bytes:
     return "\n".join("".join(_cells(line, "\0")) for line in data.decode().split("\n")).encode()
 
 
-def _single_column_as_table(data: bytes, lines: list[str]) -> tuple[bytes, str] | None:
-    """The text and separator of a table whose lines at first seem to be single cells.
+def _by_dates(data: bytes) -> tuple[bytes, str | None]:
+    """The text, and the separator that sets its dates apart (None if none does).
 
-    It may be aligned with spaces, or be a CSV that a spreadsheet saved with each line quoted.
+    Text that is aligned with spaces, or a CSV that a spreadsheet saved with each line quoted, is
+    rewritten as delimited.
     """
+    lines = _first_lines(data)
+    if separator := _separator(lines):
+        return data, separator
     unquoted = ["".join(_cells(line, ",")[:1]) for line in lines]
     if any(line.startswith('"') for line in lines) and (separator := _separator(unquoted)):
         return _unquoted_lines(data), separator
@@ -121,7 +123,7 @@ def _single_column_as_table(data: bytes, lines: list[str]) -> tuple[bytes, str] 
         aligned = not any(re.search(r"\S \S", line) for line in lines[-3:])
         gap = rb" {2,}" if aligned else rb" +"
         return re.sub(gap, b"\t", re.sub(rb"(?m)^ +| +$", b"", data)), "\t"
-    return None
+    return data, None
 
 
 def _lacks_row_name_header(lines: list[str], separator: str) -> bool:

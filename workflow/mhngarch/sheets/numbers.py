@@ -87,7 +87,7 @@ def holds_only_text(cells: pa.ChunkedArray) -> bool:
     if pa.types.is_floating(cells.type) or cells.null_count == len(cells):
         return False
     pattern = r"^[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?$"
-    return not any(_any_match(part, pattern) for part in (cells[:20], cells))
+    return all(_first_match(part, pattern) is None for part in (cells[:20], cells))
 
 
 def parse_numbers(
@@ -103,22 +103,23 @@ def parse_numbers(
     `context`, the file's remaining cells, then `last_resort`, a mark. Failing those it is refused.
     """
     marks = [decimal if decimal != "auto" else _own_mark(column) for column in columns]
-    ambiguous = [
+    candidates = (
         (column, row)
         for column, mark in zip(columns, marks, strict=True)
         if not mark and (row := _first_match(column.cells, r"^[-+]?\d+[.,]\d{3}$")) is not None
-    ]
+    )
     shared = "."
-    if ambiguous:
+    if ambiguous := next(candidates, None):
+        column, row = ambiguous
         evidence = set(filter(None, marks)) or {
             mark for cells in context for mark in ".," if _proof(_figures(cells), mark) is not None
         }
         # In an unquoted comma-separated file a point is decimal, unless 984 stands beside 1.002.
-        if not evidence and plain_csv and not _any_match(ambiguous[0][0].cells, r"^\d{3}$"):
+        if not evidence and plain_csv and _first_match(column.cells, r"^\d{3}$") is None:
             evidence = {"."}
         evidence = evidence or set(last_resort)
         if len(evidence) != 1:
-            raise _ambiguity(*ambiguous[0])
+            raise _ambiguity(column, row)
         (shared,) = evidence
     return [_floats(c, mark or shared, decimal) for c, mark in zip(columns, marks, strict=True)]
 
@@ -133,10 +134,6 @@ def _first_match(cells: pa.ChunkedArray, pattern: str) -> int | None:
         return None
     row = pc.index(pc.match_substring_regex(cells, pattern), True).as_py()
     return row if row >= 0 else None
-
-
-def _any_match(cells: pa.ChunkedArray, pattern: str) -> bool:
-    return _first_match(cells, pattern) is not None
 
 
 def _proof(cells: pa.ChunkedArray, mark: str) -> int | None:
