@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
+from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.dates import is_date, is_serial
 from mhngarch.sheets.numbers import is_number
 from mhngarch.sheets.sheet import (
@@ -15,15 +17,7 @@ from mhngarch.sheets.sheet import (
     gather_columns,
     head_of,
 )
-from mhngarch.sheets.vocabulary import (
-    DATE,
-    OTHER_FIELDS,
-    SECURITY_ID,
-    TICKER,
-    first_of,
-    is_date_word,
-    word_key,
-)
+from mhngarch.sheets.vocabulary import first_of, is_date_word, word_key
 
 _MONTH_ONLY = re.compile(r"(19|20)\d\d[-/M]?(0\d|1[012])|(\d\d?/|[A-Za-z]{3,9}[- ])(19|20)?\d\d")
 _FRACTION = re.compile(r"\d+([.,]|e-)\d+")
@@ -65,13 +59,12 @@ def find_blocks(sheet: Sheet) -> list[Block]:
     width = len(sheet.columns)
     headers = {column: _header_above(sheet, column, row) for column, row in first_rows.items()}
     starts = sorted(first_rows)
-    ends = [*starts[1:], width]
     if len(starts) > 1 and _are_side_by_side(sheet, headers, first_rows[starts[0]]):
         return [
             Block(start, list(range(start + 1, end)), first_rows[start])
-            for start, end in zip(starts, ends, strict=True)
+            for start, end in pairwise([*starts, width])
         ]
-    named = first_of(DATE, headers)
+    named = first_of(words.DATE, headers)
     column = starts[0] if named is None else named
     return [Block(column, [at for at in range(width) if at != column], first_rows[column])]
 
@@ -83,7 +76,7 @@ def _header_above(sheet: Sheet, column: int, first_row: int) -> str:
 def _are_side_by_side(sheet: Sheet, headers: dict[int, str], first_row: int) -> bool:
     """Whether each column of dates starts a table, and is not, say, an ex-dividend date."""
     above = sheet.head[first_row - 1] if first_row else []
-    if any(word_key(cell) in TICKER + SECURITY_ID for cell in above):
+    if any(word_key(cell) in words.TICKER + words.SECURITY_ID for cell in above):
         return False
     # Pandas numbers repeated headers: Date, Date.1.
     kinds = {is_date_word(re.sub(r"[._ ]?\d+$", "", header)) for header in headers.values()}
@@ -105,12 +98,11 @@ def _first_rows(sheet: Sheet) -> dict[int, int]:
 
 def _first_row(sheet: Sheet, column: int, cells: tuple[str, ...], leftmost: bool) -> int | None:
     """The row at which a column's dates begin, or None if it is not a column of dates."""
-    words = [(row, cell) for row, cell in enumerate(cells) if cell and not cell[0].isdigit()]
-    label = next((row for row, cell in words if is_date_word(cell)), None)
+    texts = [(row, cell) for row, cell in enumerate(cells) if cell and not cell[0].isdigit()]
+    label = next((row for row, cell in texts if is_date_word(cell)), None)
     # The ticker DAY and a column of clock times are no reason to take numbers for dates.
-    serial = (label is not None and word_key(cells[label]) not in _ALSO_TICKERS) or (
-        _counts_days(cells, leftmost)
-    )
+    is_labelled = label is not None and word_key(cells[label]) not in _ALSO_TICKERS
+    serial = is_labelled or _counts_days(cells, leftmost)
     dated = [row for row, cell in enumerate(cells) if is_date(cell) or (serial and is_serial(cell))]
     if not dated:
         return None
@@ -125,7 +117,7 @@ def _first_row(sheet: Sheet, column: int, cells: tuple[str, ...], leftmost: bool
     if sum(row >= first for row in dated) < (0.3 if label is not None else 0.6) * figures:
         return None
     # A volume can pass for 20240314. Above dates of any other form, "Currency" labels a row.
-    is_field = any(row < first and word_key(cell) in OTHER_FIELDS for row, cell in words[-1:])
+    is_field = any(row < first and word_key(cell) in words.OTHER_FIELDS for row, cell in texts[-1:])
     if is_field and cells[first].replace(".", "", 1).isdecimal() and not leftmost:
         return None
     # Rows above it that have a broken date or no price are data too, so none is lost unseen.
@@ -149,11 +141,9 @@ def _has_number(row: list[str], date_column: int) -> bool:
 
 def _is_misdated(row: list[str], date_column: int) -> bool:
     """Whether a row has a number, and a date cell that looks like a mistyped date."""
-    return (
-        sum(map(str.isdigit, row[date_column])) >= 4
-        and _has_number(row, date_column)
-        and (sum(map(str.isalpha, row[date_column])) <= 3)
-    )
+    digits = sum(map(str.isdigit, row[date_column]))
+    letters = sum(map(str.isalpha, row[date_column]))
+    return digits >= 4 and letters <= 3 and _has_number(row, date_column)
 
 
 def _counts_days(cells: tuple[str, ...], leftmost: bool) -> bool:

@@ -1,11 +1,9 @@
 """Take the closing prices out of one sheet."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from mhngarch.data.layouts import long_tables, second_keys
 from mhngarch.data.layouts.blocks import Block, dates_down, find_blocks
@@ -83,7 +81,8 @@ def _block_quotes(
             )
             for choice in chosen
         ]
-        context = _context(found, block, {choice.column for choice in chosen})
+        taken = {choice.column for choice in chosen}
+        context = (found.text(column) for column in block.columns if column not in taken)
         plain = sheet.plain_csv or (sheet.comma_separated and _has_ungrouped_number(sheet, block))
         return parse_numbers(columns, options.decimal, context, plain)
 
@@ -115,10 +114,6 @@ def _block_quotes(
     return quotes, notes
 
 
-def _context(found: DatedRows, block: Block, taken: set[int]) -> Iterator[pa.ChunkedArray]:
-    return (found.text(column) for column in block.columns if column not in taken)
-
-
 def _has_ungrouped_number(sheet: Sheet, block: Block) -> bool:
     """Whether the first row has a number such as 600001, so that 10.250 is not ten thousand."""
     first = sheet.head[block.first_row]
@@ -133,14 +128,11 @@ def _by_ticker(
     A ticker with two different prices on one date is refused.
     """
     headers = {at: header for at, header in choice.siblings.items() if at != choice.column}
-    column = (
-        long_tables.ticker_column(found, headers, choice.column, prices) if choice.field else None
-    )
-    if column is None and word_key(choice.field) not in words.KNOWN and not choice.ticker:
+    column = long_tables.ticker_column(found, headers, choice.column, prices) if headers else None
+    is_unnamed = column is None and not choice.ticker and not is_ticker_like(default_ticker)
+    if is_unnamed and word_key(choice.field) not in words.KNOWN:
         unknown = [at for at, header in headers.items() if word_key(header) not in words.KNOWN]
-        column = (
-            None if is_ticker_like(default_ticker) else second_keys.constant_code(found, unknown)
-        )
+        column = second_keys.constant_code(found, unknown)
     groups = [(choice.ticker, np.arange(len(prices)))]
     if column is not None:
         named = long_tables.rows_by_ticker(found, headers, column, prices)
@@ -148,8 +140,8 @@ def _by_ticker(
     notes: list[Note] = []
     if doubled := [name for name, rows in groups if _clash(found, rows, prices) is not None]:
         groups, notes = second_keys.main_rows(found, headers, groups, doubled)
-    for name, rows in groups if doubled else ():
-        _refuse_conflicts(found, block, name or default_ticker, rows, prices)
+        for name, rows in groups:
+            _refuse_conflicts(found, block, name or default_ticker, rows, prices)
     return groups, notes
 
 

@@ -59,7 +59,7 @@ def price_columns(sheet: Sheet, block: Block, wanted: str | None) -> list[PriceC
         chosen = [r for r in field_rows if wanted and _find(wanted, cells[r]) is not None]
         field_row = (chosen or field_rows)[-1]
         fields = cells[field_row]
-        others = [row for row in rows if row not in field_rows]
+        others = {row: cells[row] for row in rows if row not in field_rows}
         tickers = _ticker_row(sheet, block, others)
         if tickers:
             fields = _filled_rightward(fields, where=tickers)
@@ -130,18 +130,15 @@ def _names_fields(row: Row, wanted: str | None) -> bool:
     return unmistakable or known >= min(3, len(headers) / 3)
 
 
-def _ticker_row(sheet: Sheet, block: Block, rows: list[int]) -> Row:
+def _ticker_row(sheet: Sheet, block: Block, rows: dict[int, Row]) -> Row:
     """The header row of tickers above or below the fields, as yfinance and Bloomberg write it."""
     candidates = []
-    for row in rows:
+    for row, cells in rows.items():
         label = sheet.head[row][block.date_column]
-        cells = {at: sheet.head[row][at] for at in block.columns}
         names = [cell for cell in cells.values() if cell]
         if is_bloomberg_name(label):
             candidates.append((0, -row, _filled_from(label, cells)))
-        elif not names or all(
-            word_key(name) in words.FIELDS and not name.isupper() for name in names
-        ):
+        elif all(word_key(name) in words.FIELDS and not name.isupper() for name in names):
             continue
         elif word_key(label) in words.TICKER:
             candidates.append((words.TICKER.index(word_key(label)), -row, cells))
@@ -205,7 +202,7 @@ def _name_row(sheet: Sheet, block: Block, cells: dict[int, Row]) -> Row:
         return row not in units, len(names - {""}), plain, tickers, is_date_word(label), row
 
     names = cells[max(cells, key=merit)]
-    if not any(names.values()) and names:
+    if not any(names.values()):
         return _filled_from(_ticker_in_title(sheet, block), names)
     return names
 
@@ -264,9 +261,8 @@ def _no_close(sheet: Sheet, ticker: str, fields: Row, wanted: str | None) -> Inp
     headers = [field for field in fields.values() if field]
     missing = f"no column {wanted!r}" if wanted else "no column known as a closing price"
     returns = any(word_key(header).startswith(("ret", "dlyret")) for header in headers)
+    hint = " Returns cannot stand in for prices." if returns else ""
     return InputError(
         f"{sheet.source} has {missing}{ticker and ' for ' + ticker}; its columns are "
-        f"{listing(headers, 12)}. Name the one to take with {setting('price_column')}."
-        + " Returns cannot stand in for prices."
-        * returns
+        f"{listing(headers, 12)}. Name the one to take with {setting('price_column')}.{hint}"
     )

@@ -99,10 +99,11 @@ def _envelope(prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (prices == high).all(axis=0), (prices == low).all(axis=0)
 
 
-def _bars(columns: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[str]] | None:
-    """The log prices that share one level, and each column's kind.
+def _bars(columns: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[str]]:
+    """The log prices of the columns that lie at one price level, and the kind of every column.
 
-    None if some price neither shares that level nor moves with it, and so is another security's.
+    Both are empty if some price neither lies at that level nor moves with it, since that price must
+    be another security's.
     """
     recent = {name: values[-ENOUGH_ROWS:] for name, values in columns.items()}
     kinds = {name: _kind(values) for name, values in recent.items()}
@@ -111,7 +112,7 @@ def _bars(columns: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[s
     others = (own for name, own in logs.items() if name not in near)
     if near and all(any(_moves_alike(own, bar) for bar in near.values()) for own in others):
         return near, list(kinds.values())
-    return None
+    return {}, []
 
 
 def field_names(columns: dict[str, np.ndarray]) -> list[str]:
@@ -121,8 +122,8 @@ def field_names(columns: dict[str, np.ndarray]) -> list[str]:
     """
     if not 2 <= len(columns) <= _MOST_FIELDS:
         return []
-    if found := _bars(columns):
-        near, kinds = found
+    near, kinds = _bars(columns)
+    if near:
         pairs = list(permutations(near.values(), 2))
         evidence = ("code" in kinds) + ("volume" in kinds)
         if any(_is_tied(*pair) for pair in pairs):
@@ -155,7 +156,7 @@ def _is_candle(bars: np.ndarray) -> bool:
 
 def likely_close(columns: dict[str, np.ndarray]) -> str | None:
     """The column that behaves as the close: another column opens near it on the next day."""
-    near = (_bars(columns) or ({}, []))[0]
+    near, _ = _bars(columns)
     gaps = {(a, b): _overnight(near[a], near[b]) for a, b in permutations(near, 2)}
     best = min(gaps, key=lambda pair: gaps[pair], default=None)
     return best[0] if best and gaps[best] < 1 else None

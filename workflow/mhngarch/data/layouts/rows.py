@@ -130,10 +130,9 @@ def _length_notes(
                 f"{header_width}. Quote numbers that hold the separator, or name every column."
             )
     short = np.flatnonzero(widths < min(named, widths.max()))
-    priced = np.zeros(len(short), dtype=bool)
-    for column in price_columns if len(short) else ():
-        priced |= found.numbers(column).take(short).is_valid().to_numpy()
-    short = short[priced]
+    if len(short):
+        priced = [found.numbers(at).take(short).is_valid().to_numpy() for at in price_columns]
+        short = short[np.any(priced, axis=0)]
     if not len(short):
         return []
     if len(short) == 1 and _is_broken(found, int(short[0]), widths):
