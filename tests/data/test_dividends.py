@@ -106,7 +106,9 @@ def test_bad_dividends_are_refused_with_the_cause(source, complaint):
         ([(4, 0.5), (4, 2.0)], (4,), (2.5,), "added to another"),
         (
             pd.DataFrame({"date": DATES, "type": ["Cash", "Stock Split"], "amount": [0.5, 2]}),
-            *((11,), (0.5,), "no cash dividend"),
+            (11,),
+            (0.5,),
+            "no cash dividend",
         ),
     ],
 )

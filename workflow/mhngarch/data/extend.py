@@ -47,8 +47,7 @@ def extended_prices(
     stored, notes = _without_future_days(stored, estimated)
     earlier, found = reconciled(stored, new, replace)
     notes += found
-    is_history = replace and _is_history(new, stored, estimated)
-    if is_history:
+    if replace and _is_history(new, stored, estimated):
         # Start again from the estimation, as if no update had been made.
         unsent = new.columns[new.isna().all()]
         new = new.fillna(earlier[unsent])

@@ -12,7 +12,7 @@ from mhngarch.data import checks, relations, repeats
 from mhngarch.data.checks import Series
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
-from mhngarch.data.halts import idle_days, seen_prices
+from mhngarch.data.halts import is_halted, seen_prices
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.output.notes import Note, counted, listing
@@ -73,13 +73,12 @@ class PriceHistory:
     def notes_after(self, before: "PriceHistory", stored: Iterable[Note]) -> list[Note]:
         """The `stored` notes, with those about the earlier history brought up to date."""
         outdated = set(before.notes)
-        return list(
-            dict.fromkeys([*(note for note in stored if note not in outdated), *self.notes])
-        )
+        kept = [note for note in stored if note not in outdated]
+        return list(dict.fromkeys(kept + self.notes))
 
     def _repeat_notes(self, raw: Series) -> list[Note]:
         notes = repeats.without_constant_runs(raw.on(slice(self.estimated)))[1]
-        stale = (idle_days(raw.prices) >= STALE_DAYS) & ~np.isnan(raw.prices)
+        stale = is_halted(raw.prices) & ~np.isnan(raw.prices)
         if len(days := raw.dates[self.estimated :][stale[self.estimated :]]):
             message = (
                 f"{raw.ticker} stays constant for {STALE_DAYS} days or more, as a halted or dead "

@@ -74,9 +74,9 @@ def _within_rounding(expected: Floats, given: Floats, tick: float) -> np.ndarray
 def _differs(old: Floats, given: Floats, tick: float) -> np.ndarray:
     """The days on which the prices disagree. Rescaled ones may differ by the vendor's rounding."""
     differs = np.abs(given / old - 1) > _SAME
-    return (
-        differs & (_on_grid(old, tick) | ~_within_rounding(old, given, tick)) if tick else differs
-    )
+    if tick:
+        differs &= _on_grid(old, tick) | ~_within_rounding(old, given, tick)
+    return differs
 
 
 def _scale(old: Floats, given: Floats, tick: float, replace: bool) -> float | None:

@@ -107,8 +107,7 @@ def ticker_from_file_name(file_name: str) -> str:
         return bracketed[1] if bracketed else name or stem
     words = [word for word in re.split(r"[_ ]+", stem) if re.search(r"[^\W\d]", word)]
     capitals = [word for word in words if word.isupper()]
-    if len(capitals) == 1 and not index_symbol(stem):
-        dated = re.search(r"(19|20)\d\d", stem)
-        if len(words) > 1 or dated:
-            return capitals[0]
+    has_extras = len(words) > 1 or re.search(r"(19|20)\d\d", stem)
+    if len(capitals) == 1 and has_extras and not index_symbol(stem):
+        return capitals[0]
     return stem

@@ -78,7 +78,8 @@ def select_universe(
         source = table.sources.get(column, "the prices")
         return Series(name, source, dates, window[column].to_numpy(float))
 
-    trading, market, found = _trading_days(series(index))
+    whole_index = series(index)
+    trading, market, found = _trading_days(whole_index)
     notes += found
     stocks, off_calendar = [], {}
     for whole in map(series, list(columns)[1:]):
@@ -94,7 +95,7 @@ def select_universe(
             notes.append(_too_short(stock, asked_for=bool(tickers)))
             continue
         stocks.append(stock)
-        if (unused := ~np.isnan(whole.prices) & np.isnan(series(index).prices)).any():
+        if (unused := ~np.isnan(whole.prices) & np.isnan(whole_index.prices)).any():
             off_calendar[stock.ticker] = unused
     if not stocks and len(columns) > 1:
         reasons = [note.message for note in notes if note.kind in ("too_short", "excluded")]
@@ -221,7 +222,7 @@ def _find_column(table: PriceTable, name: str, role: str) -> str:
     available = table.prices.columns
     if name in available:
         return name
-    matches = [column for column in available if spelling_key(column) == spelling_key(name)]
+    matches = spellings_of(name, available)
     if len(matches) > 1:
         raise InputError(
             f"{role} {name} could be {' or '.join(matches)} in {_origin(table)}. "
@@ -298,4 +299,4 @@ def _off_calendar_notes(unused: dict[str, np.ndarray], dates: np.ndarray, index:
         f"The index {index} has no price on {counted(len(days), 'date')} "
         f"({listing(list(days), 3)}), so the prices of {listing(list(unused))} there are not used."
     )
-    return [Note("off_calendar", next(iter(unused)) if len(unused) == 1 else "", message, True)]
+    return [Note("off_calendar", next(iter(unused)) if len(unused) == 1 else "", message)]

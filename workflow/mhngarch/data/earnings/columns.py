@@ -65,7 +65,7 @@ class Columns:
 def find_columns(sheet: Sheet) -> Columns:
     """Find the columns by their headers, and failing that by what they hold."""
     rows = sheet.head
-    dated = [at for at, row in enumerate(rows) if len(row) and any(map(_is_day, row))]
+    dated = [at for at, row in enumerate(rows) if any(map(_is_day, row))]
     top = rows[: dated[0] + 1] if dated else rows
     named = [at for at, row in enumerate(top) if first_of(_DATE, dict(enumerate(row))) is not None]
     if not named and not dated:
@@ -93,21 +93,20 @@ def find_columns(sheet: Sheet) -> Columns:
         unnamed = [at for at in rest if at not in timings and _is_unnamed(headers.get(at, ""))]
         ticker = next((at for at in unnamed if _are_names(cells[at])), None)
     keys = {at: word_key(others.get(at, "")) for at in rest if at != ticker}
-    events = [
+    events = tuple(
         at
         for at, key in keys.items()
         if key in _EVENT or (key not in words.TICKER and _are_events(cells[at]))
-    ]
-    more = [
+    )
+    more_dates = tuple(
         at
         for at, key in keys.items()
         if key in _NEXT_OR_LAST and (key.endswith("date") or any(map(_is_day, cells[at])))
-    ]
-    return Columns(
-        *(first_row, date, ticker, timings, min(events, default=None), tuple(events), tuple(more)),
-        zone=first_of(_ZONE, others),
-        reported=first_of(("reportedeps", "epsactual"), others),
     )
+    event = min(events, default=None)
+    zone = first_of(_ZONE, others)
+    reported = first_of(("reportedeps", "epsactual"), others)
+    return Columns(first_row, date, ticker, timings, event, events, more_dates, zone, reported)
 
 
 def _date_column(sheet: Sheet, cells: dict[int, list[str]], headers: dict[int, str]) -> int:

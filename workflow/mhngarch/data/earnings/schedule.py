@@ -33,7 +33,6 @@ _FEWEST_DAYS_APART = 10
 _FEWEST_TO_JUDGE = 6
 _STATED_VOTE = 3.0
 _USUAL_DAYS = 120
-_WORDS = {"before": "before the open", "after": "after the close"}
 
 
 def rows_by_ticker(table: pd.DataFrame, tickers: list[str]) -> dict[str, pd.DataFrame]:
@@ -99,12 +98,10 @@ def schedule(
         if not is_halted(closes)[-1]:
             notes += unlisted_report_notes(found, days, [ticker], 1, _days_per_year(days))
     if last := max((day for own in found.values() for day in own.coming), default=None):
-        followed = exchange or recognised_exchange(days)
-        notes += (
-            calendar_end_notes(followed, days[-1], last)
-            if followed
-            else unknown_holiday_notes(days)
-        )
+        if followed := exchange or recognised_exchange(days):
+            notes += calendar_end_notes(followed, days[-1], last)
+        else:
+            notes += unknown_holiday_notes(days)
     return found, notes
 
 
@@ -219,7 +216,7 @@ def _habit_note(ticker: str, habits: list[float]) -> Note:
         return Note("earnings_timing", ticker, message)
     latest = habits[-1] > 0
     message = f"{lead} Going by its past announcements, it reports "
-    message += _WORDS["after" if latest else "before"]
+    message += "after the close" if latest else "before the open"
     if others := sum((habit > 0) != latest for habit in habits):
         message += f", though {others} of the earlier dates are read the other way"
     return Note("earnings_habit", ticker, f"{message}.")
@@ -258,9 +255,8 @@ def _misplaced_notes(ticker: str, moves: np.ndarray, own_returns: Floats) -> lis
 def _ticker_notes(
     table: pd.DataFrame, columns: list[str], rows: dict[str, pd.DataFrame]
 ) -> list[Note]:
-    used = {name for own in rows.values() for name in own["ticker"]}
     keys = {spelling_key(ticker) for ticker in rows}
-    unknown = [n for n in table["ticker"].unique() if n not in used and spelling_key(n) not in keys]
+    unknown = [name for name in table["ticker"].unique() if spelling_key(name) not in keys]
     notes = []
     if unknown:
         message = (
