@@ -1,4 +1,4 @@
-"""Dates as vendors and spreadsheets spell them."""
+"""Parse dates in the formats that vendors and spreadsheets write."""
 
 import re
 from collections.abc import Callable
@@ -50,7 +50,7 @@ _ANY_ORDER = "any"
 
 @dataclass(frozen=True)
 class Stamp:
-    """The day that a cell means under each date order that can read it, and its time of day."""
+    """One parsed date cell: its day under each date order that fits, and its time of day."""
 
     readings: dict[str, date]
     clock: str = ""
@@ -65,6 +65,7 @@ class Dates:
     remarks: tuple[str, ...] = ()
 
     def notes(self, source: str) -> list[Note]:
+        """The remarks as notes about the file `source`. None of them is a warning."""
         return [Note("dates", "", f"In {source}, {text}.", warning=False) for text in self.remarks]
 
 
@@ -87,7 +88,11 @@ def has_clock(cell: str) -> bool:
 
 
 def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str]) -> Dates:
-    """Read a column under one date order: `order`, or the only one that fits all its cells."""
+    """Parse a column of dates, all in the same order of day, month and year.
+
+    `order` is "dmy", "mdy" or "ymd", or "auto" for the only one that fits every cell. `place(row)`
+    names a row in an error message.
+    """
     try:
         iso = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.date32())
         days = iso.to_numpy().astype("datetime64[D]")
@@ -155,7 +160,10 @@ def _settle_order(stamps: dict[str, Stamp], order: str, place: Callable[[str], s
 
 
 def _first_swapped(days: np.ndarray) -> int | None:
-    """Where dates are out of sequence that would be in sequence with day and month exchanged."""
+    """The first date whose day and month a spreadsheet has swapped, or None.
+
+    The sign is a column that is out of sequence, but in sequence once they are swapped back.
+    """
 
     def in_sequence(dates: np.ndarray) -> bool:
         steps = np.diff(dates).astype(int)
@@ -185,6 +193,7 @@ def _stamp(text: str) -> Stamp | None:
 
 @lru_cache(maxsize=100_000)
 def _written_stamp(text: str) -> Stamp | None:
+    """Parse a date written in figures or with a month's name, perhaps with a time."""
     text = re.sub("[\u2010-\u2015\u2212]", "-", clean(text)).strip("'=\"")
     clock, in_utc = "", False
     if time := _CLOCK.search(text):
@@ -201,6 +210,7 @@ def _written_stamp(text: str) -> Stamp | None:
 
 
 def _year_month_day(text: str) -> dict[str, tuple[str, str, str]]:
+    """The year, month and day in `text`, under each date order that could apply."""
     # A weekday may stand before a date in figures.
     figures = re.sub(r"^[^\W\d]+\.?,? (?=\d+[-/.]\d+[-/.]\d)", "", text)
     if match := _COMPACT.fullmatch(figures) or _NUMERIC.fullmatch(figures):
@@ -224,7 +234,7 @@ def _year_month_day(text: str) -> dict[str, tuple[str, str, str]]:
 
 
 def _full_year(text: str) -> int:
-    """A two-digit year is the latest such year up to next year."""
+    """The year as a number. Two digits mean the latest such year up to next year."""
     if len(text) == 2:
         latest = date.today().year + 1
         return latest - (latest - int(text)) % 100
@@ -234,6 +244,7 @@ def _full_year(text: str) -> int:
 
 
 def _serial_stamp(text: str) -> Stamp | None:
+    """Parse an Excel day number, or a Unix time in seconds, milliseconds or nanoseconds."""
     if not _PLAIN_NUMBER.fullmatch(text):
         return None
     number = float(text)

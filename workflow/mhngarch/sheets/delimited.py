@@ -24,9 +24,10 @@ HeaderTest = Callable[[list[str]], bool]
 
 
 def delimited_sheet(data: bytes, source: str, is_header: HeaderTest | None = None) -> Sheet:
-    """Split UTF-8 text at the separator that sets the dates apart.
+    """Split UTF-8 text into a sheet, detecting its separator.
 
-    For a table that need not have dates, `is_header` recognises its header among the split lines.
+    The separator is the one that leaves dates in cells of their own. For a table that need not have
+    dates, pass `is_header`, which says whether a split line is the table's header.
     """
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -55,6 +56,7 @@ def _first_lines(data: bytes) -> list[str]:
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    """The cells of one line, or none if it cannot be parsed."""
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -97,6 +99,7 @@ def _by_header(data: bytes, is_header: HeaderTest) -> tuple[bytes, str | None]:
 
 
 def _unquoted_lines(data: bytes) -> bytes:
+    """The text without the quotation marks that enclose each whole line."""
     return "\n".join("".join(_cells(line, "\0")) for line in data.decode().split("\n")).encode()
 
 
@@ -163,6 +166,7 @@ def _regular_columns(
 
 
 def _rows(data: bytes, separator: str, source: str) -> Iterator[list[str]]:
+    """Parse row by row with `csv`, which is slower than Arrow but allows uneven rows."""
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
     reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
     line = 0

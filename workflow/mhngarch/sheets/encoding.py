@@ -56,6 +56,7 @@ def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
+    """The kind of UTF-16 that text without a byte-order mark is in, or None."""
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > min(even, odd) * 4:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -82,6 +83,10 @@ def _from_headers(data: bytes) -> str | None:
 
 
 def _western(data: bytes) -> str | None:
-    """cp1252 if the non-ASCII bytes stand alone, as accents do. Other scripts come in runs."""
+    """The code page cp1252 if the text looks Western European, or else None.
+
+    Accented letters stand alone among ASCII ones, whereas other scripts give runs of non-ASCII
+    bytes.
+    """
     runs = re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|([\x80-\xff][!-~]){4}", data)
     return "cp1252" if not runs and _decodes(data, "cp1252") else None

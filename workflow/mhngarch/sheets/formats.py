@@ -63,6 +63,7 @@ def open_sheets(
 
 
 def _unpacked(path: Path, source: str) -> bytes:
+    """A file's bytes, decompressed if it is a gzip, bzip2, xz or zip file."""
     with file_errors(f"{source} cannot be opened"):
         require_bytes(path.stat().st_size, source)
         data = path.read_bytes()
@@ -183,6 +184,7 @@ def frame_sheet(frame: pd.DataFrame, source: str) -> Sheet:
 
 
 def _named_columns(frame: pd.DataFrame) -> Iterator[tuple[list[str], pd.Series]]:
+    """Each column's headers and values, starting with an index that is not row numbers."""
     index = frame.index
     if index.name or not pd.api.types.is_integer_dtype(index):
         for level, name in enumerate(index.names):
@@ -193,6 +195,7 @@ def _named_columns(frame: pd.DataFrame) -> Iterator[tuple[list[str], pd.Series]]
 
 
 def _arrow_column(values: pd.Series, header_rows: int) -> pa.ChunkedArray:
+    """A column as Arrow floats or text, below a null for each header row."""
     if pd.api.types.is_float_dtype(values) or pd.api.types.infer_dtype(values) == "decimal":
         cells = pa.array(values.astype(float), from_pandas=True)
     else:

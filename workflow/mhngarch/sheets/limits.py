@@ -11,6 +11,7 @@ MOST_COLUMNS = 6 * MOST_TICKERS
 
 
 def require_size(dates: int, tickers: int, what: str) -> None:
+    """Refuse a table with too many tickers or prices. `what` names it in the message."""
     if tickers > MOST_TICKERS or dates * tickers > MOST_PRICES:
         raise InputError(
             f"{what}: {tickers:,} tickers by {dates:,} dates is beyond the size limit of "
@@ -20,6 +21,7 @@ def require_size(dates: int, tickers: int, what: str) -> None:
 
 
 def require_bytes(size: int, what: str) -> None:
+    """Refuse a file of too many bytes. `what` names it in the message."""
     if size > MOST_BYTES:
         raise InputError(
             f"{what} is beyond the size limit of {MOST_BYTES / 1e9:g} GB for one file, unpacked. "
@@ -28,6 +30,7 @@ def require_bytes(size: int, what: str) -> None:
 
 
 def require_cells(rows: int, columns: int, what: str) -> None:
+    """Refuse a file with too many cells or columns. `what` names it in the message."""
     if rows * columns > MOST_CELLS or columns > MOST_COLUMNS:
         raise InputError(
             f"{what} has at least {rows:,} rows by {columns:,} columns, beyond the size limit of "

@@ -15,7 +15,10 @@ Result = TypeVar("Result")
 
 
 def read_list(read: Callable[[ReadOptions], Result], options: ReadOptions | None) -> Result:
-    """Let the file settle how it is read. Only if it cannot, use the prices' `options`."""
+    """Call `read` with the default options, and if that fails, with the user's `options`.
+
+    The user's options are meant for the price files, so they are only a fallback for a list.
+    """
     try:
         return read(ReadOptions())
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Numbers as vendors and spreadsheets spell them.
+"""Parse numbers in the formats that vendors and spreadsheets write.
 
 The patterns run in Arrow (RE2 syntax) over whole columns.
 """
@@ -29,6 +29,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 def _other(mark: str) -> str:
+    """The thousands separator that goes with the decimal `mark`."""
     return "," if mark == "." else "."
 
 
@@ -57,7 +58,10 @@ def is_number(cell: str) -> bool:
 
 
 def bare_numbers(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Strip what surrounds a number, and turn the marks for a missing value into nulls."""
+    """Strip currencies, quotes and spaces from numbers, and turn missing values into nulls.
+
+    Text stays text, since its decimal mark is not yet known.
+    """
     if pa.types.is_floating(cells.type):
         return cells
     cells = pc.if_else(pc.equal(cells, ""), None, cells)
@@ -97,10 +101,11 @@ def parse_numbers(
     plain_csv: bool,
     last_resort: str = "",
 ) -> list[np.ndarray]:
-    """Read columns of one file as floats.
+    """Parse columns of one file as floats, with NaN where a value is missing.
 
-    A column whose own cells could have either decimal mark follows the other columns, then
-    `context`, the file's remaining cells, then `last_resort`, a mark. Failing those it is refused.
+    `decimal` is ".", "," or "auto". With "auto", a column whose cells fit either mark (1.234) takes
+    the mark of the other columns, then that of `context`, the file's remaining cells. Failing those
+    it takes a point if `plain_csv` (see `Sheet`), then the mark `last_resort`, or else is refused.
     """
     marks = [decimal if decimal != "auto" else _own_mark(column) for column in columns]
     candidates = (
@@ -130,6 +135,7 @@ def _figures(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _first_match(cells: pa.ChunkedArray, pattern: str) -> int | None:
+    """The first row whose text matches `pattern`, or None."""
     if pa.types.is_floating(cells.type):
         return None
     row = pc.index(pc.match_substring_regex(cells, pattern), True).as_py()
@@ -175,6 +181,7 @@ def _ambiguity(column: NumberColumn, row: int) -> InputError:
 
 
 def _as_floats(cells: pa.ChunkedArray) -> np.ndarray | None:
+    """The cells as floats if all are plain numbers with a decimal point, or else None."""
     try:
         # A cast that fails is slow, so try a few cells first.
         cells[:20].cast(pa.float64())
@@ -184,6 +191,7 @@ def _as_floats(cells: pa.ChunkedArray) -> np.ndarray | None:
 
 
 def _floats(column: NumberColumn, mark: str, decimal: str) -> np.ndarray:
+    """Parse a column with the decimal `mark`, and refuse a cell that is not a finite number."""
     cells = column.cells
     values = _as_floats(cells) if mark == "." or pa.types.is_floating(cells.type) else None
     if values is None:

@@ -1,4 +1,4 @@
-"""Settings for files that do not say enough about themselves."""
+"""Settings that say how to read a file whose format cannot be detected."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ DECIMALS = ("auto", ".", ",")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read a file that is ambiguous by itself. "auto" and None let the file decide."""
+    """The user's settings for reading an ambiguous file. "auto" and None mean: detect it."""
 
     date_order: str = "auto"
     decimal: str = "auto"
@@ -38,5 +38,5 @@ class ReadOptions:
 
 
 def setting(key: str) -> str:
-    """A config key with its flag, as messages name them."""
+    """A config key with its flag, for a message: `date_order` (--date-order)."""
     return f"`{key}` (--{key.replace('_', '-')})"

@@ -18,7 +18,7 @@ _CELLS_PER_BATCH = 2_000_000
 
 
 class NoTableError(InputError):
-    """A sheet has no dated rows at all, as a workbook's cover sheet does not."""
+    """A sheet has no rows with a date, like the cover sheet of a workbook."""
 
 
 class EmptyFileError(NoTableError):
@@ -49,6 +49,7 @@ class Sheet:
         return pc.utf8_trim(cells.fill_null(""), BLANKS)
 
     def row(self, row: int) -> list[str]:
+        """One row's cells as cleaned text."""
         return [clean(str(column[row].as_py() or "")) for column in self.columns]
 
     def place(self, row: int) -> str:
@@ -57,7 +58,7 @@ class Sheet:
 
 
 def clean(cell: str) -> str:
-    """One line of printable text, with full-width and decomposed letters in their usual form."""
+    """A cell as one line of printable text, with single spaces and Unicode normalised (NFKC)."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell)
     words = " ".join(cell.split())
@@ -65,16 +66,18 @@ def clean(cell: str) -> str:
 
 
 def text_column(cells: Iterable[str]) -> pa.ChunkedArray:
+    """Strings as an Arrow column, the form that the parsers take."""
     return pa.chunked_array([list(cells)], pa.string())
 
 
 def factorised(cells: pa.ChunkedArray) -> tuple[list[str], np.ndarray]:
-    """The distinct cells in the order in which they come, and each cell's place among them."""
+    """The distinct cells in order of first appearance, and each cell's index among them."""
     distinct = pc.unique(cells)
     return distinct.to_pylist(), pc.index_in(cells, distinct).to_numpy()
 
 
 def head_of(columns: Sequence[pa.ChunkedArray]) -> list[list[str]]:
+    """The first `HEAD_ROWS` rows of text columns, cleaned, for `Sheet.head`."""
     tops = [column[:HEAD_ROWS].to_pylist() for column in columns]
     return [[clean(cell or "") for cell in row] for row in zip(*tops, strict=True)]
 

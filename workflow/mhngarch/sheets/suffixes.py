@@ -7,5 +7,6 @@ COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
 
 
 def is_table(file: Path) -> bool:
+    """Whether a file's name marks it as a table: a known suffix, and not a readme or licence."""
     known = file.suffix.lower() in TABLE_SUFFIXES + COMPRESSED_SUFFIXES
     return known and not file.name.lower().startswith(("readme", "license"))

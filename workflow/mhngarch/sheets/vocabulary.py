@@ -8,7 +8,7 @@ from functools import lru_cache
 
 @lru_cache(maxsize=100_000)
 def word_key(text: str) -> str:
-    """A header without case, accents, punctuation, numbering or a remark in brackets."""
+    """Normalise a header for lookup: no case, accents, punctuation, numbering or brackets."""
     text = re.sub(r"^\d\. |(?<=\S) ?[(\[].*[)\]]", "", unicodedata.normalize("NFKD", text))
     key = "".join(letter for letter in text.casefold() if letter.isalnum())
     # Yahoo's web table runs a tooltip on after these two headers.
@@ -75,11 +75,12 @@ KNOWN = FIELDS | {*DATE, *TIME, *TICKER, *SECURITY_ID, *SHARE_CLASS, *SPLIT_FACT
 
 
 def is_date_word(cell: str) -> bool:
+    """Whether a header is a known name for a column of dates."""
     return word_key(cell) in DATE
 
 
 def first_of(words: tuple[str, ...], headers: dict[int, str]) -> int | None:
-    """The column whose header comes earliest in `words`."""
+    """The column whose header comes earliest in `words`, or None if no header is there."""
     ranked = [
         (words.index(word_key(header)), column)
         for column, header in headers.items()
