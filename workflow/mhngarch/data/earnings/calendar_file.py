@@ -34,7 +34,11 @@ _FRAME = "the earnings calendar"
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """`table` has ticker, date and timing ("before", "after" or ""), by ticker and date."""
+    """An earnings calendar as it was read, with notes on the reading.
+
+    `table` has the columns ticker, date and timing, and is sorted by ticker and date. The timing is
+    "before" (the open), "after" (the close), or "" if it is not known.
+    """
 
     table: pd.DataFrame
     notes: tuple[Note, ...] = ()
@@ -43,10 +47,11 @@ class Calendar:
 def read_earnings(
     source: Any, options: ReadOptions | None = None, ticker: str | None = None
 ) -> Calendar:
-    """Read a path, a DataFrame, or a mapping from each ticker to its frame or its list of dates.
+    """Read an earnings calendar from a path, a DataFrame, or a mapping by ticker.
 
-    `ticker` is the stock of a calendar that names none. `options` are the user's for the price
-    files, so they are tried only if the calendar cannot be read without them.
+    The mapping gives each ticker's frame or list of dates. `ticker` is the stock of a calendar that
+    names none. `options` are the user's for the price files, so they are tried only if the calendar
+    cannot be read without them.
     """
     return read_list(lambda own: _read(source, own, ticker), options)
 
@@ -99,6 +104,7 @@ def _as_frame(dates: Any) -> pd.DataFrame:
 
 
 def _cells(sheet: Sheet, columns: Columns, column: int | None, default: str = "") -> list[str]:
+    """A column's cleaned cells below the header, or `default` in each row if there is none."""
     if column is None:
         return [default] * (len(sheet.columns[0]) - columns.first_row)
     return [clean(cell) for cell in sheet.text(column, columns.first_row).to_pylist()]
@@ -107,6 +113,7 @@ def _cells(sheet: Sheet, columns: Columns, column: int | None, default: str = ""
 def _sheet_entries(
     sheet: Sheet, ticker: str | None, date_order: str
 ) -> tuple[list[Entry], list[Note]]:
+    """The earnings dates listed in one sheet, and notes on the rows skipped."""
     columns = find_columns(sheet)
     cells = partial(_cells, sheet, columns)
     headers = sheet.head[columns.first_row - 1] if columns.first_row else [""] * len(sheet.columns)
@@ -154,7 +161,10 @@ def _sheet_entries(
 
 
 def _refuse_period_ends(days: set[date], source: str) -> None:
-    """Firms do report on 31 January or 30 April, so it takes more of those to be sure."""
+    """Refuse dates that are all month ends, as the ends of fiscal periods are.
+
+    Two quarter ends suffice. Firms do report on 31 January or 30 April, so others need five.
+    """
     ends = pd.DatetimeIndex(sorted(days))
     if ends.is_month_end.all() and len(ends) >= (2 if ends.is_quarter_end.all() else 5):
         raise InputError(
@@ -209,7 +219,7 @@ def _zone_in_headers(headers: list[str]) -> str:
 
 
 def _in_zone(clock: Clock | None, name: str, place: str) -> Clock | None:
-    """A time that has no zone of its own takes the one that its row or its header names."""
+    """The clock in the time zone `name`, from its row or header, unless it has its own."""
     if clock is None or clock.zone or word_timing(name) == "" or name.lower() == "local":
         return clock
     if not (zone := named_zone(name)):
@@ -221,6 +231,7 @@ def _in_zone(clock: Clock | None, name: str, place: str) -> Clock | None:
 
 
 def _one_row_a_day(rows: list[Row]) -> tuple[pd.DataFrame, list[Note]]:
+    """The table with one row a ticker and day, and warnings where timings conflict."""
     stated: dict[tuple[str, date], set[str]] = {}
     for ticker, day, timing in rows:
         stated.setdefault((ticker, day), set()).update(filter(None, [timing]))

@@ -44,7 +44,7 @@ _EXPECTED = "A calendar has the columns ticker, date and, if known, timing."
 
 @dataclass(frozen=True)
 class Columns:
-    """Column numbers. `first_row` is the row below the header.
+    """The positions of an earnings calendar's columns. `first_row` is the row below the header.
 
     Of several `timings`, the first filled counts. `more_dates` hold further reports, as a "Next
     Earnings Date" does. `event` is the first of the `events`, which say what each row is about.
@@ -143,6 +143,7 @@ def _is_day(cell: str) -> bool:
 
 
 def _is_full_header(row: list[str]) -> bool:
+    """Whether a row names both a column of dates and one of tickers."""
     headers = dict(enumerate(row))
     return None not in (first_of(_DATE, headers), first_of(_TICKER, headers))
 

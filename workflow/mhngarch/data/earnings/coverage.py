@@ -1,4 +1,4 @@
-"""Where a calendar may lack a report: before its first date, between two, or after its last."""
+"""Warn where an earnings calendar may lack a report: before, between or after its dates."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

@@ -27,7 +27,10 @@ _KINDS = (
 
 
 def event_kind(text: str) -> str | None:
-    """One of "earnings" and "other"; "" if the text names no event; None if it is not known."""
+    """Classify an event's description as "earnings" or "other".
+
+    Returns "" for text that names no event, such as "confirmed", and None for unknown text.
+    """
     for kind, pattern in _KINDS:
         if re.search(pattern, text.lower().replace("_", " ")):
             return kind
@@ -37,9 +40,10 @@ def event_kind(text: str) -> str | None:
 def earnings_rows(
     columns: Mapping[str, list[str]], is_dated: np.ndarray, source: str
 ) -> tuple[np.ndarray, list[Note]]:
-    """Which rows are about earnings, given the cells of each column that may name the event.
+    """A mask of the dated rows that are about earnings, and notes on those skipped.
 
-    A column such as "Type" may be about something else, and counts only if it names an event.
+    `columns` has the cells of each column that may name the event, by header. One such as "Type"
+    may be about something else, and counts only if it names an event.
     """
     kinds = {header: list(map(event_kind, cells)) for header, cells in columns.items()}
     telling = [header for header, own in kinds.items() if "event" in header.lower() or any(own)]

@@ -1,4 +1,4 @@
-"""Place a calendar's announcements on the sessions whose returns hold them."""
+"""Work out on which trading day each earnings announcement moves its stock's price."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -54,10 +54,12 @@ def schedule(
     known_until: Any = None,
     exchange: str | None = None,
 ) -> tuple[dict[str, Announcements], list[Note]]:
-    """The announcements of each stock that has dates, for checked prices with the index first.
+    """The sessions that each stock's earnings announcements move, and warnings about them.
 
-    A series alone is taken for a stock. A date without a timing follows the firm's habit, as it
-    shows in the prices up to the later of that date's eve and `known_until` (by default, the last).
+    `table` is a calendar's, and `prices` are checked, with the index first. A series alone is taken
+    for a stock. A date without a timing follows the firm's habit of reporting before the open or
+    after the close. That is inferred from the prices up to the day before the date, or up to
+    `known_until` (by default, the last price) if that is later.
     """
     days, stocks = as_days(prices.index), list(prices.columns[1:]) or list(prices.columns)
     rows = rows_by_ticker(table, stocks)
@@ -154,10 +156,11 @@ def calendar_of(
 
 
 def move_dates(table: pd.DataFrame, ticker: str, after: Any, exchange: str) -> tuple[str, ...]:
-    """The sessions after the day `after` on which the stock's announcements move it, in ISO.
+    """The ISO dates of the sessions, later than `after`, that a stock's announcements move.
 
-    A date without a timing takes the nearest stated one. Failing that it moves its own session,
-    or the next if it is `after` itself: a jump that has passed is fitted as zero.
+    This needs no prices. A date without a timing takes the nearest stated one. Failing that it
+    moves its own session, or the next if it is `after` itself: a jump that has passed is fitted as
+    zero.
     """
     rows, today = rows_by_ticker(table, [ticker]).get(ticker), as_days([after])[0]
     if rows is None:
@@ -184,7 +187,11 @@ def _iso(days: np.ndarray) -> tuple[str, ...]:
 def _votes(
     timings: np.ndarray, same: np.ndarray, following: np.ndarray, stock: Floats, index: Floats
 ) -> Floats:
-    """Each date's evidence for "after the close", from the days up to the one after it."""
+    """Each date's evidence on the timing: positive for after the close, negative for before.
+
+    A stated timing gets the full vote. Otherwise the stock's move, net of the index, on the date's
+    own session (row `same`) is compared with that on the next (row `following`).
+    """
     votes = np.select([timings == "after", timings == "before"], [_STATED_VOTE, -_STATED_VOTE], 0.0)
     for at in np.flatnonzero((timings == "") & (same < following) & (following < len(stock))):
         days = slice(max(same[at] - _USUAL_DAYS, 0), following[at] + 1)
@@ -207,6 +214,7 @@ def _habit(at: int, dates: np.ndarray, votes: Floats, following: np.ndarray, cut
 
 
 def _habit_note(ticker: str, habits: list[float]) -> Note:
+    """Say which timing was inferred for a stock's dates that state none."""
     lead = f"{ticker} has {counted(len(habits), 'earnings date')} without a timing."
     if not habits[-1]:
         message = (
@@ -223,6 +231,7 @@ def _habit_note(ticker: str, habits: list[float]) -> Note:
 
 
 def _crowded_notes(ticker: str, moves: np.ndarray, sessions: np.ndarray) -> list[Note]:
+    """Warn of earnings days so close together that they may be one report."""
     close = np.flatnonzero(np.diff(moves) < _FEWEST_DAYS_APART)
     if not len(close):
         return []
@@ -255,6 +264,7 @@ def _misplaced_notes(ticker: str, moves: np.ndarray, own_returns: Floats) -> lis
 def _ticker_notes(
     table: pd.DataFrame, columns: list[str], rows: dict[str, pd.DataFrame]
 ) -> list[Note]:
+    """Warn of calendar tickers that match no stock, and of stocks without dates."""
     keys = {spelling_key(ticker) for ticker in rows}
     unknown = [name for name in table["ticker"].unique() if spelling_key(name) not in keys]
     notes = []

@@ -1,4 +1,7 @@
-"""Give each listed date its timing. A vendor's time of day may be a mere placeholder."""
+"""Decide whether each listed earnings date is before the open or after the close.
+
+A vendor's time of day cannot always be trusted for this, since it may be a placeholder.
+"""
 
 from datetime import date, time
 from typing import NamedTuple
@@ -28,7 +31,7 @@ class Entry(NamedTuple):
 
 
 def timed_rows(entries: list[Entry]) -> tuple[list[Row], list[Note]]:
-    """Each entry's ticker, its day on the stock's own market, and "before", "after" or ""."""
+    """Each entry as its ticker, local day and timing ("before", "after" or ""), and notes."""
     rows, notes = [], []
     for own in grouped(entries, lambda entry: spelling_key(entry.ticker)).values():
         days, last = _utc_midnights(own), own[-1]
@@ -44,7 +47,10 @@ def timed_rows(entries: list[Entry]) -> tuple[list[Row], list[Note]]:
 
 
 def _utc_midnights(own: list[Entry]) -> list[date]:
-    """The days that were meant, if plain dates have been converted from UTC to another zone."""
+    """The entries' dates in UTC if all their times are midnight there; else nothing.
+
+    Such entries are plain dates that have been converted from UTC to another time zone.
+    """
     moments = [moment for e in own if e.clock and (moment := e.clock.in_utc(e.day))]
     if len(moments) < len(own) or any(moment.time() != time(0) for moment in moments):
         return []
@@ -52,9 +58,10 @@ def _utc_midnights(own: list[Entry]) -> list[date]:
 
 
 def _timed(own: list[Entry]) -> list[tuple[date, str]]:
-    """A time that does not settle the session takes the timing of the nearest reports.
+    """The local day and the timing of each of one stock's entries.
 
-    If those disagree it gets none, and the prices will tell the firm's habit.
+    A time of day that does not settle the timing takes that of the nearest reports. If those
+    disagree it gets none, and the prices will tell the firm's habit.
     """
     days = [entry.day for entry in own]
     latest = max(days) if max(days) > min(days) else None
@@ -74,6 +81,7 @@ def _timed(own: list[Entry]) -> list[tuple[date, str]]:
 
 
 def _as_written(entry: Entry) -> tuple[date, str | None]:
+    """An entry's local day and timing at face value; None if its time cannot settle it."""
     if entry.clock is None:
         return entry.day, entry.timing
     day, timing = clock_timing(entry.day, entry.clock, entry.ticker)

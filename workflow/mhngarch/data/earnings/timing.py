@@ -68,12 +68,12 @@ class Clock(NamedTuple):
     zone_name: str = ""
 
     def in_utc(self, day: date) -> datetime | None:
-        """This time on `day`, if its zone is known."""
+        """This time on `day`, converted to UTC; None if its zone is not known."""
         return datetime.combine(day, self.time, self.zone).astimezone(UTC) if self.zone else None
 
 
 def named_zone(name: str) -> tzinfo | None:
-    """The zone written as ET, Europe/Berlin, UTC+8 or -05:00; None if it is none."""
+    """The time zone for a name such as ET, Europe/Berlin, UTC+8 or -05:00; None if unknown."""
     offset = re.fullmatch(r"(?:[A-Z]{1,4})? ?([+-])(0?\d|1[0-4]):?([0-5]\d)?", name.upper())
     if offset:
         size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
@@ -85,7 +85,10 @@ def named_zone(name: str) -> tzinfo | None:
 
 
 def word_timing(cell: str) -> str | None:
-    """One of "before", "after" and "", or None if the cell is no word for a timing."""
+    """Read a word such as BMO or "after close" as "before" or "after".
+
+    Returns "" for a blank or a word such as TBD, and None for text that is not understood.
+    """
     key = word_key(cell)
     for timing, pattern in (("", _UNKNOWN), ("before", _BEFORE), ("after", _AFTER)):
         if pattern.fullmatch(key):
@@ -94,7 +97,7 @@ def word_timing(cell: str) -> str | None:
 
 
 def split_clock(cell: str) -> tuple[str, Clock | None]:
-    """A cell without the time of day that ends it, and that time."""
+    """Split a cell into the text before its time of day, and that time (None if absent)."""
     if re.fullmatch(r"\d{10}(\d{3})?", cell):
         moment = datetime.fromtimestamp(int(cell[:10]), UTC)
         return str(moment.date()), Clock(moment.time(), UTC)
