@@ -1,4 +1,4 @@
-"""What makes one series unusable, and what about it deserves a warning."""
+"""Check one price series: refuse what cannot be modelled, and warn of what looks wrong."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,27 +30,33 @@ class Series:
     prices: np.ndarray
 
     def on(self, days: np.ndarray | slice) -> "Series":
+        """The series on some of its days, chosen by a mask, positions or a slice."""
         return replace(self, dates=self.dates[days], prices=self.prices[days])
 
     @property
     def label(self) -> str:
+        """The ticker and its source, for a message."""
         return f"{self.ticker} in {self.source}"
 
     @cached_property
     def priced(self) -> np.ndarray:
+        """The positions of the days that have a price."""
         return np.flatnonzero(~np.isnan(self.prices))
 
     @property
     def span(self) -> str:
+        """The first and last dates with a price, for a message."""
         dates = self.dates[self.priced]
         return f"from {dates[0]} to {dates[-1]}" if len(dates) else "in the window"
 
     @cached_property
     def returns(self) -> np.ndarray:
+        """The daily log returns, NaN where either day has no price."""
         return np.diff(np.log(self.prices))
 
     @property
     def return_count(self) -> int:
+        """The number of returns between consecutive days that both have a price."""
         return int(np.count_nonzero(np.diff(self.priced) == 1))
 
 
@@ -74,6 +80,7 @@ def require_prices(series: Series) -> None:
 
 
 def _looks_like_returns(values: np.ndarray) -> bool:
+    """Whether the values behave as returns, net or gross, and not as prices."""
     if len(values) < 10 or not np.isfinite(values).all():
         return False
     if 0.2 < np.mean(values < 0) < 0.8 and abs(np.median(values)) < 1:
@@ -147,7 +154,10 @@ def coverage_notes(stock: Series) -> list[Note]:
 
 
 def _announced(dates: np.ndarray, earnings: pd.DataFrame | None) -> np.ndarray | None:
-    """The dates whose return may hold an announcement. One without a timing may move two."""
+    """A mask of the dates whose return may hold an earnings announcement.
+
+    An announcement without a timing marks both its own day and the next.
+    """
     if earnings is None:
         return None
     days, timings = earnings["date"].to_numpy().astype("datetime64[D]"), earnings["timing"]
@@ -157,7 +167,7 @@ def _announced(dates: np.ndarray, earnings: pd.DataFrame | None) -> np.ndarray |
 
 
 def describe_jumps(series: Series, rows: list[int]) -> str:
-    """The start of a message about the moves into `rows`."""
+    """Describe the price moves into `rows`: "KO in a.csv jumps from 60 to 30 on ..."."""
     earlier = series.prices[series.priced[series.priced.searchsorted(rows) - 1]]
     jumps = [
         f"from {price:g} to {series.prices[row]:g} on {series.dates[row]}"
@@ -172,7 +182,11 @@ def split_notes(
     index: Series | None = None,
     recent: int = 0,
 ) -> list[Note]:
-    """Warn of one-day leaps of the size that an unadjusted split, or a change of unit, leaves."""
+    """Warn of one-day jumps that look like an unadjusted split or a change of unit.
+
+    `earnings` has the stock's rows of the calendar. For `index` and `recent`, see
+    `suspected_splits`.
+    """
     announced = _announced(series.dates, earnings)
     rows = suspected_splits(series.prices, index.prices if index else None, recent, announced)
     steps = moves(series.prices)
@@ -188,7 +202,7 @@ def split_notes(
 
 
 def _unit_note(series: Series, rows: list[int]) -> Note:
-    """For leaps by a factor of about 100."""
+    """The warning for jumps by a factor of about 100, as between pounds and pence."""
     steps = np.zeros(len(series.prices))
     steps[rows] = np.sign(moves(series.prices)[rows])
     units = steps.cumsum()[series.priced]
@@ -204,7 +218,10 @@ def _unit_note(series: Series, rows: list[int]) -> Note:
 def large_move_notes(
     stock: Series, earnings: pd.DataFrame | None, index: Series | None, first: int
 ) -> list[Note]:
-    """Warn of leaps from row `first` on that match no split. An index has no `index`."""
+    """Warn of jumps from row `first` on that neither a split nor earnings explain.
+
+    To check the index itself, pass it as `stock`, with None for `index`.
+    """
     announced, market = _announced(stock.dates, earnings), index.prices if index else None
     splits = suspected_splits(stock.prices, market, first, announced)
     market = np.ones(len(stock.prices)) if market is None else market
@@ -219,7 +236,7 @@ def large_move_notes(
 
 
 def year_notes(index: Series, days_per_year: float) -> list[Note]:
-    """Warn if the calendar's own number of days a year is far from the setting."""
+    """Warn if the index's number of prices a year is 10% or more from `days_per_year`."""
     steps = np.diff(index.dates).astype(int)
     observed = 365.25 / steps[steps <= _LONG_CLOSURE_DAYS].mean()
     if abs(observed / days_per_year - 1) < 0.1:

@@ -54,10 +54,10 @@ _UNDATED = (
 
 @dataclass(frozen=True, eq=False)
 class Dividends:
-    """`table` has one row a dividend: ticker, date, days and amount, which is cash a share.
+    """Cash dividends as they were read, with notes on the reading.
 
-    A row has either its ex-date or its trading `days` ahead. The ticker is empty if the source
-    names none.
+    `table` has one row a dividend: ticker, date, days and amount, which is cash a share. A row has
+    either its ex-date or its trading `days` ahead. The ticker is empty if the source names none.
     """
 
     table: pd.DataFrame
@@ -74,9 +74,11 @@ class Dividends:
 
 
 def read_dividends(source: Any, options: ReadOptions | None = None) -> Dividends:
-    """Read files, a DataFrame, amounts by ex-date or trading day ahead, or those by ticker.
+    """Read cash dividends from files, a DataFrame, or a mapping or list of amounts.
 
-    `options` are mostly meant for prices from another source, so they serve only if needed.
+    An amount goes with its ex-date, as in {"2024-05-10": 0.25}, or its trading day ahead, as in
+    {21: 0.25}. A mapping may also give any of these for each ticker. `options` are meant for the
+    price files, so they are tried only if the dividends cannot be read without them.
     """
     if isinstance(source, Dividends):
         return source
@@ -145,6 +147,7 @@ def _is_amount(value: Any) -> bool:
 
 
 def _pairs(source: Any, label: str) -> list[tuple[Any, Any]]:
+    """A mapping, Series or list as pairs of key and value. Anything else is refused."""
     if isinstance(source, Mapping | pd.Series):
         return list(source.items())
     if isinstance(source, list | tuple) and all(
@@ -155,7 +158,10 @@ def _pairs(source: Any, label: str) -> list[tuple[Any, Any]]:
 
 
 def _header(sheet: Sheet) -> tuple[int, dict[int, str], dict[int, str]]:
-    """The first row of data, the headers, and the columns of amounts with any ticker of theirs."""
+    """Find the header: the first row of data, the headers, and the columns of amounts.
+
+    Each column of amounts maps to its ticker if the table has one a ticker, and otherwise to "".
+    """
     dated = [
         (row + 1, headers)
         for row, headers in enumerate(dict(enumerate(cells)) for cells in sheet.head)
@@ -181,6 +187,7 @@ def _header(sheet: Sheet) -> tuple[int, dict[int, str], dict[int, str]]:
 def _sheet_table(
     sheet: Sheet, ticker: str, options: ReadOptions, notes: list[Note]
 ) -> pd.DataFrame:
+    """One sheet's checked dividends. Notes on what was skipped are added to `notes`."""
     first_row, headers, amounts = _header(sheet)
     cells = pd.DataFrame({at: sheet.text(at, first_row).to_pylist() for at in headers}, dtype="str")
     is_header = (cells == pd.Series(headers)).all(axis=1)
@@ -232,6 +239,7 @@ def _sheet_table(
 def _note_skipped(
     sheet: Sheet, rows: pd.DataFrame, first_row: int, content: str, notes: list[Note]
 ) -> None:
+    """Add to `notes` a warning that `rows`, which hold `content`, are skipped."""
     if len(rows):
         lines = [
             f"{first_row + at + 1} ({' '.join(filter(None, row))[:40]!r})"
@@ -242,6 +250,7 @@ def _note_skipped(
 
 
 def _check(table: pd.DataFrame, place: Callable[[int], str]) -> None:
+    """Refuse a dividend without a usable date, amount or ticker."""
     amount, ticker = table["amount"], table["ticker"]
     undated = table["date"].isna() & table["days"].isna() & (amount != 0)
     for wrong, complaint in (
@@ -263,7 +272,10 @@ def _check(table: pd.DataFrame, place: Callable[[int], str]) -> None:
 
 
 def _one_row_a_day(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
-    """A repeated row counts once. Different amounts on one day, as a special dividend's, add up."""
+    """Merge the dividends of one ticker and day, and add warnings of that to `notes`.
+
+    A repeated row counts once. Different amounts, such as a regular and a special one, add up.
+    """
     keys, distinct = COLUMNS[:3], table.drop_duplicates()
     for rows, fate in (
         (table[table.duplicated()], "listed twice, and counted once"),

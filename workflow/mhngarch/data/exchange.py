@@ -16,7 +16,10 @@ _YEARS = 8
 
 @lru_cache(maxsize=16)
 def _calendar(exchange: str, year: int) -> Any:
-    """From the year before `year` to eight years on; or its last year, if it ends sooner."""
+    """The exchange's calendar, from the December before `year` to eight years on.
+
+    It is cut to the years that exchange_calendars knows. If `year` is later, it has their last.
+    """
     import exchange_calendars
 
     names = exchange_calendars.get_calendar_names()
@@ -49,6 +52,7 @@ def _too_early(calendar: Any, date: pd.Timestamp) -> InputError:
 
 
 def _sessions(exchange: str, date: pd.Timestamp) -> np.ndarray:
+    """The trading days of the calendar around `date`. Refuses a date before the first."""
     calendar = _calendar(exchange, date.year)
     if date < calendar.first_session:
         raise _too_early(calendar, date)
@@ -67,7 +71,7 @@ def is_session(exchange: str, date: pd.Timestamp, days: np.ndarray) -> np.ndarra
 
 
 def last_known_day(exchange: str, date: pd.Timestamp) -> pd.Timestamp:
-    """The last day whose holidays are known, as seen from `date`."""
+    """The last day whose holidays are known, in the calendar that is loaded for `date`."""
     calendar = _calendar(exchange, date.year)
     bound = calendar.bound_max()
     return bound if bound and bound.year < date.year + _YEARS else calendar.last_session
@@ -86,7 +90,10 @@ def trading_days(exchange: str, date: pd.Timestamp, ends: Any) -> np.ndarray:
 
 
 def session_at(exchange: str, moment: pd.Timestamp) -> pd.Timestamp:
-    """The last session to have opened. A moment without a zone is the exchange's own time."""
+    """The date of the last session to have opened by `moment`.
+
+    A moment without a time zone is in the exchange's own time.
+    """
     calendar = _calendar(exchange, moment.year)
     if moment.tz is None:
         moment = moment.tz_localize(calendar.tz, ambiguous=True, nonexistent="shift_forward")

@@ -1,4 +1,4 @@
-"""Add new days to stored prices, so that it does not matter how the days arrive."""
+"""Add new days to stored prices, with the same result however they are split into updates."""
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,7 @@ def extended_prices(
 
 
 def no_new_day_note(last: pd.Timestamp) -> Note:
+    """The warning for an update that adds no trading day after `last`."""
     message = (
         f"The new prices add no trading day after {last:%Y-%m-%d}, so the forecasts are still for "
         "the session after it."
@@ -71,7 +72,7 @@ def no_new_day_note(last: pd.Timestamp) -> Note:
 
 
 def _is_history(new: pd.DataFrame, stored: pd.DataFrame, estimated: int) -> bool:
-    """Whether a delivery is meant as the whole truth, and not as a few corrected days."""
+    """Whether the new prices are a complete history, and not a few corrected days."""
     days = new.iloc[:, 0].dropna().index
     if stored.index[estimated - 1] not in days:
         return False
@@ -80,7 +81,10 @@ def _is_history(new: pd.DataFrame, stored: pd.DataFrame, estimated: int) -> bool
 
 
 def _without_future_days(stored: pd.DataFrame, estimated: int) -> tuple[pd.DataFrame, list[Note]]:
-    """Earlier releases accepted a row with a mistyped year, and added blank sessions up to it."""
+    """Drop the stored rows after a leap to a future date, with a warning.
+
+    Earlier releases accepted a row with a mistyped year, and added blank sessions up to it.
+    """
     days = stored[estimated - 1 :].dropna(how="all").index
     wrong = (days[1:] - days[:-1] > _LONGEST_BREAK) & (days[1:] > pd.Timestamp.now())
     if not wrong.any():
@@ -94,6 +98,7 @@ def _without_future_days(stored: pd.DataFrame, estimated: int) -> tuple[pd.DataF
 
 
 def _removed_notes(stored: pd.DataFrame, prices: pd.DataFrame) -> list[Note]:
+    """Warn of stored prices that the update has removed."""
     lost = stored.notna() & prices.reindex(stored.index).isna()
     if not len(days := stored.index[lost.any(axis=1)]):
         return []
@@ -105,6 +110,7 @@ def _removed_notes(stored: pd.DataFrame, prices: pd.DataFrame) -> list[Note]:
 
 
 def _unreplaced_notes(new: pd.DataFrame, prices: pd.DataFrame) -> list[Note]:
+    """Warn that stored days after the last of the new prices are kept."""
     if prices.index[-1] <= new.index[-1]:
         return []
     message = (
@@ -195,6 +201,7 @@ def _later_days(
 
 
 def _require_no_leap(days: pd.DatetimeIndex, longest: pd.Timedelta) -> None:
+    """Refuse two consecutive dates that are more than `longest` apart."""
     if (leaps := days[1:] - days[:-1] > longest).any():
         before, after = days[leaps.argmax() :][:2]
         raise InputError(

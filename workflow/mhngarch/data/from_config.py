@@ -1,4 +1,4 @@
-"""From a run's settings to its checked prices."""
+"""Load and check the prices that a run's settings ask for."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -31,7 +31,11 @@ class NotDownloaded(InputError):
 def load_universe(
     settings: Mapping[str, Any], download_folder: Path, download: bool = True
 ) -> Universe:
-    """Read, download or take from the sample, as `settings` say, then select and check."""
+    """The run's checked prices, from files, Yahoo or the sample as `settings` say.
+
+    Yahoo's prices are kept in `download_folder`. If some are missing there and `download` is false,
+    it raises `NotDownloaded`.
+    """
     index, start, end = settings.get("index"), settings.get("start"), settings.get("end")
     tickers, exclude = list(settings.get("tickers") or ()), list(settings.get("exclude") or ())
     window = parse_window(start, end)
@@ -74,6 +78,7 @@ def load_universe(
 
 
 def read_calendar(settings: Mapping[str, Any]) -> Calendar | None:
+    """The earnings calendar that `settings` name, or None if they name none."""
     path = settings.get("earnings")
     return read_earnings(path, read_options(settings)) if path else None
 
@@ -85,6 +90,7 @@ def read_options(settings: Mapping[str, Any]) -> ReadOptions:
 
 
 def _wanted(index: str | None, tickers: Sequence[str], exclude: Sequence[str]) -> list[str]:
+    """The tickers that a run from Yahoo needs: the index, then the stocks not excluded."""
     if not index:
         raise _missing_index(tickers)
     if not tickers:
@@ -100,7 +106,10 @@ def _missing_index(tickers: Sequence[str]) -> InputError:
 
 
 def _overlay(table: PriceTable, extra: PriceTable) -> PriceTable:
-    """Add `extra`'s series, or swap them in whole: splicing two vendors would leave a jump."""
+    """The table with `extra`'s series added, each replacing any series of the same ticker.
+
+    A series is replaced whole, since splicing two vendors' prices would leave a jump.
+    """
     if table.prices.columns.empty:
         return extra
     supplied = {spelling_key(name): name for name in extra.prices.columns}

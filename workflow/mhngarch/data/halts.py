@@ -14,9 +14,10 @@ LONG_RUN = 10
 
 
 def idle_days(prices: Floats) -> NDArray[np.intp]:
-    """The days since the last new price: 0 on a day that has one. No later day is used.
+    """For each day, the days since the price last changed; 0 on a day with a new price.
 
-    A trade can be made at a close only if this is 0. Days before a listing count as halted.
+    No later day is used. A trade can be made at a close only if this is 0. Days before a listing
+    count as halted.
     """
     rows = np.arange(len(prices)).reshape(-1, *[1] * (prices.ndim - 1))
     priced = ~np.isnan(prices)
@@ -32,7 +33,7 @@ def is_halted(prices: Floats) -> NDArray[np.bool_]:
 
 
 def seen_prices(prices: Floats, hindsight: int = 0) -> Floats:
-    """The prices that the filter sees: a repeat on a halted day becomes a gap.
+    """The prices for the variance filter: repeats on halted days are replaced by NaN.
 
     Each row depends on the rows up to it alone, except in the first `hindsight` rows. Those are an
     estimation window, in which the whole of each long run is blanked.
@@ -56,7 +57,10 @@ def long_runs(prices: Floats) -> list[NDArray[np.intp]]:
 
 
 def without_long_runs(prices: Floats) -> Floats:
-    """Keep one price of each long run: its first, or its last if the series starts with it."""
+    """The prices with each long run of one price blanked, but for a single day.
+
+    That day is the run's first, or its last if the series starts with the run.
+    """
     cleaned = prices.copy()
     for run in long_runs(prices):
         cleaned[run[:-1] if np.isnan(prices[: run[0]]).all() else run[1:]] = np.nan

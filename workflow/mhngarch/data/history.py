@@ -20,9 +20,11 @@ from mhngarch.output.notes import Note, counted, listing
 
 @dataclass(frozen=True, eq=False)
 class PriceHistory:
-    """`raw` has the prices as they came, the index first. Its first `estimated` rows were fitted.
+    """A fit's prices and earnings calendar, including the days added since the estimation.
 
-    Everything else follows from these alone, and so not from the steps in which the rows arrived.
+    `raw` has the prices as they came, the index first. Its first `estimated` rows were fitted.
+    Everything else is derived from the fields, so it does not depend on the steps in which the rows
+    arrived.
     """
 
     raw: pd.DataFrame
@@ -44,6 +46,7 @@ class PriceHistory:
 
     @property
     def announcements(self) -> dict[str, Announcements]:
+        """Each stock's earnings days, past and coming; empty without a calendar."""
         return self._schedule[0]
 
     @cached_property
@@ -77,6 +80,7 @@ class PriceHistory:
         return list(dict.fromkeys(kept + self.notes))
 
     def _repeat_notes(self, raw: Series) -> list[Note]:
+        """Warn of stale prices, both in the estimation window and after it."""
         notes = repeats.without_constant_runs(raw.on(slice(self.estimated)))[1]
         stale = is_halted(raw.prices) & ~np.isnan(raw.prices)
         if len(days := raw.dates[self.estimated :][stale[self.estimated :]]):
@@ -89,6 +93,7 @@ class PriceHistory:
         return notes
 
     def _calendar_notes(self, index: Series) -> list[Note]:
+        """Warn of added days that are blank or copy the day before."""
         notes, later = [], index.dates[self.estimated :]
         if len(skipped := later[np.isnan(index.prices[self.estimated :])]):
             message = (
@@ -108,6 +113,7 @@ class PriceHistory:
         return notes
 
     def _age_notes(self, dates: np.ndarray) -> list[Note]:
+        """Warn if the parameters were estimated over a year before the last price."""
         if (age := len(dates) - self.estimated) <= self.days_per_year:
             return []
         message = (

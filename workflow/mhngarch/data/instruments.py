@@ -1,4 +1,4 @@
-"""Tell from its name that a series is no firm's stock."""
+"""Recognise by their tickers the series that are not a company's stock."""
 
 import re
 
@@ -24,7 +24,10 @@ _FUNDS = re.compile(
 
 
 def may_report_earnings(ticker: str) -> bool:
-    """False for an index, a currency, a commodity, a coin or one of the largest funds."""
+    """Whether a ticker may be a company's, and so have earnings announcements.
+
+    It is not if it names an index, a currency, a commodity, a coin or one of the largest funds.
+    """
     name = ticker.strip().upper()
     # GOLD in capitals is a listed firm.
     is_commodity = ticker != "GOLD" and _COMMODITIES.fullmatch(name.lower())

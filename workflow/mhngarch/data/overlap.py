@@ -21,9 +21,10 @@ _ODDS, _ODDS_IF_REPLACING = 0.75, 3.0
 def reconciled(
     stored: pd.DataFrame, new: pd.DataFrame, replace: bool
 ) -> tuple[pd.DataFrame, list[Note]]:
-    """The stored days on the new prices' scale, with their gaps filled.
+    """The stored prices, rescaled and with gaps filled to agree with the new ones, and notes.
 
-    Any other difference is refused, unless the new prices are to `replace` the stored ones.
+    A vendor rescales its history after a split or a dividend. Any other difference is refused,
+    unless the new prices are to `replace` the stored ones.
     """
     again, columns, notes, contradicted = new.reindex(stored.index), {}, [], {}
     for ticker in stored:
@@ -58,6 +59,7 @@ def reconciled(
 
 
 def _on_grid(prices: Floats, tick: float) -> np.ndarray:
+    """Whether each price is a whole multiple of `tick`."""
     return np.abs(prices - np.round(prices / tick) * tick) <= 1e-7 * prices
 
 
@@ -67,6 +69,7 @@ def _tick(prices: Floats) -> float:
 
 
 def _within_rounding(expected: Floats, given: Floats, tick: float) -> np.ndarray:
+    """Whether each `given` price equals the expected one, up to rounding to `tick`."""
     room = np.clip(1.5 * tick, _SAME_SCALE * given, _COARSEST_ROUNDING * given)
     return np.abs(given - expected) <= room
 
@@ -106,11 +109,12 @@ def _scale(old: Floats, given: Floats, tick: float, replace: bool) -> float | No
 
 
 def _rescaling_odds(history: Floats, scale: float, days: int) -> float:
-    """How much a factor on `days` common days looks like a new scale, and not like a correction.
+    """The odds that the factor `scale` is a rescaled history, and not a correction.
 
-    `history` ends with the first of those days. If they had come wrong, the stored move into them
-    is a leap that the new price removes. If the scale is new, the new price would make a leap.
-    Each move is judged as a draw from Student's t with 4 degrees of freedom.
+    It holds on `days` common days, and `history` ends with the first of them. If those prices were
+    stored wrongly, the stored move into them is a jump that the new price removes. If the history
+    was rescaled, the new price would make a jump. Each move is judged as a draw from Student's t
+    with 4 degrees of freedom.
     """
     returns = moves(history)
     if not len(sizes := np.abs(returns[np.abs(returns) > 0][-_USUAL_DAYS:])):

@@ -1,4 +1,4 @@
-"""Which files will be read. Standard library only: every Snakemake start imports this."""
+"""List the price files to read. Standard library only: every Snakemake start imports this."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -69,6 +69,7 @@ def read_price_files(paths: Sequence[PathLike], options: ReadOptions = _DEFAULTS
 
 
 def _ignored_file_notes(paths: Sequence[PathLike]) -> list[Note]:
+    """Warn of the files in a folder that are not read because of their names."""
     notes = []
     for folder in filter(Path.is_dir, (Path(path).expanduser() for path in paths)):
         if ignored := [file.name for file in folder_contents(folder) if not is_table(file)]:
@@ -78,6 +79,7 @@ def _ignored_file_notes(paths: Sequence[PathLike]) -> list[Note]:
 
 
 def _file_quotes(file: Path, source: str, options: ReadOptions) -> tuple[list[Quotes], list[Note]]:
+    """Each ticker's closes from all the sheets of one file, and notes on reading it."""
     sheets, notes = open_sheets(file, source, options.encoding)
     wanted = _price_sheets(sheets, options.price_column)
     quotes: list[Quotes] = []
@@ -118,7 +120,7 @@ def _is_generic(sheet: Sheet) -> bool:
 
 
 def _price_sheets(sheets: list[Sheet], price_column: str | None) -> list[Sheet]:
-    """Where sheets are named after fields (Close, Volume, Returns), only the close is wanted."""
+    """The sheets to read. Of those named after fields (Close, Volume), only the close."""
     titles = {at: sheet.title for at, sheet in enumerate(sheets) if not sheet.title.isupper()}
     fields = {at: title for at, title in titles.items() if word_key(title) in words.FIELDS}
     preferred = ((word_key(price_column),) if price_column else ()) + words.PRICE_FIELDS
@@ -127,7 +129,10 @@ def _price_sheets(sheets: list[Sheet], price_column: str | None) -> list[Sheet]:
 
 
 def joined(quotes: list[Quotes]) -> tuple[pd.DataFrame, list[Note]]:
-    """Join the files' closes into one column a ticker, and only then adjust them for splits."""
+    """Join the closes into one column a ticker, adjust them for splits, and note the splits.
+
+    Joining comes first because a split in one file also applies to earlier prices in another.
+    """
     prices, notes = _join(quotes), []
     with_splits = (series for series in quotes if series.splits)
     for ticker, parts in grouped(with_splits, lambda series: series.ticker).items():
@@ -140,6 +145,7 @@ def joined(quotes: list[Quotes]) -> tuple[pd.DataFrame, list[Note]]:
 
 
 def _join(quotes: list[Quotes]) -> pd.DataFrame:
+    """The closes by date and ticker. Files that disagree on a price are refused."""
     tickers = {name: at for at, name in enumerate(dict.fromkeys(q.ticker for q in quotes))}
     # The columns of a wide table share one array of days.
     calendars = {id(series.days): series.days for series in quotes}
@@ -176,6 +182,7 @@ def _conflict(quotes: list[Quotes], later: Quotes, day: np.datetime64) -> InputE
 
 
 def _lookalike_notes(sources: dict[str, str]) -> list[Note]:
+    """Warn of tickers that may be two spellings of one security."""
     text = "{} may be one security, but are read as separate series."
     alike = (names for names in grouped(sources, spelling_key).values() if len(names) > 1)
     return [Note("spelling", names[0], text.format(" and ".join(names))) for names in alike]

@@ -1,4 +1,4 @@
-"""What a stock's relation to the index says about the data."""
+"""Check stocks against the index: for near-copies, wrong index closes and time zones."""
 
 import math
 from collections.abc import Sequence
@@ -19,11 +19,13 @@ _USUAL_DAYS, _RECENT_DAYS = 250, 10
 
 
 def _paired(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """Both series on the days on which neither is missing."""
     both = ~np.isnan(first + second)
     return first[both], second[both]
 
 
 def _correlation(first: Floats, second: Floats) -> float:
+    """The correlation on common days; 0 if they are too few, or a series is constant."""
     x, y = _paired(first, second)
     if len(x) < _FEWEST_PAIRS or not (np.ptp(x) and np.ptp(y)):
         return 0.0

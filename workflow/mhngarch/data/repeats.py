@@ -1,4 +1,4 @@
-"""Prices that were repeated rather than traded."""
+"""Find prices that a vendor repeated on days without trading."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The trading days that follow a series of dates."""
+"""Find the coming trading days (sessions), from the calendar that past dates follow."""
 
 from functools import lru_cache
 from typing import Any
@@ -22,7 +22,7 @@ _DAY = np.timedelta64(1, "D")
 
 
 def as_days(dates: Any) -> np.ndarray:
-    """The dates as datetime64[D], each on the day that its own clock shows."""
+    """The dates as datetime64[D]. One with a time zone keeps its local day."""
     return pd.DatetimeIndex(dates).tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
@@ -47,14 +47,17 @@ def sessions_until(dates: Any, ends: Any) -> np.ndarray:
 
 
 def usual_days(dates: Any, after: Any, until: Any) -> np.ndarray:
-    """The days in a span that fall on the days of the week of `dates`, holidays or not."""
+    """The days after `after`, up to `until`, on the weekdays on which `dates` usually fall.
+
+    Holidays are not removed.
+    """
     first, last = as_days([after])[0], as_days([until])[0]
     days = np.arange(first + _DAY, last + _DAY)
     return days[np.is_busday(days, weekmask=_week(_recent(as_days(dates))))]
 
 
 def recognised_exchange(dates: Any) -> str | None:
-    """The exchange that was closed on the days that the last year of `dates` lacks."""
+    """The exchange whose holidays best match the last year of `dates`, or None."""
     return _recognised(_recent(as_days(dates)).tobytes())
 
 
@@ -84,7 +87,7 @@ def day_count_notes(dates: Any) -> list[Note]:
 
 
 def calendar_end_notes(exchange: str, first: Any, last: Any) -> list[Note]:
-    """Say so if sessions from `first` to `last` are counted beyond the exchange's calendar."""
+    """Warn if `last` is beyond the holidays that the exchange's calendar knows."""
     if pd.Timestamp(last) <= (end := last_known_day(exchange, pd.Timestamp(first))):
         return []
     message = (
@@ -96,6 +99,7 @@ def calendar_end_notes(exchange: str, first: Any, last: Any) -> list[Note]:
 
 @lru_cache(maxsize=32)
 def _recognised(packed_days: bytes) -> str | None:
+    """`recognised_exchange` for days given as bytes, which unlike an array can be cached."""
     days = np.frombuffer(packed_days, "datetime64[D]")
     span = np.arange(days[0], days[-1] + _DAY)
     weekdays, traded = np.is_busday(span), np.isin(span, days)
@@ -131,5 +135,6 @@ def _week(days: np.ndarray) -> list[bool]:
 
 
 def _is_open(exchange: str, consecutive: np.ndarray) -> np.ndarray:
+    """Whether the exchange is open on each of some consecutive calendar days."""
     eve = pd.Timestamp(consecutive[0] - _DAY)
     return np.diff(trading_days(exchange, eve, consecutive), prepend=0) > 0

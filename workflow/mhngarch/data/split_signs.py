@@ -1,4 +1,4 @@
-"""Moves of the size that an unadjusted split leaves."""
+"""Detect price moves that look like an unadjusted split, or are otherwise very large."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ _USUAL_DAYS = 250
 
 
 def moves(prices: Floats) -> Floats:
-    """The log return since the last price, on each row that has one."""
+    """Each row's log return since the previous price, across any gap; NaN without a price."""
     priced, found = np.flatnonzero(~np.isnan(prices)), np.full(len(prices), np.nan)
     found[priced[1:]] = np.diff(np.log(prices[priced]))
     return found
@@ -35,7 +35,11 @@ def _explained(prices: Floats, announced: NDArray[np.bool_] | None) -> NDArray[n
 def large_moves(
     prices: Floats, index: Floats, first: int, announced: NDArray[np.bool_] | None = None
 ) -> list[int]:
-    """The rows from `first` on where, with no announcement, a stock leaps away from the index."""
+    """The rows from `first` on where a stock jumps, both outright and against the index.
+
+    A jump is over 15% in logs, and far beyond the stock's usual moves. Earnings days, which
+    `announced` marks, are left out.
+    """
     total, own = moves(prices), moves(prices / index)
     large = (np.fmin(np.abs(total), np.abs(own)) > _LARGE_MOVE) & ~_explained(prices, announced)
     found = []
@@ -43,7 +47,8 @@ def large_moves(
         earlier = np.abs(own[max(row - _USUAL_DAYS, 0) : row])
         if row >= first and np.isfinite(earlier).any():
             deviation = 1.5 * np.nanmedian(earlier)
-            found += [row] if abs(total[row]) > _LARGE_DEVIATIONS * deviation else []
+            if abs(total[row]) > _LARGE_DEVIATIONS * deviation:
+                found.append(row)
     return found
 
 
@@ -69,4 +74,5 @@ def suspected_splits(
 
 
 def _near(log_moves: Floats, ratio: float) -> NDArray[np.bool_]:
+    """Whether each move is close to the fall that a split of `ratio` for one would cause."""
     return np.abs(log_moves + np.log(ratio)) < _TOLERANCE

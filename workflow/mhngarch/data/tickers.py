@@ -1,4 +1,4 @@
-"""Tickers as vendors spell them, in headers and in file names."""
+"""Match the spellings that vendors give a ticker, in headers and in file names."""
 
 import difflib
 import re
@@ -39,16 +39,18 @@ _INVESTING_WORDS = re.compile(
 
 
 def _plain_spelling(name: str) -> str:
+    """A name in capitals, without its market or index prefix, and with "-" between parts."""
     name = without_market(name.strip()).upper().removesuffix(" US")
     return re.sub(r"[./_ -]+", "-", name.lstrip("^.$"))
 
 
 def is_bloomberg_name(name: str) -> bool:
+    """Whether a name is in Bloomberg's form, such as `KO US Equity` or `INDU Index`."""
     return bool(_BLOOMBERG.fullmatch(name)) and name.split()[0] == name.split()[0].upper()
 
 
 def without_market(name: str) -> str:
-    """`KO` for Bloomberg's `KO US Equity` and for Stooq's `KO.US`."""
+    """A name without its market: `KO` for Bloomberg's `KO US Equity` or Stooq's `KO.US`."""
     match = _BLOOMBERG.fullmatch(name)
     return match[1] if match and is_bloomberg_name(name) else re.sub(r"(?<=.)\.US$", "", name)
 
@@ -57,7 +59,7 @@ _INDEX_SYMBOLS = {_plain_spelling(name): names[0] for names in _INDEX_NAMES for 
 
 
 def index_symbol(name: str) -> str | None:
-    """Yahoo's symbol for a well-known index under any vendor's name."""
+    """Yahoo's symbol for a well-known index under any vendor's name; None for other names."""
     return _INDEX_SYMBOLS.get(_plain_spelling(name))
 
 

@@ -1,4 +1,4 @@
-"""Annual rates that look as if they were given in per cent."""
+"""Warn of annual rates that seem to be given in per cent, and not as fractions."""
 
 from mhngarch.output.notes import Note
 

@@ -24,8 +24,9 @@ from mhngarch.output.notes import Note, counted, listing
 class Universe:
     """Checked prices on the index's dates, the index first; NaN where a series has none.
 
-    `raw` has the same days and series as they came, with the repeats that `prices` blanks.
-    `foreseen` has each stock's earnings days as they could be told at the time, for a backtest.
+    `available` lists every ticker in the source, chosen or not. `raw` is `prices` before runs of
+    stale prices were blanked. `announcements` has each stock's earnings days. `foreseen` has those
+    days without hindsight, for a backtest: a missing timing is inferred only from earlier prices.
     """
 
     prices: pd.DataFrame
@@ -129,7 +130,10 @@ def select_universe(
 
 
 def check_alone(prices: pd.Series, source: str) -> tuple[np.ndarray, list[Note]]:
-    """Check one series in date order as a stock is checked. It needs no index, and may be short."""
+    """Check one series, oldest first, without an index. Return its prices and warnings.
+
+    Runs of stale prices are blanked, as for a stock. A short history gives only a warning.
+    """
     dates = prices.index.to_numpy().astype("datetime64[D]")
     series = Series(str(prices.name), source, dates, prices.to_numpy(float))
     checks.require_prices(series)
@@ -145,6 +149,7 @@ def check_alone(prices: pd.Series, source: str) -> tuple[np.ndarray, list[Note]]
 
 
 def parse_window(start: str | None, end: str | None) -> tuple[date | None, date | None]:
+    """`start` and `end` as dates, or None where not given. Refuses a reversed window."""
     first, last = _parse_day("start", start), _parse_day("end", end)
     if first and last and first > last:
         raise InputError(f"`start` ({first}) is after `end` ({last}). Swap them.")
@@ -160,6 +165,7 @@ def _parse_day(key: str, value: str | date | None) -> date | None:
 
 
 def _window(table: PriceTable, start: str | None, end: str | None) -> pd.DataFrame:
+    """The table's rows from `start` to `end`, oldest first. Refuses repeated dates, or no rows."""
     first, last = parse_window(start, end)
     if not isinstance(table.prices.index, pd.DatetimeIndex) or table.prices.empty:
         raise InputError("The prices need one row for each date, with the dates as their index.")
@@ -182,6 +188,7 @@ def _window(table: PriceTable, start: str | None, end: str | None) -> pd.DataFra
 
 
 def _origin(table: PriceTable) -> str:
+    """The files that the prices came from, for a message."""
     return listing(list(dict.fromkeys(table.sources.values())), 3) or "the prices"
 
 
@@ -219,6 +226,7 @@ def _choose_columns(
 
 
 def _find_column(table: PriceTable, name: str, role: str) -> str:
+    """The one column that `name` means, in any spelling. `role` begins a refusal."""
     available = table.prices.columns
     if name in available:
         return name
@@ -235,7 +243,7 @@ def _find_column(table: PriceTable, name: str, role: str) -> str:
 
 
 def _trading_days(index: Series) -> tuple[np.ndarray, Series, list[Note]]:
-    """Which dates are the calendar, and the checked index on them.
+    """A mask of the dates that are trading days, the checked index on them, and notes.
 
     A constant run inside the index leaves a gap, so that the move across it is no day's return.
     """
@@ -254,7 +262,10 @@ def _trading_days(index: Series) -> tuple[np.ndarray, Series, list[Note]]:
 
 
 def _common_window(market: Series, stocks: list[Series]) -> tuple[Series, list[Series], list[Note]]:
-    """End with the stocks if the index runs on alone, for then none of them could be held."""
+    """Cut the window at the last stock price if the index runs on well beyond it.
+
+    Otherwise every stock would count as halted on the last day, and none could be held.
+    """
     last = max((stock.priced[-1] for stock in stocks), default=len(market.dates))
     if len(market.dates) - 1 - last < STALE_DAYS:
         return market, stocks, []
@@ -283,6 +294,7 @@ def _shortfall(series: Series) -> str:
 
 
 def _too_short(stock: Series, asked_for: bool) -> Note:
+    """A warning that a short history is left out. If the user named the stock, refuse it."""
     if asked_for:
         raise InputError(
             f"{_shortfall(stock)}. Supply a longer history, widen `start` and `end`, "
@@ -292,6 +304,7 @@ def _too_short(stock: Series, asked_for: bool) -> Note:
 
 
 def _off_calendar_notes(unused: dict[str, np.ndarray], dates: np.ndarray, index: str) -> list[Note]:
+    """Warn of stock prices that are unused because the index has none that day."""
     if not unused:
         return []
     days = dates[np.logical_or.reduce(list(unused.values()))]

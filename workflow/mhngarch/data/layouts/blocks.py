@@ -1,4 +1,4 @@
-"""Find the tables in a sheet: each is a column of dates, the columns it dates, and a header."""
+"""Find the tables in a sheet. Each has a header, a column of dates and columns of values."""
 
 import re
 from dataclasses import dataclass, replace
@@ -160,6 +160,7 @@ def _counts_days(cells: tuple[str, ...], leftmost: bool) -> bool:
 
 
 def _no_table(sheet: Sheet) -> NoTableError:
+    """The error for a sheet without daily dates: it is monthly, empty or something else."""
     filled = [row for row in sheet.head if any(row)]
     last = filled[-1] if filled else [""]
     if len(filled) > 2 and all(_MONTH_ONLY.fullmatch(row[0]) for row in filled[-2:]):

@@ -66,6 +66,7 @@ def sheet_quotes(
 def _block_quotes(
     sheet: Sheet, block: Block, default_ticker: str, options: ReadOptions
 ) -> tuple[list[Quotes], list[Note]]:
+    """Each ticker's closes in one table of a sheet, and notes on how they were read."""
     choices = price_columns(sheet, block, options.price_column)
     if not choices:
         return [], []
@@ -160,6 +161,7 @@ def _clash(found: DatedRows, positions: np.ndarray, prices: np.ndarray) -> np.nd
 def _refuse_conflicts(
     found: DatedRows, block: Block, ticker: str, positions: np.ndarray, prices: np.ndarray
 ) -> None:
+    """Refuse two different prices on one date, as intraday data or as a duplicate."""
     if (pair := _clash(found, positions, prices)) is None:
         return
     day, (first, second) = found.days[pair[0]], found.rows[pair] + 1
@@ -176,6 +178,7 @@ def _refuse_conflicts(
 
 
 def _describe(choice: PriceColumn, remarks: list[str]) -> str:
+    """Say, for a note, which column was read and whether it is adjusted for dividends."""
     names = {word_key(header) for header in choice.siblings.values()}
     text = f"from the column {choice.field!r}" if choice.field else "taken as closes"
     if word_key(choice.field) in words.ADJUSTED:

@@ -65,6 +65,7 @@ def _are_fields(headers: list[str]) -> bool:
 
 
 def _numbers_by_date(frame: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The frame's numeric columns by name, oldest first if it is indexed by date."""
     numbers = frame.select_dtypes("number")
     if isinstance(frame.index, pd.DatetimeIndex):
         numbers = numbers.sort_index()

@@ -30,7 +30,7 @@ Row = dict[int, str]
 
 @dataclass(frozen=True)
 class PriceColumn:
-    """A column of closes. A field is what a column holds, such as "Adj Close".
+    """A column of closes, with the ticker and the field (such as "Adj Close") above it.
 
     `ticker` or `field` is empty if the header does not give it. `siblings` are the headers of all
     this ticker's columns, by position.
@@ -43,7 +43,7 @@ class PriceColumn:
 
 
 def price_columns(sheet: Sheet, block: Block, wanted: str | None) -> list[PriceColumn]:
-    """The column to take for each ticker; `wanted` is the user's `price_column`."""
+    """The column of closes for each ticker. `wanted` is the user's `price_column`."""
     rows = _header_rows(sheet, block)
     if not rows:
         filled = [at for at in block.columns if any(row[at] for row in sheet.head)]
@@ -98,6 +98,7 @@ def _header_rows(sheet: Sheet, block: Block) -> list[int]:
 
 
 def _find(wanted: str, row: Row) -> int | None:
+    """The column headed `wanted`, exactly or else in another spelling; None if there is none."""
     exact = [column for column, cell in row.items() if cell == wanted]
     return exact[0] if exact else first_of((word_key(wanted) or wanted,), row)
 
@@ -149,10 +150,12 @@ def _ticker_row(sheet: Sheet, block: Block, rows: dict[int, Row]) -> Row:
 
 
 def _are_units(names: list[str]) -> bool:
+    """Whether a header row holds currencies or units, and so not tickers."""
     return any(re.fullmatch(_UNIT, name) for name in names)
 
 
 def _filled_from(first: str, cells: Row) -> Row:
+    """The row with `first` in its first cell, if that is empty."""
     column = next(iter(cells), None)
     return cells if column is None or cells[column] else cells | {column: first}
 
@@ -241,6 +244,7 @@ def _other_field(name: str, owners: set[str]) -> tuple[str, str] | None:
 
 
 def _refuse_missing_close(sheet: Sheet, names: Row, wanted: str | None) -> None:
+    """Refuse headers that name fields such as open and volume, but no close."""
     headers = [name for name in names.values() if name]
     fields = [name for name in headers if word_key(name) in words.OTHER_FIELDS]
     has_permno = any(word_key(name) in words.SECURITY_ID for name in headers)

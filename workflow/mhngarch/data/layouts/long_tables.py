@@ -1,4 +1,4 @@
-"""Tables with one row for each date and ticker, CRSP's and Compustat's among them."""
+"""Read long tables, with a row for each date and ticker, such as CRSP's and Compustat's."""
 
 import re
 from collections import Counter
@@ -59,7 +59,10 @@ def adjust_wrds(
 def ticker_column(
     found: DatedRows, headers: dict[int, str], price_column: int, prices: np.ndarray | None = None
 ) -> int | None:
-    """The column that says whose price each row holds, if there is one."""
+    """The column that says whose price each row holds, or None.
+
+    It is found by its header, or if dates repeat, by labels that tell one date's rows apart.
+    """
     others = {column: header for column, header in headers.items() if column != price_column}
     repeats = len(np.unique(found.days[:100_000])) < len(found.days[:100_000])
     column = first_of(words.TICKER, others)

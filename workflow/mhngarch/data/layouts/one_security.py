@@ -17,11 +17,12 @@ _MOST_FIELDS = 40
 
 
 def is_ticker_like(name: str) -> bool:
+    """Whether a name has the form of a ticker, such as KO, BRK-B, ^DJI or 7203.T."""
     return bool(_TICKER.fullmatch(name))
 
 
 def typical(values: np.ndarray) -> float:
-    """The median size of the values that are neither missing nor zero."""
+    """The median absolute value, ignoring zeros and missing values; 0 if none is left."""
     # Called for every pair of columns, and np.median costs several times as much.
     sizes = np.sort(np.abs(values[np.isfinite(values) & (values != 0)]))
     return float(sizes[len(sizes) // 2] + sizes[~(len(sizes) // 2)]) / 2 if len(sizes) else 0.0
@@ -84,9 +85,9 @@ def _moves_alike(one: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _overnight(close: np.ndarray, other: np.ndarray) -> float:
-    """The distance of `other` from the previous close, over its distance from the day's close.
+    """How far `other` lies from the previous close, relative to the same day's close.
 
-    It is below 1 for an open.
+    The ratio is below 1 if `other` is the open.
     """
     night, day = (np.abs(other[1:] - values) for values in (close[:-1], close[1:]))
     return float(np.nansum(night) / max(np.nansum(day), 1e-12))
@@ -116,7 +117,7 @@ def _bars(columns: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray], list[s
 
 
 def field_names(columns: dict[str, np.ndarray]) -> list[str]:
-    """The columns that are evidently fields of one security; none in a table of closes.
+    """The columns that behave as one security's fields; none in a table of closes.
 
     Values are oldest first. Few rows, or headers that look like tickers, take more evidence.
     """
@@ -155,7 +156,7 @@ def _is_candle(bars: np.ndarray) -> bool:
 
 
 def likely_close(columns: dict[str, np.ndarray]) -> str | None:
-    """The column that behaves as the close: another column opens near it on the next day."""
+    """The column that behaves as a close, with the next day's open near it; or None."""
     near, _ = _bars(columns)
     gaps = {(a, b): _overnight(near[a], near[b]) for a, b in permutations(near, 2)}
     best = min(gaps, key=lambda pair: gaps[pair], default=None)
@@ -163,6 +164,6 @@ def likely_close(columns: dict[str, np.ndarray]) -> str | None:
 
 
 def evident_close(columns: dict[str, np.ndarray]) -> str | None:
-    """`likely_close`, if its header agrees by being short for close: `c`, `Clsprc`, `ClosPx`."""
+    """The `likely_close` if its header abbreviates "close" (`c`, `Clsprc`), or else None."""
     close = likely_close(columns)
     return close if close and re.fullmatch(r"c|clo?s.*|cl", word_key(close)) else None

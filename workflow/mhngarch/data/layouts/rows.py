@@ -25,15 +25,18 @@ class DatedRows:
     days: np.ndarray
 
     def text(self, column: int) -> pa.ChunkedArray:
+        """A column's cells on the dated rows, as trimmed text."""
         return self._select(self.sheet.text(column, int(self.rows[0])))
 
     def numbers(self, column: int) -> pa.ChunkedArray:
+        """A column's cells on the dated rows, ready for `parse_numbers`."""
         cells = self.sheet.columns[column]
         if pa.types.is_floating(cells.type):
             return self._select(cells[int(self.rows[0]) :])
         return bare_numbers(self.text(column))
 
     def place(self, position: int) -> str:
+        """The file, line and date of the dated row at `position`, for a message."""
         return f"{self.sheet.place(int(self.rows[position]))} ({self.days[position]})"
 
     def _select(self, cells: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -44,7 +47,10 @@ class DatedRows:
 def dated_rows(
     sheet: Sheet, block: Block, price_columns: list[int], date_order: str
 ) -> tuple[DatedRows, list[Note]]:
-    """The block's rows that have a date, and notes on the others. A lost price is an error."""
+    """The block's rows that have a date, and notes on those skipped or cut short.
+
+    A row that has a price but no readable date is refused, so that no price is lost unseen.
+    """
     first = block.first_row
     cells = sheet.text(block.date_column, first)
     dates = parse_dates(cells, date_order, lambda position: sheet.place(first + position))
@@ -73,7 +79,7 @@ def is_intraday(found: DatedRows, block: Block, positions: np.ndarray) -> bool:
 def _undated_notes(
     sheet: Sheet, block: Block, price_columns: list[int], rows: np.ndarray, found: DatedRows
 ) -> list[Note]:
-    """Skip rows without a date, unless that would lose a price."""
+    """Warn of the undated `rows` that are skipped, and refuse one that holds a price."""
     if not len(rows):
         return []
     columns = [block.date_column, *price_columns]

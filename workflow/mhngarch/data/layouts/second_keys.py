@@ -23,6 +23,7 @@ _ENOUGH_ROWS = 100_000
 
 
 def _is_code(cells: pa.ChunkedArray) -> bool:
+    """Whether every cell is a whole number of up to nine digits, as a security's code is."""
     return bool(pc.all(pc.match_substring_regex(cells, r"^\d{1,9}$")).as_py())
 
 
@@ -69,7 +70,10 @@ def separates_securities(found: DatedRows, column: int, prices: np.ndarray) -> b
 
 
 def constant_code(found: DatedRows, columns: list[int]) -> int | None:
-    """The first of `columns` that repeats one number of four to six digits."""
+    """The first of `columns` that holds the same security code on every row, or None.
+
+    A code is a number of four to six digits, as on Asian exchanges.
+    """
     for column in columns:
         cells = pc.unique(found.text(column)).to_pylist()
         if len(found.days) > 1 and len(cells) == 1 and re.fullmatch(r"\d{4,6}", cells[0]):
@@ -88,7 +92,7 @@ def close_among(labels: list[str]) -> str | None:
 def main_rows(
     found: DatedRows, headers: dict[int, str], groups: Groups, doubled: list[str]
 ) -> tuple[Groups, list[Note]]:
-    """Leave each of the `doubled` tickers, which have several prices a day, with one.
+    """Keep one row a day for each of the `doubled` tickers, which have several.
 
     A second column of labels, such as a series or an exchange, must tell those prices apart. The
     label that the most tickers have is kept, or the close if the labels are fields.
@@ -105,7 +109,8 @@ def main_rows(
     )
     if (column := next(keys, None)) is None:
         return groups, []
-    (labels, codes), source = factorised(found.text(column)), found.sheet.source
+    labels, codes = factorised(found.text(column))
+    source = found.sheet.source
     users = np.bincount(np.concatenate([np.unique(codes[own]) for own in rows.values()]))
     if close := close_among(labels):
         users[labels.index(close)] = len(rows) + 1

@@ -30,6 +30,7 @@ class Split:
 
 
 def _is_named(header: str) -> bool:
+    """Whether a header says "split"."""
     return "split" in word_key(header)
 
 
@@ -86,12 +87,13 @@ def adjusted(prices: pd.Series, splits: list[Split], source: str) -> tuple[pd.Se
     splits = [split for split in named if split.column == named[0].column] or splits
     steps = np.searchsorted(days, np.array([split.day for split in splits], days.dtype)) - 1
     smallest = max(_SMALLEST_VISIBLE, 5 * typical(np.delete(moves, steps)))
-    # For each split that is large enough to see: 1 or -1 if the price jumps by it, 0 if it is calm.
+    # For each split that is large enough to see, the day's fall as a multiple of the split's size.
     shares = {
         split: -moves[step] / np.log(split.ratio)
         for split, step in zip(splits, steps, strict=True)
         if abs(np.log(split.ratio)) > smallest
     }
+    # 1 or -1 if the price jumps by the ratio or its inverse, 0 if it is calm, 2 if it is unclear.
     jumps = {split: round(s) if abs(s - round(s)) < 0.35 else 2 for split, s in shares.items()}
     seen, ticker = set(jumps.values()), str(prices.name)
     if not named:

@@ -108,6 +108,7 @@ def _left_out(found: DatedRows, name: str, reason: str) -> Note:
 def _unknown_close(
     found: DatedRows, fields: list[str], likely: str | None, is_long: bool
 ) -> InputError:
+    """The error for columns that are fields, none of which is evidently the close."""
     hint = f"; {likely!r} behaves like one" if likely else ""
     if is_long:
         return InputError(

@@ -87,6 +87,7 @@ def _hash_file(file: Path) -> Path:
 
 
 def _keep(closes: pd.Series, file: Path) -> None:
+    """Store downloaded closes as CSV, with their SHA-256 hash in a file beside it."""
     data = closes.rename("Close").rename_axis("Date").to_csv(lineterminator="\n").encode()
     try:
         # The hash goes first, so that an interrupted run never leaves prices without one.
@@ -115,6 +116,7 @@ def _verified(file: Path) -> pd.Series:
 def _download_error(
     failures: Mapping[str, Failure | None], symbols: Mapping[str, str]
 ) -> InputError:
+    """One error for all failed downloads, with each cause and what the user can do."""
     by_cause: dict[str, list[str]] = {}
     for ticker, failure in failures.items():
         named = ticker if symbols[ticker] == ticker else f"{ticker} (as {symbols[ticker]})"

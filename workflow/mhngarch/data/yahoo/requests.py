@@ -16,7 +16,7 @@ _EARLIEST = date(1950, 1, 1)
 
 
 class Failure(Exception):
-    """No prices came, but another attempt may bring them."""
+    """A request brought no prices. Unless a subclass says otherwise, a retry may succeed."""
 
 
 class Unavailable(Failure):
