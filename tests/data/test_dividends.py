@@ -95,6 +95,13 @@ def test_bad_dividends_are_refused_with_the_cause(source, complaint):
         ahead(source)
 
 
+@pytest.mark.parametrize("content", [b"\xef\xbb\xbf", b"\xff\xfe", b'""\n', b"sep=;\n", b",,,\n"])
+def test_an_empty_sheet_is_refused_however_it_was_saved(content, tmp_path):
+    (path := tmp_path / "dividends.csv").write_bytes(content)
+    with pytest.raises(InputError, match=r"dividends\.csv is empty"):
+        ahead(path)
+
+
 @pytest.mark.parametrize(
     ("source", "days", "amounts", "notice"),
     [

@@ -175,6 +175,8 @@ def _header(sheet: Sheet) -> tuple[int, dict[int, str], dict[int, str]]:
         others = {at: name for at, name in headers.items() if word_key(name) not in _EX_DATE}
         if others and all(n.isupper() and word_key(n) not in words.KNOWN for n in others.values()):
             return first_row, headers, others
+    if not any(map(any, sheet.head)):
+        raise NoTableError(f"{sheet.source} is empty. {_EXPECTED}")
     top = max(sheet.head, key=lambda row: sum(bool(c) and not c[0].isdigit() for c in row))
     missing = "amounts" if dated else "ex-dates (a record or payment date is not one)"
     error = InputError if dated or any(is_date(c) for r in sheet.head for c in r) else NoTableError
