@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mhngarch.errors import InputError
-from mhngarch.quotes.columns import CHOICES, Columns
+from mhngarch.quotes.columns import CHOICES, Columns, choices_by_word
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, parse_numbers
 from mhngarch.sheets.options import ReadOptions
@@ -16,10 +16,6 @@ from mhngarch.sheets.sheet import Sheet, clean
 
 NUMBERS = ("strike", "bid", "ask", "mid", "spot", "forward")
 _MOST_REMARKS = 2_000
-
-
-def _is(mask: pa.ChunkedArray) -> np.ndarray:
-    return mask.to_numpy()
 
 
 class Body:
@@ -31,10 +27,9 @@ class Body:
         own = columns.shared | columns.sides.get("call", {})
         key = own.get("strike", own.get("symbol", 0))
         used = {at for part in (columns.shared, *columns.sides.values()) for at in part.values()}
-        filled = np.sum([_is(pc.not_equal(sheet.text(at, self.first), "")) for at in used], 0)
-        repeated = _is(
-            pc.equal(pc.utf8_lower(sheet.text(key, self.first)), self.names[key].lower())
-        )
+        filled = sum(pc.not_equal(sheet.text(at, self.first), "").to_numpy() for at in used)
+        keys = pc.utf8_lower(sheet.text(key, self.first))
+        repeated = pc.equal(keys, self.names[key].lower()).to_numpy()
         self.kept, self._others = np.flatnonzero((filled > 1) & ~repeated), filled <= 1
         if not len(self.kept):
             raise InputError(f"{sheet.source} has a header but no quotes. Download it again.")
@@ -47,7 +42,7 @@ class Body:
         needed = max(at for part in parts for name, at in part.items() if name in NUMBERS[:4]) + 1
         odd = widths[self.first + self.kept] < needed
         for column in range(widths[header], len(self.sheet.columns)):
-            odd |= _is(pc.not_equal(self.cells(column), ""))
+            odd |= pc.not_equal(self.cells(column), "").to_numpy()
         if odd.any():
             row = int(odd.argmax())
             raise InputError(
@@ -122,9 +117,8 @@ class Body:
         return np.full(len(self.kept), np.datetime64("NaT", "D"))
 
     def choice(self, name: str, column: int) -> pd.Series:
-        meaning = {word: key for key, words in CHOICES[name].items() for word in words.split()}
         text = self.text(column)
-        chosen = text.str.lower().map(meaning)
+        chosen = text.str.lower().map(choices_by_word(name))
         if name == "settlement" and self.names[column].lower() == name:
             # A settlement price may be nothing but zeros, too.
             is_flag = chosen.count() == text.count() and (chosen == "open").any()

@@ -45,7 +45,6 @@ CHOICES = {
     "settlement": {"open": "open am 1 1.0 true", "close": "close pm 0 0.0 false"},
     "exercise": {"european": "e european", "american": "a american"},
 }
-_SIDE_WORDS = {"call": ("c", "call", "calls", "ce"), "put": ("p", "put", "puts", "pe")}
 _SIDED = ("call_bid", "call_ask", "put_bid", "put_ask")
 NAMEABLE = (
     *("date", "expiry", "strike", "kind", "bid", "ask", "price", *_SIDED, "symbol", "ticker"),
@@ -122,9 +121,14 @@ def _is_name(cell: str) -> bool:
     return not (is_symbol(cell) or re.fullmatch(r"[\d.,]*\d[.,]\d*[1-9]\d*|\d+e-\d+", cell))
 
 
+@cache
+def choices_by_word(name: str) -> dict[str, str]:
+    """What each lower-case word stands for in a column of `CHOICES`: "c" for "call", and so on."""
+    return {word: choice for choice, words in CHOICES[name].items() for word in words.split()}
+
+
 def _is_choice(name: str) -> Callable[[str], bool]:
-    words = " ".join(CHOICES[name].values()).split()
-    return lambda cell: cell.lower() in words
+    return lambda cell: cell.lower() in choices_by_word(name)
 
 
 _FITS: dict[str, Callable[[str], object]] = {
@@ -151,8 +155,8 @@ def _sides(keys: list[str], named: dict[str, int]) -> dict[str, dict[str, int]]:
     order = sorted(sides, key=lambda kind: sides[kind].get("symbol", 0))
     for name in ("bid", "ask"):
         words = _WORDS[name].split()
-        for kind, marks in _SIDE_WORDS.items():
-            own = [key for w in words for mark in marks for key in (mark + w, w + mark)]
+        for kind, marks in CHOICES["kind"].items():
+            own = [key for w in words for mark in marks.split() for key in (mark + w, w + mark)]
             found = [keys.index(key) for key in own if key in keys]
             for word in [keys[named[name]]] if name in named else words:
                 found += _twice(keys, word)[order.index(kind) :][:1]
@@ -192,10 +196,10 @@ def find_columns(
     found |= {"mid" if n == "price" else n: at for n, at in named.items() if n not in _SIDED}
     if sides:
         unused: tuple[str, ...] = ("bid", "ask", "mid", "kind")
-        order = sorted(sides, key=lambda kind: sides[kind]["bid"])
+        left, right = sorted(sides, key=lambda kind: sides[kind]["bid"])
         for name in ("strike", "symbol", "expiry"):
-            for kind, at in zip(order, _twice(keys, keys[found[name]]) if name in found else []):  # noqa: B905
-                sides[kind][name] = at
+            if name in found and (pair := _twice(keys, keys[found[name]])):
+                sides[left][name], sides[right][name] = pair
     else:
         has_spread = found.keys() >= {"bid", "ask"} and "price" not in named
         unused = ("mid",) if has_spread else ("bid", "ask") * ("mid" in found)

@@ -15,7 +15,7 @@ from mhngarch.quotes.columns import CHOICES, Columns, find_columns, fits, way_ou
 from mhngarch.quotes.symbols import parse_symbols
 from mhngarch.sheets.dates import is_date, parse_dates
 from mhngarch.sheets.options import ReadOptions
-from mhngarch.sheets.sheet import Sheet, clean
+from mhngarch.sheets.sheet import Sheet, clean, text_column
 
 MOST_ROWS = 5_000_000
 _SAMPLED_ROWS = 60
@@ -105,18 +105,12 @@ def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
     }
     if not found:
         return pd.DataFrame()
-    texts = pa.chunked_array([[match["expiry"] for match in found.values()]])
-    table = pd.DataFrame(
-        {
-            "expiry": parse_dates(texts, body.options.date_order, lambda _: body.sheet.source).days,
-            "size": [match["size"] for match in found.values()],
-            "settlement": [
-                "open" if re.search(r"\bAM\b", match["rest"] or "") else None
-                for match in found.values()
-            ],
-        },
-        list(found),
-    )
+    table = pd.DataFrame(index=list(found))
+    texts = text_column(match["expiry"] for match in found.values())
+    table["expiry"] = parse_dates(texts, body.options.date_order, lambda _: body.sheet.source).days
+    table["size"] = [match["size"] for match in found.values()]
+    endings = [match["rest"] or "" for match in found.values()]
+    table["settlement"] = ["open" if re.search(r"\bAM\b", text) else None for text in endings]
     return table.reindex(body.kept, method="ffill").reset_index(drop=True).dropna(axis=1, how="all")
 
 

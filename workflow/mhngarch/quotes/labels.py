@@ -40,6 +40,8 @@ _HOURS_FROM_UTC = {"UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2} | {
 # A given date this near to an inferred one corrects it; one further off is meant for other files.
 _CORRECTION = pd.Timedelta(days=4)
 _CONTRACT = ["ticker", "date", "strike", "kind"]
+# A quote date and the reason for it, worded to follow "because".
+_Inference = tuple[pd.Timestamp, str]
 
 
 def _title_text(contracts: Contracts) -> str:
@@ -89,9 +91,7 @@ def _latest(rows: pd.DataFrame, name: str, exchange: str) -> tuple[pd.Timestamp,
     return session_at(exchange, latest), f"at {latest:%Y-%m-%d %H:%M}{' UTC' * in_utc}"
 
 
-def _inferred_date(
-    contracts: Contracts, source: str, exchange: str
-) -> tuple[pd.Timestamp, str] | None:
+def _inferred_date(contracts: Contracts, source: str, exchange: str) -> _Inference | None:
     if (saved := _saved_at(_title_text(contracts), source)) is not None:
         return session_at(exchange, saved), f"it was saved at {saved:%Y-%m-%d %H:%M}"
     for name, what in (("saved", "time stamp is"), ("traded", "trade was")):
@@ -101,9 +101,7 @@ def _inferred_date(
     return None
 
 
-def _date_in_name(
-    source: str, first_expiry: pd.Timestamp, exchange: str
-) -> tuple[pd.Timestamp, str] | None:
+def _date_in_name(source: str, first_expiry: pd.Timestamp, exchange: str) -> _Inference | None:
     # Chains are often named for their expiry, so a name counts only if it is before them all.
     found = [day for day in _dates_in_name(source) if day < first_expiry]
     if len(found) != 1:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
+from mhngarch.grouping import grouped
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, counted, listing
 from mhngarch.quotes import labels
@@ -157,11 +158,9 @@ def _selected(rows: pd.DataFrame, name: str, wanted: object, notes: list[Note]) 
 
 def _one_spelling(tickers: pd.Series) -> pd.Series:
     """The commonest spelling of each underlying, so that `spx` does not split the chain of SPX."""
-    usual: dict[str, str] = {}
-    names = tickers.value_counts().index
-    return tickers.map(
-        {n: usual.setdefault(spelling_key(clean(n).rstrip(".")), clean(n)) for n in names}
-    )
+    commonest_first = tickers.value_counts().index
+    spellings = grouped(commonest_first, lambda name: spelling_key(clean(name).rstrip(".")))
+    return tickers.map({name: clean(names[0]) for names in spellings.values() for name in names})
 
 
 def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
@@ -221,14 +220,12 @@ def read_quote_table(
         frames.append(rows.astype(_TYPES).assign(file=len(frames)))
     table = pd.concat(frames, ignore_index=True)
     # A two-digit year in the future is read as one of the last century.
-    table.loc[table["expiry"].dt.year < table["date"].dt.year - 50, "expiry"] += pd.DateOffset(
-        years=100
-    )
+    century_early = table["expiry"].dt.year < table["date"].dt.year - 50
+    table.loc[century_early, "expiry"] += pd.DateOffset(years=100)
     table = standard_contracts(table.assign(ticker=_one_spelling(table["ticker"])), notes)
     if ticker:
-        table = pd.concat(
-            _selected(own, "ticker", ticker, notes) for _, own in table.groupby("file")
-        )
+        by_file = table.groupby("file")
+        table = pd.concat(_selected(own, "ticker", ticker, notes) for _, own in by_file)
     table = _with_usual_terms(table[COLUMNS].assign(ticker=_one_spelling(table["ticker"])))
     if ticker and all_named and table["ticker"].nunique() == 1:
         table["ticker"] = ticker

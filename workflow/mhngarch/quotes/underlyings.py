@@ -17,6 +17,11 @@ def _text(rows: pd.DataFrame, name: str) -> pd.Series:
     return rows.get(name, pd.Series(index=rows.index)).astype("str")
 
 
+def _by_chain(table: pd.DataFrame, values: pd.Series, how: str) -> pd.Series:
+    """For each row, the "any" or the "sum" of `values` over the rows of its ticker and date."""
+    return values.groupby([table[key] for key in _CHAIN]).transform(how)
+
+
 def _commonest(names: pd.Series) -> str:
     return str(names.value_counts().index[0])
 
@@ -65,8 +70,7 @@ def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
     SPX settles at the open and SPXW at the close. Without a column of roots, the ticker SPX counts
     as a root only in a chain that also has SPXW.
     """
-    evening = underlying(names) != names
-    has_evening = evening.groupby([table["ticker"], table["date"]]).transform("any")
+    has_evening = _by_chain(table, underlying(names) != names, "any")
     root = table["root"].fillna(names.where(has_evening)).str.lstrip("^$")
     # Until 2015 the monthly contracts, under whatever root, were dated Saturday.
     old = table["ticker"].isin(MORNING_ROOTS) & (table["expiry"].dt.day_of_week == 5)
@@ -79,12 +83,7 @@ def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
 def _has_odd_size(table: pd.DataFrame) -> pd.Series:
     size = table["size"].str.lower().str.removesuffix(".0").replace("regular", "100")
     size = size.where(size != "-99")  # OptionMetrics' mark for a missing value
-    sizes = size.groupby([table[key] for key in _CHAIN]).transform("nunique")
-    return (sizes > 1) & size.notna() & (size != "100") & _in_chain(table, size == "100")
-
-
-def _in_chain(table: pd.DataFrame, marked: pd.Series) -> pd.Series:
-    return marked.groupby([table[key] for key in _CHAIN]).transform("any")
+    return size.notna() & (size != "100") & _by_chain(table, size == "100", "any")
 
 
 def _is_weekly(table: pd.DataFrame, root: pd.Series, numbered: pd.Series) -> pd.Series:
@@ -115,14 +114,14 @@ def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     # In a table that was read before, `nonstandard` is that reading's count and not a flag.
     read_before = table["repeats"].notna()
     earlier = pd.to_numeric(table["special"].where(read_before), errors="coerce").fillna(0)
-    earlier = earlier.groupby([table[key] for key in _CHAIN]).transform("sum").astype(int)
+    earlier = _by_chain(table, earlier, "sum").astype(int)
     flag = table["special"].mask(read_before)
     odd |= flag.notna() & ~flag.str.lower().isin(_PLAIN_FLAGS)
     if table["size"].notna().any():
         odd |= _has_odd_size(table)
     if not odd.any():
         return table.assign(nonstandard=earlier)
-    dropped = odd & _in_chain(table, ~odd)
+    dropped = odd & _by_chain(table, ~odd, "any")
     for left_out, fate in (
         (True, "left out"),
         (False, "used, for want of standard ones, though they may deliver something else"),
@@ -134,5 +133,4 @@ def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
                 f"{f' ({listing(others)})' * bool(others)}: {fate}."
             )
             notes.append(Note("nonstandard_contracts", str(ticker), message))
-    counts = dropped.groupby([table[key] for key in _CHAIN]).transform("sum")
-    return table.assign(nonstandard=earlier + counts)[~dropped]
+    return table.assign(nonstandard=earlier + _by_chain(table, dropped, "sum"))[~dropped]
