@@ -62,11 +62,11 @@ def _forwards(rows: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, list[Note
             "and the put. Include both, give the underlying's prices, or add a column `forward` "
             f"or `spot`; {setting('quote_columns')} can name one."
         )
-    paid = "less the given dividends." if given.cash else "without dividends. Give `dividends`"
+    unpaid = "without dividends. Give `dividends` or a column `forward` if there are any."
     message = (
         f"{given.name} has {'few expiries' if len(known) else 'no strike'} with both a call and "
         f"a put, so forwards come from the {'spot' if given.spot > 0 else 'close'}, {price:,.2f}, "
-        f"and `rate`, {paid}{' or a column `forward` if there are any.' * (not given.cash)}"
+        f"and `rate`, {'less the given dividends.' if given.cash else unpaid}"
     )
     years = table["days"] / given.days_per_year
     assumed = pd.Series(given.cash.forward(price, years, -np.log(table["discount"]) / years))
@@ -143,8 +143,9 @@ def chain_curve(rows: pd.DataFrame, given: Given) -> ChainCurve:
     if american or cash:
         notes += step_notes(table, cash, inferred, given.spot, given.name, ticker)
     points = table.groupby("days")[["forward", "discount"]].mean()
-    terms = points.index.tolist(), points["forward"].tolist(), points["discount"].tolist()
-    curve = Curve(given.spot, *terms, given.rate / given.days_per_year)
+    days, daily_rate = points.index.tolist(), given.rate / given.days_per_year
+    forward, discount = points["forward"].tolist(), points["discount"].tolist()
+    curve = Curve(given.spot, days, forward, discount, daily_rate)
     if cash:
         curve = replace(curve, dividends=cash, inferred=inferred)
     curve = curve if given.spot > 0 else replace(curve, spot=curve.implied_spot)

@@ -5,8 +5,6 @@ cash, and a steady yield for whatever else the forward shows. The forward in tur
 which holds only without the premiums. So the two are solved together.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -17,6 +15,7 @@ from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.quotes.forwards import EXPIRY, paired
 
 _PAIRS, _FEWEST_FOR_A_LINE, _ROUNDS = 4, 6, 40
+# `is_call` for a row of calls above a row of puts.
 _SIDES = np.array([[1.0], [0.0]])
 # A quote that keeps less of the European option's vega says little about the volatility.
 _LEAST_VEGA = 0.25
@@ -25,14 +24,24 @@ _LATTICE_TOLERANCE = 5e-6
 
 
 def _premium(
-    is_call: Floats, spot: float, terms: Sequence[Floats], width: Floats, cash: CashDividends
+    is_call: Floats,
+    spot: float,
+    strike: Floats,
+    days: Floats,
+    forward: Floats,
+    discount: Floats,
+    time_value: Floats,
+    cash: CashDividends,
 ) -> Floats:
-    """`terms` are the strikes, days, forwards and discounts. `width` is the life's deviation."""
-    strike, days, forward, discount = terms
+    """The early exercise premium at the volatility that `time_value` implies; 0 if it implies none.
+
+    `time_value` is the European option's, undiscounted and as a share of the forward.
+    """
     years = days / cash.days_per_year
     rate = -np.log(discount) / years
     paid = cash.steady_yield(spot, forward, years, rate)
-    return exercise_premium(is_call, spot, strike, years, rate, paid, width / np.sqrt(years), cash)
+    vol = black_scholes.implied_deviation(strike / forward, time_value) / np.sqrt(years)
+    return np.nan_to_num(exercise_premium(is_call, spot, strike, years, rate, paid, vol, cash))
 
 
 def shows_none(
@@ -47,12 +56,11 @@ def shows_none(
     if pairs.empty:
         return False
     pairs = pairs[pairs["days"] == pairs["days"].max()]
-    names = ("strike", "forward", "discount", "call", "put")
-    strike, forward, discount, call, put = (pairs[name].to_numpy() for name in names)
+    days, forward, discount = _terms(pairs)
+    strike, call, put = (pairs[name].to_numpy() for name in ("strike", "call", "put"))
     value = np.where(strike >= forward, call, put) / discount / forward
-    width = black_scholes.implied_deviation(strike / forward, value)
-    spot, terms = quoted_spot(forwards, given_spot, dividends), [strike, *_terms(pairs)]
-    premium = np.nan_to_num(_premium(_SIDES, spot, terms, width, dividends))
+    spot = quoted_spot(forwards, given_spot, dividends)
+    premium = _premium(_SIDES, spot, strike, days, forward, discount, value, dividends)
     gaps = np.column_stack([call - put, call - premium[0] - put + premium[1]])
     line = np.vander(strike / spot, 2)
     quoted, corrected = (gaps - line @ np.linalg.lstsq(line, gaps)[0]).std(axis=0)
@@ -103,9 +111,7 @@ def european_forwards(
         value = np.where(
             level >= spot, call - np.maximum(level - strike, 0), put - np.maximum(strike - level, 0)
         )
-        width = black_scholes.implied_deviation(strike / level, value / level)
-        premium = _premium(_SIDES, spot, [strike, days[row], level, factor], width, dividends)
-        premium = np.nan_to_num(premium)
+        premium = _premium(_SIDES, spot, strike, days[row], level, factor, value / level, dividends)
         call, put = (mids - premium) / factor
         implied = pd.Series(strike + call - put).groupby(row).median()
         earlier, forward = forward, implied.reindex(range(len(days))).to_numpy()
@@ -120,8 +126,8 @@ def premiums(quotes: pd.DataFrame, spot: float, dividends: CashDividends = NO_DI
 
     NaN where the price is all but the payoff of exercising at once.
     """
-    names = ("strike", "days", "forward", "discount", "mid")
-    strike, days, forward, discount, mid = (quotes[name].to_numpy() for name in names)
+    days, forward, discount = _terms(quotes)
+    strike, mid = quotes["strike"].to_numpy(), quotes["mid"].to_numpy()
     is_call = (quotes["kind"] == "call").to_numpy()
     european, excess = mid.copy(), np.zeros(len(mid))
     step, slope, left = np.zeros(len(mid)), np.ones(len(mid)), np.arange(len(mid))
@@ -129,12 +135,11 @@ def premiums(quotes: pd.DataFrame, spot: float, dividends: CashDividends = NO_DI
     # The secant method on the European value. Its slope is the share of the vega that is kept.
     for _ in range(_ROUNDS):
         level, factor = forward[left], discount[left]
-        width = black_scholes.implied_deviation(
-            strike[left] / level, european[left] / level / factor
+        value = european[left] / level / factor
+        premium = _premium(
+            is_call[left], spot, strike[left], days[left], level, factor, value, dividends
         )
-        terms = [strike[left], days[left], level, factor]
-        premium = _premium(is_call[left], spot, terms, width, dividends)
-        found = european[left] + np.nan_to_num(premium) - mid[left]
+        found = european[left] + premium - mid[left]
         moved = step[left] != 0
         slope[left[moved]] = (found - excess[left])[moved] / step[left[moved]]
         excess[left] = found

@@ -124,9 +124,8 @@ def _cause(chain: _Chain, foreign: np.ndarray, forward: Floats, split: np.ndarra
         f"{forward[chain.years.argmin()]:,.2f}"
     )
     if split.any():
-        cause += (
-            f"; parity puts theirs {np.median((chain.implied / forward)[split]):.2g} times as high"
-        )
+        ratio = np.median((chain.implied / forward)[split])
+        cause += f"; parity puts theirs {ratio:.2g} times as high"
     if (chain.age[foreign] > _TODAY).all():
         cause += f"; they last traded by {chain.traded[foreign].max()}"
     return f"{cause}. Vendors keep such contracts from before a split, or leave their quotes stale"
@@ -140,7 +139,7 @@ def foreign_contracts(
     `rate` is annual. The file's `spot` and the day's `close` may be NaN.
     """
     chain, none = _Chain(rows, days_per_year, rate), np.zeros(len(rows), bool)
-    forward, on_path = _forwards(chain, spot if spot > 0 else np.nan, close)
+    forward, on_path = _forwards(chain, spot, close)
     if np.isnan(forward).any():
         return Verdict(none, none)
     # Parity and the bounds hold only as far as the rate, dividends and early exercise are known.

@@ -138,9 +138,8 @@ def _keep_own_contracts(sieve: _Sieve, spot: float, close: float, own: Conventio
     sieve.keep(~verdict.foreign, "from before a split or stale")
     sieve.keep(~verdict.contradicted[~verdict.foreign], "with a contradicted forward")
     message = f"{sieve.name}: {verdict.cause}. Those quotes are dropped."
-    return [
-        Note("foreign_contracts", everything["ticker"].iloc[0], message, not verdict.is_harmless)
-    ]
+    ticker = everything["ticker"].iloc[0]
+    return [Note("foreign_contracts", ticker, message, warning=not verdict.is_harmless)]
 
 
 def _own_dividends(
@@ -230,15 +229,12 @@ def standard_sample(
     sieve.keep(sieve.rows["forward"].notna(), "without a forward")
     above = sieve.rows["strike"] >= sieve.rows["forward"]
     sieve.keep(above == (sieve.rows["kind"] == "call"), "in the money")
-    sieve.rows = sieve.rows.assign(early_exercise=0.0)
+    sieve.rows["early_exercise"] = 0.0
     if terms.american:
         start = early_exercise.quoted_spot(forwards, spot, curve.dividends)
         _take_out_early_exercise(sieve, start, curve.dividends)
-    vols = {
-        f"{name}_vol": implied_vol(sieve.rows, sieve.rows[price], year)
-        for name, price in (("market", "mid"), ("bid", "bid"), ("ask", "ask"))
-    }
-    sieve.rows = sieve.rows.assign(**vols)
+    for price, vol in (("mid", "market_vol"), ("bid", "bid_vol"), ("ask", "ask_vol")):
+        sieve.rows[vol] = implied_vol(sieve.rows, sieve.rows[price], year)
     sieve.keep(sieve.rows["market_vol"].notna(), "outside the no-arbitrage bounds")
     rows = sieve.rows
     deviation = rows["market_vol"] * np.sqrt(rows["days"] / year)
