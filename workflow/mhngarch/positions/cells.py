@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
 
 from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
 from mhngarch.positions.record import Row
@@ -13,19 +12,8 @@ from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse
 from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import text_column
 
-_BLANK = {
-    "-",
-    "--",
-    "---",
-    "\N{EM DASH}",
-    "\N{EN DASH}",
-    "N/A",
-    "n/a",
-    "nan",
-    "None",
-    "<NA>",
-    "NaT",
-}
+_DASHES = {"-", "--", "---", "\N{EM DASH}", "\N{EN DASH}"}
+_BLANK = _DASHES | {"N/A", "n/a", "nan", "None", "<NA>", "NaT"}
 _SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "$": "$", "US$": "USD"}
 _SIGNS |= {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "R$": "BRL"}
 _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|\b(?:{CURRENCIES.replace(' ', '|')})(?![A-Za-z])")
@@ -140,19 +128,14 @@ def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
         if meaning == "implied_vol":
             texts = [text.rstrip(" %") for text in texts]
         noun = meaning.replace("_", " ")
-        columns.append(
-            NumberColumn(
-                f"the {noun}", bare_numbers(text_column(texts)), lambda i: rows[i].place, noun
-            )
-        )
-    for meaning, values in zip(meanings, read_numbers(columns, table, options), strict=True):
+        cells = bare_numbers(text_column(texts))
+        columns.append(NumberColumn(f"the {noun}", cells, lambda i: rows[i].place, noun))
+    for meaning, values in zip(meanings, _floats(columns, table, options), strict=True):
         for row, value in zip(rows, values, strict=True):
             setattr(row, meaning, value)
 
 
-def read_numbers(
-    columns: list[NumberColumn], table: Table, options: ReadOptions
-) -> list[list[float]]:
+def _floats(columns: list[NumberColumn], table: Table, options: ReadOptions) -> list[list[float]]:
     """Shares come in thousandths, so "1.250" and "1,250" follow the file's separator at last."""
     sheet = table.sheet
     last_resort = "." if sheet.comma_separated else ""
@@ -163,18 +146,18 @@ def read_numbers(
 def read_amount(text: str, place: str, table: Table, options: ReadOptions) -> float:
     """One amount of money from outside the table of positions."""
     column = NumberColumn("the cash", bare_numbers(text_column([text])), lambda _: place, "amount")
-    return read_numbers([column], table, options)[0][0]
+    return _floats([column], table, options)[0][0]
 
 
-def read_days(rows: list[Row], meaning: str, order: str) -> list[date]:
-    """The dates of one column, which every row must have."""
-    texts = text_column(row.text(meaning) for row in rows)
+def read_expiries(rows: list[Row], order: str) -> None:
+    """Set each row's `expiry` from its cell, which must be a date."""
+    texts = text_column(row.text("expiry") for row in rows)
     days = parse_dates(texts, order, lambda i: rows[i].place).days.tolist()
     for row, day in zip(rows, days, strict=True):
         if day is None:
             raise row.error(
-                f"the {meaning} of {row.label} is {row.text(meaning)!r}, which is "
+                f"the expiry of {row.label} is {row.text('expiry')!r}, which is "
                 "not a date. Write it as YYYY-MM-DD."
             )
-    # Prices' dates lie in the past, so the reader of dates takes '29 for 1929.
-    return [day.replace(year=day.year + 100) if day.year < 1970 else day for day in days]
+        # Prices' dates lie in the past, so the reader of dates takes '29 for 1929.
+        row.expiry = day.replace(year=day.year + 100) if day.year < 1970 else day

@@ -1,17 +1,16 @@
 """Decide what each row of a table of positions holds: its kind, ticker, sign and terms."""
 
-import math
 import re
-from math import isnan
+from math import isclose, isnan, nan
 
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 from mhngarch.positions import securities
-from mhngarch.positions.cells import currency_in, read_days
+from mhngarch.positions.cells import currency_in, read_expiries
 from mhngarch.positions.columns import CURRENCIES
 from mhngarch.positions.record import OPTION_KINDS, Row
 from mhngarch.positions.securities import Contract, type_named
-from mhngarch.quotes.columns import CHOICES
+from mhngarch.quotes.columns import CHOICES, choices_by_word
 from mhngarch.sheets.dates import is_date, is_serial
 
 NO_TICKER = "a security without a ticker"
@@ -21,12 +20,12 @@ _SIDES = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
 _MOST_VOLATILITY = 10
 
 
-def classify(rows: list[Row], date_order: str) -> tuple[list[Row], list[Note]]:
+def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
     """The holdings and totals among one table's rows, without the lots that repeat a holding."""
     contracts = securities.read_contracts(
         row.text(meaning) for row in rows for meaning in ("symbol", "contract", "name")
     )
-    kept, notes = [], []
+    kept = []
     for row in _without_repeats(rows, contracts):
         if row.kind != "total":
             _identify(row, contracts)
@@ -42,11 +41,9 @@ def classify(rows: list[Row], date_order: str) -> tuple[list[Row], list[Note]]:
                 notes.append(Note("unpriced_position", "", message))
                 continue
         kept.append(row)
-    undated = [row for row in kept if row.kind in OPTION_KINDS and not row.expiry]
-    if undated:
-        for row, day in zip(undated, read_days(undated, "expiry", date_order), strict=True):
-            row.expiry = day
-    return kept, notes
+    if undated := [row for row in kept if row.kind in OPTION_KINDS and not row.expiry]:
+        read_expiries(undated, date_order)
+    return kept
 
 
 def _is_unpriced(row: Row) -> bool:
@@ -78,7 +75,7 @@ def _without_repeats(rows: list[Row], contracts: dict[str, Contract]) -> list[Ro
             kept += children
             continue
         total = sum(row.quantity for row in lots)
-        if lots and not math.isclose(total, parent.quantity, rel_tol=1e-6, abs_tol=2e-3):
+        if lots and not isclose(total, parent.quantity, rel_tol=1e-6, abs_tol=2e-3):
             raise InputError(
                 f"{lots[0].place} has no ticker, and is not a lot of {parent.label} above it: "
                 f"the lots add up to {total:,g}, not {parent.quantity:,g}. Give each row a ticker."
@@ -96,9 +93,8 @@ def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
         return not contracts[symbol].root and not row.text("underlying")
     same_price = row.price == parent.price
     if not symbol:
-        return same_price and not any(
-            map(row.text, ("name", "identifier", "underlying", "contract"))
-        )
+        is_named = any(map(row.text, ("name", "identifier", "underlying", "contract")))
+        return same_price and not is_named
     if " " not in symbol and not symbol[0].isdigit():
         return False
     if is_date(symbol) or (is_serial(symbol) and same_price and not above.isdigit()):
@@ -129,7 +125,7 @@ def _identify(row: Row, contracts: dict[str, Contract]) -> None:
     elif found or right or stated == "option" or row.strike > 0:
         _as_option(row, found, right, has_ticker and symbol not in contracts)
     elif has_ticker:
-        row.kind, row.ticker, row.strike = "stock", symbol, math.nan
+        row.kind, row.ticker, row.strike = "stock", symbol, nan
     else:
         row.kind, row.reason = "other", NO_TICKER
         if not (symbol or name or row.text("identifier")):
@@ -140,20 +136,21 @@ def _identify(row: Row, contracts: dict[str, Contract]) -> None:
 
 
 def _is_cash(row: Row) -> bool:
-    symbol, name = row.text("symbol"), row.text("name")
-    if type_named(row.text("kind")) == "cash" and symbol.upper() in CURRENCIES.split():
+    symbol, name, kind = row.text("symbol"), row.text("name"), type_named(row.text("kind"))
+    if kind == "cash" and symbol.upper() in CURRENCIES.split():
         return True
     if not isnan(row.price) and row.price != 1:
         return False
-    if symbol.upper() in _PLAIN_CURRENCIES or type_named(row.text("kind")) == "cash":
-        return type_named(row.text("kind")) in ("", "cash")
+    if symbol.upper() in _PLAIN_CURRENCIES or kind == "cash":
+        return kind in ("", "cash")
+    if securities.is_cash_label(symbol):
+        return True
     if row.price == 1:
-        fund = not symbol or re.fullmatch(r"[A-Z]{3}XX", symbol) or securities.is_cash_label(name)
-        return bool(fund) or securities.is_cash_label(symbol)
+        # A money market fund has a price of 1, and a ticker that ends in XX.
+        is_fund = bool(re.fullmatch(r"[A-Z]{3}XX", symbol))
+        return not symbol or is_fund or securities.is_cash_label(name)
     by_name = securities.is_cash_label(name) or type_named(row.text("type")) == "cash"
-    return securities.is_cash_label(symbol) or (
-        by_name and isnan(row.quantity) and row.value != 0 and not isnan(row.value)
-    )
+    return by_name and isnan(row.quantity) and row.value != 0 and not isnan(row.value)
 
 
 def _as_cash(row: Row) -> None:
@@ -172,9 +169,9 @@ def _apply_side(row: Row) -> None:
     """Make a short position negative, however the file marks it."""
     side = row.text("side").lower()
     sign = _SIDES.get(side, -1 if row.text("type").lower() == "short" else 0)
-    if side and not sign and type_named(side) not in OPTION_KINDS:
-        raise row.error(f"the side of {row.label} is {side!r}. Use long or short.")
-    if not sign and side:
+    if side and not sign:
+        if type_named(side) not in OPTION_KINDS:
+            raise row.error(f"the side of {row.label} is {side!r}. Use long or short.")
         row.cells.setdefault("right", side)
     if sign > 0 > row.quantity:
         raise row.error(f"{row.label} is marked long, but its quantity is negative. Correct one.")
@@ -198,7 +195,7 @@ def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) ->
         return "not a stock, an option or cash"
     if stated != "option" and (not has_ticker or " " in symbol):
         per_hundred = row.quantity * row.price / 100
-        by_value = row.value != 0 and math.isclose(per_hundred, row.value, rel_tol=0.03)
+        by_value = row.value != 0 and isclose(per_hundred, row.value, rel_tol=0.03)
         if by_value or securities.describes_bond(f"{symbol} {row.text('name')}"):
             return "a bond"
     # Brokers have many words for a stock, and its value shows whether it is priced as one.
@@ -212,7 +209,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     strikes = [k for k in (*(c.strike for c in found[:1]), row.strike) if not isnan(k)]
     strikes = strikes or [c.strike for c in found if not isnan(c.strike)][:1]
     kinds = {c.kind for c in found} | ({right} - {""})
-    if len(kinds) > 1 or (strikes and not math.isclose(strikes[0], strikes[-1], rel_tol=1e-3)):
+    if len(kinds) > 1 or (strikes and not isclose(strikes[0], strikes[-1], rel_tol=1e-3)):
         raise row.error(
             f"the symbol of {row.label} disagrees with its strike or its kind. Correct one of them."
         )
@@ -236,7 +233,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
         )
     row.expiry = found[0].expiry if found else None
     if isnan(row.multiplier):
-        row.multiplier = next((c.multiplier for c in found if c.multiplier > 0), math.nan)
+        row.multiplier = next((c.multiplier for c in found if c.multiplier > 0), nan)
     row.exercise, row.settlement = _choice(row, "exercise"), _choice(row, "settlement")
     if any(securities.underlying_of(own) != own for own in (root, *roots[:1])):
         row.settlement = row.settlement or "close"
@@ -244,7 +241,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
 
 def _choice(row: Row, meaning: str) -> str:
     text, choices = row.text(meaning).lower(), CHOICES[meaning]
-    chosen = next((name for name, words in choices.items() if text in words.split()), "")
+    chosen = choices_by_word(meaning).get(text, "")
     # A broker's column of settlement may say cash or physical instead.
     if text and not chosen and meaning == "exercise":
         raise row.error(f"the {meaning} of {row.label} is {text!r}. Use {' or '.join(choices)}.")

@@ -18,8 +18,8 @@ def to_one_currency(
 
     Returns the book's currency, which is empty if the file names none.
     """
-    named = Counter(row.currency for row in rows if row.currency not in ("", "$"))
-    dollar = next((code for code in (base, *named) if code in _DOLLARS), "USD")
+    named = [base, *(row.currency for row in rows)]
+    dollar = next((code for code in named if code in _DOLLARS), "USD")
     for row in rows:
         row.currency = dollar if row.currency == "$" else row.currency
     counts = Counter(row.currency for row in rows if row.currency)

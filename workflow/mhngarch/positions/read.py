@@ -24,8 +24,8 @@ from mhngarch.sheets.formats import frame_sheet, open_sheets
 from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import Sheet
 
-_KEY = ("ticker", "kind", "strike", "expiry", "multiplier", "exercise", "settlement", "group")
 _TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason")
+_KEY = (*_TEXT, "strike", "expiry", "multiplier")
 _AUTOMATIC = ReadOptions()
 
 
@@ -75,9 +75,7 @@ def _holdings(
     lines = [read_rows(table, options) for table in chosen]
     if not any(row.kind != "total" for rows in lines for row in rows):
         raise InputError(f"{name} has a header but no positions. Export it again, or add rows.")
-    classified = [classify(rows, options.date_order) for rows in lines]
-    by_table = [rows for rows, _ in classified]
-    notes += [note for _, own in classified for note in own]
+    by_table = [classify(rows, options.date_order, notes) for rows in lines]
     rows = [row for own in by_table for row in own if row.kind != "total"]
     _require_tickers(rows, name)
     notes += [note for row in rows for note in check_value(row)]
@@ -120,7 +118,7 @@ def _require_tickers(rows: list[Row], name: str) -> None:
 
 def _key(row: Row) -> tuple[object, ...]:
     values = (getattr(row, column) for column in _KEY)
-    return (*(None if value != value else value for value in values), row.reason)
+    return tuple(None if value != value else value for value in values)
 
 
 def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> None:

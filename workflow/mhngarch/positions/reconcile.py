@@ -35,7 +35,7 @@ def check_value(row: Row) -> list[Note]:
     if isnan(row.price) and row.quantity:
         row.price = abs(row.value / row.quantity) / row.multiplier
     elif not isnan(row.value) and not _agrees(row, row.multiplier):
-        notes.append(_explain(row, is_option, was_stated))
+        notes.append(_explain(row, was_stated))
     return [Note("position_value", row.ticker, f"{row.place}: {note}.") for note in notes]
 
 
@@ -46,9 +46,9 @@ def _agrees(row: Row, multiplier: float, tolerance: float = _TOLERANCE) -> bool:
     return abs(shares * row.price - stated) <= tolerance * stated + rounding
 
 
-def _explain(row: Row, is_option: bool, multiplier_was_stated: bool) -> str:
+def _explain(row: Row, multiplier_was_stated: bool) -> str:
     """Adopt the multiplier or the mark that an option's value shows, or refuse the row."""
-    if is_option and row.quantity:
+    if row.kind in OPTION_KINDS and row.quantity:
         fitting = [size for size in _OTHER_MULTIPLIERS if _agrees(row, size)]
         if len(fitting) == 1 and not multiplier_was_stated:
             row.multiplier = fitting[0]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import pandas as pd
-import pyarrow as pa
 
 from mhngarch.errors import InputError
 from mhngarch.positions.cells import currency_in, read_amount
@@ -15,6 +14,7 @@ from mhngarch.positions.tables import Table
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import is_number
 from mhngarch.sheets.options import ReadOptions
+from mhngarch.sheets.sheet import text_column
 from mhngarch.sheets.vocabulary import word_key
 
 # The day of the prices is better than the day of the export.
@@ -51,7 +51,7 @@ def statement_date(tables: list[Table], rows: list[Row], order: str) -> pd.Times
 
 def _latest(texts: list[str], order: str) -> pd.Timestamp | None:
     with suppress(InputError):
-        latest = pd.Series(parse_dates(pa.chunked_array([texts]), order, str).days).max()
+        latest = pd.Series(parse_dates(text_column(texts), order, str).days).max()
         return None if pd.isna(latest) else latest
     return None
 
@@ -62,7 +62,7 @@ def base_currency(tables: list[Table]) -> str:
         if found := re.search(r"(?i:base currency):? ([A-Z]{3})$", line):
             return found[1]
     for table in tables:
-        if table.header and (column := find_columns(table.header).get("base_value")) is not None:
+        if (column := find_columns(table.header).get("base_value")) is not None:
             return header_currency(table.header[column])
     return ""
 
@@ -95,7 +95,7 @@ def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[
     for table, number, text, code in by_currency or balances:
         place = table.sheet.place(number)
         amount = read_amount(text, place, table, options)
-        cash = Row(place, {}, "", "cash", amount, price=1.0, multiplier=1.0, value=amount)
+        cash = Row(place, {}, kind="cash", quantity=amount, price=1.0, multiplier=1.0, value=amount)
         cash.currency = code if code and by_currency else base
         rows += [cash] if amount else []
     return rows

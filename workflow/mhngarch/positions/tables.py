@@ -77,7 +77,7 @@ def position_tables(tables: list[Table], source: str) -> tuple[list[Table], list
 
     The notes are about other tables that might hold positions too.
     """
-    candidates = [table for table in tables if table.header and is_positions_header(table.header)]
+    candidates = [table for table in tables if is_positions_header(table.header)]
     if not candidates:
         raise _no_header(tables, source)
     chosen = [
