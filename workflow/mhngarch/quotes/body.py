@@ -19,7 +19,11 @@ _MOST_REMARKS = 2_000
 
 
 class Body:
-    """The rows below the header that hold a quote: no blank row, heading or repeated header."""
+    """The rows of a sheet that hold quotes, with methods that parse their columns.
+
+    Blank rows, headings and repeated headers are skipped. `kept` has the positions of the others,
+    counted from `first`, the row below the header.
+    """
 
     def __init__(self, sheet: Sheet, header: int, columns: Columns, options: ReadOptions) -> None:
         self.sheet, self.first, self.options = sheet, header + 1, options
@@ -51,7 +55,10 @@ class Body:
             )
 
     def remarks(self) -> dict[int, list[str]]:
-        """Headings and footers, by their row below the header. Titles' rows are negative."""
+        """The cells of the titles, headings and footers, by row number.
+
+        The row below the header is 0, so the titles above it have negative numbers.
+        """
         rows = np.flatnonzero(self._others)[:_MOST_REMARKS]
         cells = [column.take(self.first + rows).to_pylist() for column in self.sheet.columns]
         found = dict(enumerate(self.sheet.head[: self.first - 1], -self.first))
@@ -60,15 +67,20 @@ class Body:
         return {row: own for row, own in found.items() if any(own)}
 
     def place(self, row: int) -> str:
+        """The file and line of a quote, for a message. `row` may count on into a next column."""
         return self.sheet.place(self.first + int(self.kept[row % len(self.kept)]))
 
     def cells(self, column: int) -> pa.ChunkedArray:
+        """One column's cells as trimmed Arrow text, one for each quote."""
         return self.sheet.text(column, self.first).take(self.kept)
 
     def text(self, column: int) -> pd.Series:
+        """One column's cells as a Series of text, in which blank cells are missing."""
         return self.cells(column).to_pandas().replace("", None)
 
     def numbers(self, columns: list[int]) -> dict[int, np.ndarray]:
+        """Parse columns as floats, together so that one can settle another's decimal mark."""
+
         def bare(column: int) -> pa.ChunkedArray:
             cells = self.sheet.columns[column]
             if pa.types.is_floating(cells.type):
@@ -117,6 +129,10 @@ class Body:
         return np.full(len(self.kept), np.datetime64("NaT", "D"))
 
     def choice(self, name: str, column: int) -> pd.Series:
+        """Parse a column of one of the `CHOICES`, such as call or put, and refuse other words.
+
+        A column headed "settlement" may hold settlement prices instead, and is then ignored.
+        """
         text = self.text(column)
         chosen = text.str.lower().map(choices_by_word(name))
         if name == "settlement" and self.names[column].lower() == name:
@@ -128,6 +144,7 @@ class Body:
         return chosen
 
     def require(self, good: pd.Series, column: int, expected: str, remedy: str = "") -> None:
+        """Refuse the first row that is not `good`, quoting its cell and what was `expected`."""
         if not good.all():
             row = int(np.argmin(good))
             raise InputError(

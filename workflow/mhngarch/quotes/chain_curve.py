@@ -1,4 +1,4 @@
-"""A chain's forwards, discount factors and dividends, and what to tell of where they came from."""
+"""Estimate a chain's forwards, discount factors and dividends, with notes on their sources."""
 
 from dataclasses import dataclass, replace
 
@@ -21,9 +21,10 @@ _MOST_STEP_ROUNDS = 6
 
 @dataclass(frozen=True)
 class Given:
-    """What is known besides the quotes. `spot` and `close` may be NaN, and `rate` is annual.
+    """What is known of a chain besides its quotes.
 
-    `dividends` is None where the user gave none that are to come.
+    `spot` and `close` may be NaN, and `rate` is annual. `dividends` is None where the user gave
+    none that are to come.
     """
 
     name: str
@@ -35,12 +36,16 @@ class Given:
 
     @property
     def cash(self) -> CashDividends:
+        """The given dividends, or an empty schedule in place of None."""
         return self.dividends or CashDividends(days_per_year=self.days_per_year)
 
 
 @dataclass(frozen=True)
 class ChainCurve:
-    """`table` has each expiry's forward and discount. `american` quotes hold early exercise."""
+    """A chain's forwards and discount factors: by expiry in `table`, and for any day in `curve`.
+
+    `american` says that the quotes include a premium for early exercise.
+    """
 
     table: pd.DataFrame
     curve: Curve
@@ -49,7 +54,7 @@ class ChainCurve:
 
 
 def _forwards(rows: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, list[Note]]:
-    """From parity, or from the spot if most quotes have no twin of the other kind."""
+    """Each expiry's forward from parity. If that covers too few quotes, the spot fills in."""
     table = parity(rows, given.rate / given.days_per_year, given.days_per_year)
     known = table[table["forward"] > 0]
     if 2 * rows["days"].isin(known["days"]).sum() >= len(rows):
@@ -77,7 +82,7 @@ def _forwards(rows: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, list[Note
 def _with_steps(
     rows: pd.DataFrame, table: pd.DataFrame, given: Given
 ) -> tuple[pd.DataFrame, CashDividends]:
-    """The forwards, and the dividends that their steps show.
+    """Infer cash dividends from the steps in the forwards, and return both once they agree.
 
     Calls are exercised before a dividend, which hides part of its step until it is allowed for.
     """
@@ -91,7 +96,7 @@ def _with_steps(
 
 
 def _rate_notes(rows: pd.DataFrame, table: pd.DataFrame, given: Given) -> list[Note]:
-    """Where the discount factors come from, unless from parity and at a rate to be expected."""
+    """Say where the discount factors come from, unless parity gave them at a plausible rate."""
     rates = -np.log(table["discount"]) / table["days"] * given.days_per_year
     ticker, rate, name = rows["ticker"].iloc[0], rates.iloc[-1], given.name
     if table["regressed"].any():
@@ -122,7 +127,10 @@ def _rate_notes(rows: pd.DataFrame, table: pd.DataFrame, given: Given) -> list[N
 
 
 def chain_curve(rows: pd.DataFrame, given: Given) -> ChainCurve:
-    """The curve of one chain's two-sided quotes, which have their `days` and `mid`."""
+    """Estimate the forwards and discount factors of one chain, allowing for early exercise.
+
+    `rows` all have a bid and an ask, and the columns `days` and `mid`.
+    """
     (table, notes), ticker, cash = _forwards(rows, given), rows["ticker"].iloc[0], given.cash
     american, inferred = bool((rows["exercise"] == "american").any()), given.dividends is None
     if american and early_exercise.shows_none(rows, table, given.spot, cash):

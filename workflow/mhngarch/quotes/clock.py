@@ -1,4 +1,4 @@
-"""The calendar that counts a chain's days, and the year that goes with it."""
+"""Choose the trading calendar that counts a chain's days to expiry, and its days per year."""
 
 import re
 
@@ -26,7 +26,7 @@ def known_calendar(ticker: str, european: bool = False) -> str | None:
 
 
 def home_of(chain: pd.DataFrame) -> str | None:
-    """The calendar that a chain names or that its underlying is known to have."""
+    """The calendar of a chain's own market, from its `calendar` column or its ticker; or None."""
     if "calendar" in chain and len(named := chain["calendar"].dropna()):
         return str(named.iloc[0])
     european = "exercise" in chain and bool((chain["exercise"] == "european").all())
@@ -42,7 +42,11 @@ def _suits(days_per_year: float, exchange: str) -> bool:
 
 
 def clock_of(chain: pd.DataFrame, exchange: str, days_per_year: float) -> tuple[str, float]:
-    """A chain's calendar, and the days per year that match it, as volatilities need."""
+    """The calendar and the days per year to use for a chain.
+
+    A `days_per_year` that does not suit the calendar is replaced, since it would bias the annual
+    volatilities.
+    """
     if exchange == AUTO:
         usual = ALWAYS_OPEN if _suits(days_per_year, ALWAYS_OPEN) else DEFAULT_EXCHANGE
         exchange = home_of(chain) or usual
@@ -50,6 +54,7 @@ def clock_of(chain: pd.DataFrame, exchange: str, days_per_year: float) -> tuple[
 
 
 def _misfit(chain: pd.DataFrame, expiries: np.ndarray, exchange: str, is_guess: bool) -> str:
+    """Why the chain's dates do not suit the calendar `exchange`, or "" if they do."""
     date, home = chain["date"].iloc[0], home_of(chain)
     days = trading_days(exchange, date, expiries)
     if home and home != exchange and (trading_days(home, date, expiries) != days).any():
@@ -70,7 +75,7 @@ def _misfit(chain: pd.DataFrame, expiries: np.ndarray, exchange: str, is_guess: 
 def clock_notes(
     chain: pd.DataFrame, name: str, expiries: pd.Series, asked: str, days_per_year: float
 ) -> list[Note]:
-    """Notices of a calendar that was chosen for the user, or that `expiries` do not suit."""
+    """Notes on a calendar that was chosen for the user, or that the `expiries` do not suit."""
     ticker, notes = chain["ticker"].iloc[0], []
     exchange, year = clock_of(chain, asked, days_per_year)
     if (asked == AUTO and exchange != DEFAULT_EXCHANGE) or year != days_per_year:

@@ -1,4 +1,4 @@
-"""Which column of a table of option quotes holds what."""
+"""Find which column of a table of option quotes holds the strike, the bid and so on."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -67,6 +67,7 @@ class Columns:
 
     @property
     def missing(self) -> list[str]:
+        """The meanings that a table of quotes needs, and that have no column."""
         found = self.shared.keys() | self.sides.get("call", {}).keys()
         needed = [] if "symbol" in found else ["expiry", "strike"] + ["kind"] * (not self.sides)
         needed += [] if "mid" in found else ["bid", "ask"]
@@ -74,7 +75,7 @@ class Columns:
 
 
 def way_out(header: Sequence[str], meaning: str) -> str:
-    """How an error for a missing column ends: the columns found, and how to name one."""
+    """The advice that ends an error about a missing column: those found, and how to name one."""
     found = listing([cell[:40] for cell in header if cell], 40) or "none"
     return (
         f"The columns found are: {found}. Name them with {setting('quote_columns')}, as in "
@@ -83,7 +84,10 @@ def way_out(header: Sequence[str], meaning: str) -> str:
 
 
 def checked_names(columns: object) -> dict[str, str]:
-    """The user's headers by meaning, from a mapping or from text such as `strike=K,bid=3`."""
+    """Validate the user's `columns`, and return the header that it gives each meaning.
+
+    It is a mapping, or text such as `strike=K,bid=3`.
+    """
     if isinstance(columns, str):
         pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", columns)]
         columns = {meaning.strip(): header for meaning, _, header in pairs}
@@ -148,6 +152,7 @@ def fits(name: str, cells: list[str]) -> bool:
 
 
 def _sides(keys: list[str], named: dict[str, int]) -> dict[str, dict[str, int]]:
+    """The call's and the put's own columns if the two share a row, or else an empty dict."""
     sides: dict[str, dict[str, int]] = {"call": {}, "put": {}}
     for kind in sides:
         if f"{kind}s" in keys:

@@ -1,4 +1,4 @@
-"""From a grid of cells to one row a contract."""
+"""Turn one sheet of option quotes into a table with one row for each contract."""
 
 import re
 from collections.abc import Mapping
@@ -33,7 +33,10 @@ class NoQuotesError(InputError):
 
 @dataclass(frozen=True)
 class Contracts:
-    """A sheet's rows, and the text around them. The date, expiry or ticker may be missing."""
+    """The contracts read from one sheet, whose date, expiry or ticker may still be missing.
+
+    `title` has the cells of the titles, headings and footers, which may supply them.
+    """
 
     rows: pd.DataFrame
     title: list[list[str]]
@@ -42,6 +45,8 @@ class Contracts:
 
 
 def _header(sheet: Sheet, names: Mapping[str, str]) -> tuple[int, Columns]:
+    """Find the header's row and its columns, or refuse a sheet that has no option quotes."""
+
     def shortfall(row: int) -> tuple[int, int]:
         # Columns that are named by their number would fit any row.
         words = {meaning: name for meaning, name in names.items() if not name.isdecimal()}
@@ -70,9 +75,10 @@ def _header(sheet: Sheet, names: Mapping[str, str]) -> tuple[int, Columns]:
 def _without_unused_header(
     sheet: Sheet, header: int, columns: Columns, names: Mapping[str, str]
 ) -> tuple[Sheet, Columns, list[Note]]:
-    """Mend a header with one name that no row has, if that shifts the column of calls and puts.
+    """Drop a name from the header that has no column below it, and so shifts the later names.
 
-    Only a name after the prices is taken out, so that they are read as the header has them.
+    This shows when "call" and "put" stand one column left of their header. Only a name after the
+    prices is taken out, so that they are read as the header has them.
     """
     titles, kind = sheet.head[header], columns.shared.get("kind", 0)
     rows = [row for row in sheet.head[header + 1 :] if sum(map(bool, row)) > 1]
@@ -117,7 +123,10 @@ def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
 def _side(
     body: Body, at: dict[str, int], values: dict[int, np.ndarray], symbols: pd.DataFrame
 ) -> pd.DataFrame:
-    """One row a contract, from the columns `at`. A column outranks what the symbol says."""
+    """Parse the calls, the puts or both from the columns `at`, into one row for each contract.
+
+    A column outranks what the contract's symbol says.
+    """
     rows = pd.DataFrame(index=range(len(body.kept)))
     for name, column in at.items():
         if name in CHOICES:
@@ -169,7 +178,7 @@ def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
 def read_contracts(
     sheet: Sheet, options: ReadOptions, names: Mapping[str, str] | None = None
 ) -> Contracts:
-    """The contracts of one sheet. `names` has the user's headers by meaning, such as "strike"."""
+    """Read one sheet's contracts. `names` has the user's headers by meaning, such as "strike"."""
     header, columns = _header(sheet, names or {})
     if len(sheet.columns[0]) - header - 1 > MOST_ROWS:
         raise InputError(

@@ -18,10 +18,10 @@ _STEEPEST = 0.1
 
 
 def _falls(forwards: pd.DataFrame, cash: CashDividends) -> pd.DataFrame:
-    """Each gap between expiries, from the day `after` to the day `by`, and the `excess` in it.
+    """Measure how far the discounted forward falls between each two neighbouring expiries.
 
-    That is what the discounted forward loses beyond `cash` and its usual drift. `noise` is the
-    size that chance could give it. The first gap starts today, and has no excess.
+    Each row is a gap, from the day `after` to the day `by`. `excess` is the fall beyond `cash` and
+    the usual drift, and `noise` is the size that chance could give it.
     """
     points = forwards.groupby("days")[["forward", "discount"]].mean()
     days, year = points.index.to_numpy(), cash.days_per_year
@@ -46,7 +46,7 @@ def _falls(forwards: pd.DataFrame, cash: CashDividends) -> pd.DataFrame:
 
 
 def steps_in(forwards: pd.DataFrame, days_per_year: float) -> CashDividends:
-    """One dividend in the middle of each gap in which the forward falls clearly."""
+    """Infer a cash dividend half way between any two expiries where the forward falls clearly."""
     gaps = _falls(forwards, CashDividends(days_per_year=days_per_year))
     steps = gaps[gaps["excess"] > gaps["noise"]]
     days, amounts = (steps["after"] + steps["by"] + 1) // 2, steps["excess"] / steps["discount"]

@@ -25,6 +25,7 @@ def own_rows(dividends: Dividends, ticker: str) -> pd.DataFrame:
 
 
 def _size_notes(cash: CashDividends, ticker: str, spot: float, longest: int) -> list[Note]:
+    """Refuse dividends that add up to the spot, and warn of one that is suspiciously large."""
     days = max(longest, cash.days[0]) if longest else cash.days[-1]
     if (total := cash.paid_within(days)) >= spot:
         raise InputError(

@@ -1,4 +1,4 @@
-"""American quotes as the European ones that they imply.
+"""Take the early exercise premium out of American quotes, to leave European prices.
 
 A quote's premium for early exercise depends on its volatility and on the dividends: those in
 cash, and a steady yield for whatever else the forward shows. The forward in turn comes from parity,
@@ -50,7 +50,11 @@ def shows_none(
     given_spot: float,
     dividends: CashDividends = NO_DIVIDENDS,
 ) -> bool:
-    """Whether the longest expiry's parity is far straighter than early exercise would leave it."""
+    """Whether quotes that are said to be American hold no premium for early exercise.
+
+    Such premiums bend put-call parity across strikes. They are absent if the longest expiry's
+    parity line is far straighter as quoted than after taking them out.
+    """
     pairs = paired(quotes).merge(forwards)
     pairs = pairs[pairs.groupby(EXPIRY)["strike"].transform("size") >= _FEWEST_FOR_A_LINE]
     if pairs.empty:
@@ -68,6 +72,7 @@ def shows_none(
 
 
 def _terms(forwards: pd.DataFrame) -> list[Floats]:
+    """The columns days, forward and discount, as arrays."""
     return [forwards[name].to_numpy() for name in ("days", "forward", "discount")]
 
 
@@ -94,7 +99,7 @@ def european_forwards(
     given_spot: float,
     dividends: CashDividends = NO_DIVIDENDS,
 ) -> pd.DataFrame:
-    """`forwards` again, from parity between the European values of the pairs nearest the spot."""
+    """Correct `forwards` for early exercise, by parity between European values near the spot."""
     days, forward, discount = _terms(forwards)
     pairs = paired(quotes).merge(forwards[EXPIRY].assign(row=range(len(forwards))))
     away = np.abs(np.log(pairs["strike"] / quoted_spot(forwards, given_spot, dividends)))

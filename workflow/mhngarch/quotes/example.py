@@ -10,7 +10,16 @@ _EXPIRIES = ("2023-01-27", "2023-02-28", "2023-03-31", "2023-06-30", "2023-09-29
 
 
 def sample_quotes() -> pd.DataFrame:
-    """Made-up SP500 quotes on the sample's last day. Their smile is a formula, not our model's."""
+    """A made-up chain of options on SP500, quoted on the last day of `sample_prices`.
+
+    Its smile comes from the SSVI formula, and not from a GARCH model.
+
+    Returns
+    -------
+    DataFrame
+        One row a contract, with ticker, date, expiry, strike, kind, bid and ask: a call and a put
+        at each of 31 strikes and five expiries.
+    """
     frames, strikes = [], np.arange(3000.0, 4501, 50)
     for expiry in _EXPIRIES:
         years = (pd.Timestamp(expiry) - pd.Timestamp(_DATE)).days / 365

@@ -1,4 +1,7 @@
-"""Contracts that cannot be on the chain's underlying, such as those kept from before a split."""
+"""Find foreign contracts: those whose quotes cannot be on the chain's underlying as it is today.
+
+They are stale, or were kept from before a split.
+"""
 
 from dataclasses import dataclass
 
@@ -57,6 +60,7 @@ class _Chain:
         self.age = (known.max() if len(known) else np.datetime64("NaT", "D")) - self.traded
 
     def levels(self) -> list[Level]:
+        """Every expiry's candidate forwards, from parity or else from the file's own column."""
         found = []
         for number, rows in enumerate(self.expiries):
             pairs, years = rows[self.paired[rows] & (self.side[rows] == 1)], self.years[rows[0]]
@@ -119,6 +123,7 @@ def _forwards(chain: _Chain, spot: float, close: float) -> tuple[Floats, np.ndar
 
 
 def _cause(chain: _Chain, foreign: np.ndarray, forward: Floats, split: np.ndarray) -> str:
+    """Word what was found of the `foreign` contracts, for a note or a refusal."""
     cause = (
         f"{counted(int(foreign.sum()), 'contract')} cannot be on an underlying near "
         f"{forward[chain.years.argmin()]:,.2f}"
@@ -134,9 +139,10 @@ def _cause(chain: _Chain, foreign: np.ndarray, forward: Floats, split: np.ndarra
 def foreign_contracts(
     rows: pd.DataFrame, days_per_year: float, rate: float, spot: float, close: float
 ) -> Verdict:
-    """Judge two-sided `rows` by their forwards, the bounds, the smile and their last trades.
+    """Find the stale and pre-split contracts among `rows`, which all have a bid and an ask.
 
-    `rate` is annual. The file's `spot` and the day's `close` may be NaN.
+    The evidence is put-call parity, the no-arbitrage bounds, the smile and the last trades. `rate`
+    is annual. The file's `spot` and the day's `close` may be NaN.
     """
     chain, none = _Chain(rows, days_per_year, rate), np.zeros(len(rows), bool)
     forward, on_path = _forwards(chain, spot, close)

@@ -1,8 +1,9 @@
-"""Rough forwards that belong to one underlying, from a chain that may hold several.
+"""Find the underlying's own rough forwards in a chain that may hold stale or pre-split quotes.
 
-Each strike with a call and a put names a level by parity. Contracts from before a split name
-another level than the rest, and so do stale ones. Of all ways to take at most one level an expiry,
-the underlying's is the one with the most expiries that rates and dividends can connect.
+Each strike with a call and a put implies a forward by parity, and an expiry's forwards cluster at
+one or more levels. Contracts from before a split give another level than the rest, and so do stale
+ones. Of all ways to take at most one level an expiry, the underlying's is the one with the most
+expiries that rates and dividends can connect.
 """
 
 from dataclasses import dataclass
@@ -19,12 +20,18 @@ _NOISE, _DIVIDEND, _DRIFT, _SPLIT = 0.02, 0.12, 0.15, 0.38
 
 @dataclass(frozen=True)
 class Level:
+    """A candidate for one expiry's forward: its `log`, and how many call-put `pairs` imply it.
+
+    `expiry` is the expiry's rank in the chain, and `years` the time until it.
+    """
+
     expiry: int
     years: float
     log: float
     pairs: int
 
     def is_near(self, price: float) -> bool:
+        """Whether this could be the forward of an underlying that is at `price` today."""
         return bool(abs(self.log - np.log(price)) < min(0.1 + _DRIFT * self.years, _SPLIT))
 
 

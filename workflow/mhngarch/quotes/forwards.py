@@ -20,10 +20,10 @@ _SHORTEST_TO_EXTRAPOLATE = 63
 
 
 def _parity_line(pairs: Floats, european: bool) -> tuple[float, float, float, float]:
-    """The discount factor as Theil and Sen's slope, which stale quotes do not move.
+    """Estimate the discount factor as the Theil-Sen slope of parity, which resists stale quotes.
 
-    Also the prices' scatter around the line, the factor that turns it into the slope's standard
-    error, and the most that the spreads could tilt the line. All are NaN without a line.
+    Returns it with the prices' scatter around the line, the factor that turns that into the slope's
+    standard error, and the most that the spreads could tilt the line. All are NaN without a line.
     """
     strike, gap, half_spread = pairs
     if len(strike) < (_FEWEST_FOR_A_SLOPE if european else _FEWEST_PAIRS):
@@ -41,7 +41,7 @@ def _parity_line(pairs: Floats, european: bool) -> tuple[float, float, float, fl
 
 
 def paired(quotes: pd.DataFrame) -> pd.DataFrame:
-    """The mid prices `call` and `put` of the strikes that have both, by expiry and strike.
+    """Pair each call with the put of its strike and expiry. `call` and `put` are their mid prices.
 
     `half_spread` is how far their difference could be off within the two spreads.
     """
@@ -78,6 +78,7 @@ def _nearest_pairs(quotes: pd.DataFrame, rate: float) -> Iterator[tuple[Any, Flo
 
 
 def _by_expiry(quotes: pd.DataFrame, values: dict[Any, Any], names: list[str]) -> pd.DataFrame:
+    """A table with a row for each expiry, and its `values` in the columns `names`; or NaN."""
     table = quotes[[*EXPIRY, "days"]].drop_duplicates().sort_values(EXPIRY, ignore_index=True)
     missing = [np.nan] * len(names)
     found = [values.get(keys, missing) for keys in table.itertuples(index=False, name=None)]
@@ -142,9 +143,10 @@ def parity(quotes: pd.DataFrame, rate: float, days_per_year: float = TRADING_DAY
 
 @dataclass(frozen=True)
 class Curve:
-    """Forwards and discount factors at ascending `days`. `rate` is daily.
+    """A chain's term structure: forwards and discount factors at ascending `days`.
 
-    The forwards are net of the cash `dividends`, which were given or `inferred` from their steps.
+    `rate` is daily. The forwards are net of the cash `dividends`, which were given or `inferred`
+    from their steps.
     """
 
     spot: float
@@ -156,14 +158,14 @@ class Curve:
     inferred: bool = False
 
     def _growth(self, values: list[float], usual: float) -> float:
-        """A day's growth in the logarithm, from the first expiry to the last."""
+        """The daily log growth of `values` across the expiries, or `usual` over a short span."""
         span = self.days[-1] - self.days[0]
         return (
             math.log(values[-1] / values[0]) / span if span >= _SHORTEST_TO_EXTRAPOLATE else usual
         )
 
     def _between(self, days: ArrayLike, today: float, later: list[float], usual: float) -> Floats:
-        """Log-linear between expiries, and at the average growth beyond them."""
+        """Interpolate log-linearly between expiries, and extrapolate at the average growth."""
         beyond = np.maximum(np.array(days) - self.days[-1], 0)
         logs = np.interp(np.array(days), [0, *self.days], np.log([today, *later]))
         return np.exp(logs + self._growth(later, usual) * beyond)
@@ -184,7 +186,7 @@ class Curve:
 
     @property
     def implied_spot(self) -> float:
-        """The first forward, taken back to today."""
+        """The spot that the forwards imply: the first of them, taken back to today."""
         whole = self._without_steps
         return whole[0] * math.exp(-self._growth(whole, self.rate) * self.days[0])
 

@@ -1,4 +1,7 @@
-"""The date, expiry, underlying and spot of a file whose columns do not give them."""
+"""Infer the date, expiry, underlying and spot that a file's columns do not give.
+
+They come from its titles, its time stamps or its name.
+"""
 
 import re
 from contextlib import suppress
@@ -81,7 +84,10 @@ def _session_of(day: pd.Timestamp, exchange: str) -> pd.Timestamp:
 
 
 def _latest(rows: pd.DataFrame, name: str, exchange: str) -> tuple[pd.Timestamp, str]:
-    """The session of a column's latest time, and that time. A bare time of trade is in UTC."""
+    """The trading session of a column's latest time, and that time in words.
+
+    A time of trade without a zone is taken to be in UTC.
+    """
     day = rows[name].max()
     texts = rows.loc[rows[name] == day, f"{name}_at"].drop_duplicates()
     in_utc = name == "traded" or bool(texts.str.contains(r":.*(?:Z|[+-]\d\d:?\d\d)$").any())
@@ -92,6 +98,7 @@ def _latest(rows: pd.DataFrame, name: str, exchange: str) -> tuple[pd.Timestamp,
 
 
 def _inferred_date(contracts: Contracts, source: str, exchange: str) -> _Inference | None:
+    """Infer the quote date from the time of the download, or the latest time stamp or trade."""
     if (saved := _saved_at(_title_text(contracts), source)) is not None:
         return session_at(exchange, saved), f"it was saved at {saved:%Y-%m-%d %H:%M}"
     for name, what in (("saved", "time stamp is"), ("traded", "trade was")):
@@ -112,7 +119,7 @@ def _date_in_name(source: str, first_expiry: pd.Timestamp, exchange: str) -> _In
 
 
 def stamped_dates(rows: pd.DataFrame) -> pd.Series | None:
-    """The days of the time stamps, if they tell several snapshots of the contracts apart."""
+    """The days of the time stamps, if some contract is quoted on several of them; else None."""
     if "saved" not in rows or rows["saved"].isna().any():
         return None
     days = rows.groupby(["ticker", "expiry", "strike", "kind"], dropna=False)["saved"].nunique()
@@ -122,7 +129,10 @@ def stamped_dates(rows: pd.DataFrame) -> pd.Series | None:
 def quote_date(
     contracts: Contracts, source: str, given: pd.Timestamp | None, exchange: str
 ) -> tuple[pd.Timestamp, list[Note]]:
-    """The date of a file without a date column. An inference is always reported."""
+    """The quote date of a file without a date column: the `given` one, or one that is inferred.
+
+    An inferred date comes with a note. A file that gives no hint is refused.
+    """
     inferred = _inferred_date(contracts, source, exchange)
     if given is not None and not (inferred and abs(inferred[0] - given) > _CORRECTION):
         return given, []
@@ -181,11 +191,13 @@ def title_spot(contracts: Contracts) -> float:
 
 
 def ticker_in_title(contracts: Contracts) -> str | None:
+    """The underlying that a title such as "Option quotes for ACME" names, or None."""
     match = _TITLED_TICKER.search(_title_text(contracts))
     return match[1].lstrip("$") if match else None
 
 
 def ticker_in_name(source: str) -> tuple[str, list[Note]]:
+    """Guess the underlying from the file's name, with a note that says so."""
     name = Path(source).name
     vendor = _NAMED_TICKER.match(name)
     ticker = vendor[vendor.lastindex or 0].upper() if vendor else ticker_from_file_name(name)

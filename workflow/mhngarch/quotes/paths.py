@@ -1,4 +1,4 @@
-"""Which quote files will be read. Standard library only: every Snakemake start imports this."""
+"""List the quote files to read. Standard library only: every Snakemake start imports this."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,7 +9,7 @@ from mhngarch.output.files import PathLike
 
 
 def quote_files(paths: Sequence[PathLike]) -> list[Path]:
-    """Each file once, with folders replaced by the tables below them."""
+    """The files that `paths` name, each once. A folder stands for the table files below it."""
     try:
         return price_files(paths)
     except InputError as error:

@@ -16,13 +16,13 @@ _ROUNDS = 20
 
 
 def _shapes(years: Floats) -> Floats:
-    """Level, slope and hump."""
+    """The Nelson-Siegel factor loadings, one row a maturity: level, slope and curvature."""
     slope = -np.expm1(-years) / years
     return np.column_stack([np.ones(len(years)), slope, slope - np.exp(-years)])
 
 
 def _telling(rates: Floats, errors: Floats, assumed: float) -> np.ndarray:
-    """The expiries to fit: the precise ones, or else all if they agree or rule out `assumed`."""
+    """Which expiries to fit: the precise ones, or else all if they agree or rule out `assumed`."""
     known = np.isfinite(rates)
     if (precise := known & (errors <= _VAGUEST)).any() or not known.any():
         return precise
@@ -37,7 +37,7 @@ def _telling(rates: Floats, errors: Floats, assumed: float) -> np.ndarray:
 
 
 def smooth_rates(years: Floats, rates: Floats, errors: Floats, assumed: float) -> Floats:
-    """The curve at every one of `years`, or NaN throughout if the quotes cannot settle it.
+    """Fit the curve to `rates`, and return it at `years`; all NaN if they cannot settle it.
 
     Rates and their standard errors are annual, and NaN for an expiry that gives none. The curve
     is flat before the first expiry that tells something, and after the last.

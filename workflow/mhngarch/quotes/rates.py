@@ -19,7 +19,7 @@ def _calendar_days(rows: pd.DataFrame, date: pd.Timestamp) -> np.ndarray:
 
 
 def _rates(chain: pd.DataFrame) -> pd.Series:
-    """A calendar day's rate up to each expiry. Empty if parity cannot settle the chain's rates."""
+    """The interest rate per calendar day up to each expiry. Empty if parity cannot settle it."""
     days = _calendar_days(chain, chain["date"].iloc[0])
     rows = chain.assign(days=days, mid=(chain["bid"] + chain["ask"]) / 2)
     rows = rows[(days >= _SHORTEST_DAYS) & (rows["bid"] > 0) & (rows["ask"] >= rows["bid"])]
@@ -28,9 +28,10 @@ def _rates(chain: pd.DataFrame) -> pd.Series:
 
 
 def with_lent_rates(quotes: pd.DataFrame, exchange: str = AUTO) -> pd.DataFrame:
-    """Add `lent_discount`, and the `lender` whose chain gave it. They are missing without one.
+    """Give American quotes the discount factors of a European chain of the same day and market.
 
-    `exchange` is the market of the underlyings whose own is not known.
+    They go in the column `lent_discount`, and that chain's ticker in `lender`. Without such a chain
+    they are NaN and empty. `exchange` is the market of underlyings whose own is unknown.
     """
     if "lender" in quotes:
         return quotes

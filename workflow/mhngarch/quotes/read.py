@@ -54,6 +54,7 @@ class Quotes:
 
 
 def _frame_sheet(frame: pd.DataFrame) -> Sheet:
+    """A DataFrame as a sheet, so that it is read in the same way as a file."""
     if any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = []
@@ -87,6 +88,7 @@ def _read_files(
     names: dict[str, str],
     notes: list[Note],
 ) -> Iterator[tuple[str, Contracts]]:
+    """Yield the file's name and the contracts for each sheet of quotes. Refuse a file with none."""
     for name, sheets in _sheets(source, options, notes):
         refusals = []
         for sheet in sheets:
@@ -104,6 +106,7 @@ def _read_files(
 
 
 def _require_named(files: list[tuple[str, Contracts]], names: dict[str, str]) -> None:
+    """Refuse a header in the user's `columns` that none of the files has."""
     found = {meaning for _, own in files for meaning in named_positions(own.header, names)}
     for meaning in names.keys() - found:
         name, contracts = files[0]
@@ -157,13 +160,17 @@ def _selected(rows: pd.DataFrame, name: str, wanted: object, notes: list[Note]) 
 
 
 def _one_spelling(tickers: pd.Series) -> pd.Series:
-    """The commonest spelling of each underlying, so that `spx` does not split the chain of SPX."""
+    """Give each underlying its commonest spelling, so that `spx` does not split SPX's chain."""
     commonest_first = tickers.value_counts().index
     spellings = grouped(commonest_first, lambda name: spelling_key(clean(name).rstrip(".")))
     return tickers.map({name: clean(names[0]) for names in spellings.values() for name in names})
 
 
 def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    """Keep the latest quote of each contract, and count the others in `repeats`.
+
+    A chain in which most contracts have differing quotes mixes snapshots, and is refused.
+    """
     rows = table.assign(repeats=table["repeats"].fillna(0).astype(int) + 1)
     table = table.assign(repeats=rows.groupby(_CONTRACT)["repeats"].transform("sum") - 1)
     versions = table[table["repeats"] > 0].drop_duplicates([*_CONTRACT, "bid", "ask"])
@@ -241,6 +248,7 @@ def read_quote_table(
 
 
 def _require_used(table: pd.DataFrame, date: pd.Timestamp | None, ticker: str | None) -> None:
+    """Refuse a `date` or a `ticker` from the user that matches no quote."""
     if date is not None and not (table["date"] == date).any():
         dates = np.datetime_as_string(np.unique(table["date"]), "D").tolist()
         raise InputError(

@@ -61,12 +61,15 @@ def _ending(ticker: str) -> str:
 
 
 def root_of(ticker: str) -> Root:
-    """The terms of a known index under any vendor's name, or else of a stock's market."""
+    """The usual terms of a ticker's options: a known index's, or else those of its market.
+
+    An index is known under any vendor's name, and a market by an ending such as `.DE`.
+    """
     return _ROOTS.get(spelling_key(ticker)) or _ROOTS.get(_ending(ticker), Root())
 
 
 def rate_market(ticker: str, calendar: str | None, usual: str) -> str:
-    """A name that chains share only if they have the same interest rates.
+    """The name of a ticker's market for interest rates. Chains in one market have the same rates.
 
     `calendar` is the underlying's own, if it is known, and `usual` that of all others.
     """

@@ -1,4 +1,7 @@
-"""The standard sample of one chain: out of the money, liquid, from two weeks to a year."""
+"""Select the quotes of one chain that a calibration fits: the standard sample.
+
+They are out of the money, have a bid, and expire in two weeks to a year.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -32,14 +35,17 @@ SAMPLE_COLUMNS = [
 
 @dataclass(frozen=True)
 class Conventions:
-    """The rate, year and calendar of a calibration. The annual `rate` backs up parity."""
+    """The interest rate, days per year and trading calendar that a calibration assumes.
+
+    `rate` is annual, and is used where put-call parity gives none.
+    """
 
     rate: float = DEFAULT_RATE
     days_per_year: float = TRADING_DAYS
     exchange: str = AUTO
 
     def of(self, chain: pd.DataFrame) -> "Conventions":
-        """These conventions with the chain's own calendar, and a year that suits it."""
+        """These conventions with the chain's own calendar, and the days per year that suit it."""
         exchange, year = clock_of(chain, self.exchange, self.days_per_year)
         return Conventions(self.rate, year, exchange)
 
@@ -72,6 +78,7 @@ class Sample:
 
 
 def chain_name(ticker: str, date: pd.Timestamp) -> str:
+    """What messages call a chain, as in "SPX on 2023-09-01"."""
     return f"{ticker} on {date:%Y-%m-%d}"
 
 
@@ -88,7 +95,7 @@ def implied_vol(quotes: pd.DataFrame, prices: pd.Series, days_per_year: float) -
 
 
 class _Sieve:
-    """Rows, and the count of those that were taken out for each reason."""
+    """A chain's quotes as they are filtered, with a count of those dropped for each reason."""
 
     def __init__(self, rows: pd.DataFrame, name: str) -> None:
         self.rows, self.name = rows, name
@@ -98,6 +105,7 @@ class _Sieve:
         self.total = len(rows) + sum(counts.values())
 
     def keep(self, good: pd.Series | np.ndarray, reason: str) -> None:
+        """Drop the rows that are not `good`, and refuse the chain if too few are left."""
         if not good.all():
             self.dropped[reason] = int((~good).sum())
         self.rows = self.rows[good]
@@ -108,6 +116,7 @@ class _Sieve:
             )
 
     def refusal(self, cause: str) -> InputError:
+        """The error for an unusable chain, which lists what was dropped."""
         counts = ", ".join(f"{count:,} {reason}" for reason, count in self.dropped.items())
         return InputError(
             f"The chain of {self.name} is unusable: {cause}. Dropped: {counts or 'none'}. "
@@ -163,6 +172,7 @@ def _own_dividends(
 
 
 def _take_out_early_exercise(sieve: _Sieve, spot: float, dividends: CashDividends) -> None:
+    """Scale American prices down to European ones, and drop options worth exercising at once."""
     rows = sieve.rows
     premium = early_exercise.premiums(rows, spot, dividends) * (rows["exercise"] == "american")
     kept = 1 - premium / rows["mid"]
@@ -191,7 +201,7 @@ def standard_sample(
     close: float = np.nan,
     dividends: Dividends | CashDividends | None = None,
 ) -> Sample:
-    """Select from the quotes of one ticker and date, or refuse them with the cause.
+    """Select the quotes to fit from one ticker and date, or refuse the chain with the cause.
 
     The day's `close` serves as the spot where the quotes give no forward. Without `dividends`,
     an American chain's cash dividends are read from the steps in its forwards.

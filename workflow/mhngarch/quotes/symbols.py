@@ -1,4 +1,4 @@
-"""What a contract's symbol, such as SPXW230905C04500000, says about it."""
+"""Parse option symbols, such as SPXW230905C04500000, and recognise their underlyings."""
 
 import re
 from contextlib import suppress
@@ -40,6 +40,7 @@ def _expiry(text: str) -> datetime | None:
 
 
 def _parts(symbol: str) -> tuple[str | None, datetime | None, str | None, float, bool]:
+    """A symbol's root, expiry, kind and strike, and whether it has a crypto exchange's form."""
     if not (match := _SYMBOL.fullmatch(" ".join(symbol.upper().split()))):
         old = _OLD_SYMBOL.fullmatch(symbol)
         return old[1] if old else None, None, None, np.nan, False
@@ -56,11 +57,12 @@ def _parts(symbol: str) -> tuple[str | None, datetime | None, str | None, float,
 
 
 def is_symbol(cell: str) -> bool:
+    """Whether a cell is an option's symbol with a valid expiry."""
     return _parts(cell)[1] is not None
 
 
 def parse_symbols(symbols: pd.Series) -> pd.DataFrame:
-    """The columns root, expiry, kind and strike; missing where a cell is no such symbol.
+    """Split option symbols into root, expiry, kind and strike, which are missing for other text.
 
     `on_coin` marks the form that crypto exchanges use: BTC-19APR24-37500-C.
     """
@@ -72,7 +74,7 @@ def parse_symbols(symbols: pd.Series) -> pd.DataFrame:
 
 
 def underlying(roots: pd.Series) -> pd.Series:
-    """The index behind each root: SPX for SPXW."""
+    """Replace an index's weekly and PM-settled roots by the index itself: SPX for SPXW."""
     return roots.replace(
         {mark + r: own for r, own in EVENING_ROOTS.items() for mark in ("", *"^$")}
     )
@@ -84,10 +86,11 @@ def is_european(ticker: str) -> bool:
 
 
 def is_volatility_index(ticker: str) -> bool:
+    """Whether this is VIX or a similar index, whose options are priced off its futures."""
     name = ticker.upper().lstrip("^$._").removesuffix(" INDEX")
     return name in ("VIX", "VIXW", "VIXCLS", "VRO", "VXN", "RVX", "VSTOXX", "V2X", "V2TX", "OVS2")
 
 
 def priced_as(ticker: str, available: list[str]) -> str | None:
-    """The prices' name for the quotes' underlying: SP500 for SPX."""
+    """The ticker among `available` that means the same underlying, as SP500 does SPX; or None."""
     return next(iter(spellings_of(ticker, available)), None)

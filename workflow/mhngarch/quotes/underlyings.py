@@ -1,4 +1,4 @@
-"""Whose contracts the rows are, when in the day they settle, and which are not standard."""
+"""Find each contract's underlying and time of settlement, and drop nonstandard contracts."""
 
 import pandas as pd
 
@@ -52,7 +52,7 @@ def _without_contract_terms(ticker: pd.Series, rows: pd.DataFrame) -> pd.Series:
 
 
 def tickers_of(rows: pd.DataFrame) -> pd.Series:
-    """Each row's ticker, or else that of its security's other rows, or else its root."""
+    """Each row's underlying: its ticker, or else its root. Rows of one `secid` share a name."""
     ticker, root, secid = (_text(rows, name) for name in ("ticker", "root", "secid"))
     if secid.notna().any():
         secid = secid.str.removesuffix(".0")
@@ -81,6 +81,7 @@ def _settlement(table: pd.DataFrame, names: pd.Series) -> pd.Series:
 
 
 def _has_odd_size(table: pd.DataFrame) -> pd.Series:
+    """Whether each contract's size is other than 100, in a chain that also has that size."""
     size = table["size"].str.lower().str.removesuffix(".0").replace("regular", "100")
     size = size.where(size != "-99")  # OptionMetrics' mark for a missing value
     return size.notna() & (size != "100") & _by_chain(table, size == "100", "any")

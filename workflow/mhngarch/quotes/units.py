@@ -1,4 +1,4 @@
-"""Strikes and prices in one unit."""
+"""Bring strikes and option prices to the same unit, where a vendor gives them in two."""
 
 import numpy as np
 import pandas as pd
