@@ -21,13 +21,13 @@ _PENCE = re.compile(r"pence|\bGB[Xp]\b|\(p\)")
 
 
 def currency_in(text: str) -> str:
-    """The code of a currency that `text` has by code or sign, or "$" for an unnamed dollar."""
+    """The code of the currency that `text` names, if any. A bare dollar sign stays "$"."""
     found = _CURRENCY.search(text)
     return _SIGNS.get(found[0], found[0]) if found else ""
 
 
 def read_rows(table: Table, options: ReadOptions) -> list[Row]:
-    """The table's rows with their numbers. Titles and footnotes are left out."""
+    """Parse a table's rows into numbers and a currency. Titles and footnotes are left out."""
     columns = _shifted(find_columns(table.header), table)
     rows = list(_rows_with_data(table, columns))
     if table.control_sum:
@@ -54,7 +54,10 @@ def read_rows(table: Table, options: ReadOptions) -> list[Row]:
 
 
 def _shifted(columns: dict[str, int], table: Table) -> dict[str, int]:
-    """A value's header may stand over its currency, with the amount in an unheaded column."""
+    """Correct `columns` where the value's header stands over its currency.
+
+    The amount is then in the next column, which has no header.
+    """
     column = columns.get("value")
     if column is None or table.header[column + 1 : column + 2] != [""]:
         return columns
@@ -64,6 +67,7 @@ def _shifted(columns: dict[str, int], table: Table) -> dict[str, int]:
 
 
 def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
+    """Yield the rows that are holdings, cash or totals, with their cells still as text."""
     width = max(*columns.values(), *(i for i, cell in enumerate(table.header) if cell)) + 1
     for number, line in table.rows.items():
         cells = {m: line[i] for m, i in columns.items() if line[i] and line[i] not in _BLANK}
@@ -121,6 +125,7 @@ def _names_a_security(row: Row, line: list[str], table: Table, number: int) -> b
 
 
 def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
+    """Set each row's quantity, price and other numbers from its cells."""
     meanings = [meaning for meaning in NUMBERS if any(meaning in row.cells for row in rows)]
     columns = []
     for meaning in meanings:
@@ -136,7 +141,11 @@ def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
 
 
 def _floats(columns: list[NumberColumn], table: Table, options: ReadOptions) -> list[list[float]]:
-    """Shares come in thousandths, so "1.250" and "1,250" follow the file's separator at last."""
+    """Parse columns of numbers under the decimal mark that the file shows.
+
+    Shares come in thousandths, so "1.250" and "1,250" are often ambiguous. If nothing else settles
+    it, a comma-separated file is taken to have decimal points.
+    """
     sheet = table.sheet
     last_resort = "." if sheet.comma_separated else ""
     parsed = parse_numbers(columns, options.decimal, sheet.columns, sheet.plain_csv, last_resort)
@@ -144,7 +153,7 @@ def _floats(columns: list[NumberColumn], table: Table, options: ReadOptions) -> 
 
 
 def read_amount(text: str, place: str, table: Table, options: ReadOptions) -> float:
-    """One amount of money from outside the table of positions."""
+    """Parse one amount of cash from outside the table of positions."""
     column = NumberColumn("the cash", bare_numbers(text_column([text])), lambda _: place, "amount")
     return _floats([column], table, options)[0][0]
 

@@ -21,7 +21,10 @@ _MOST_VOLATILITY = 10
 
 
 def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
-    """The holdings and totals among one table's rows, without the lots that repeat a holding."""
+    """Identify each row's security, and return the holdings and totals. Adds to `notes`.
+
+    Closed positions are left out, and so are lots that repeat a holding.
+    """
     contracts = securities.read_contracts(
         row.text(meaning) for row in rows for meaning in ("symbol", "contract", "name")
     )
@@ -106,6 +109,7 @@ def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
 
 
 def _identify(row: Row, contracts: dict[str, Contract]) -> None:
+    """Set the row's kind, ticker and sign, and an option's terms; or refuse the row."""
     symbol, name = row.text("symbol"), row.text("name")
     row.group = row.text("group")
     stated = type_named(row.text("kind")) or type_named(row.text("type"))
@@ -154,6 +158,7 @@ def _is_cash(row: Row) -> bool:
 
 
 def _as_cash(row: Row) -> None:
+    """Make the row a cash balance, whose quantity is its amount at a price of 1."""
     symbol = row.text("symbol")
     named = currency_in(symbol.upper() if len(symbol) == 3 else symbol or row.text("name"))
     is_amount = symbol.upper() == named and not isnan(row.quantity)
@@ -182,6 +187,7 @@ def _apply_side(row: Row) -> None:
 
 
 def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) -> str:
+    """What the row holds if the model cannot value it, such as "a future"; or else ""."""
     symbol = row.text("symbol")
     if symbol.startswith("./") or (symbol.startswith("/") and (is_option or row.strike > 0)):
         return "an option on a future"
@@ -205,7 +211,7 @@ def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) ->
 
 
 def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool) -> None:
-    """Take each term from the symbol or description if it is there, and else from its column."""
+    """Make the row an option, with terms from its symbol or description, or else its columns."""
     strikes = [k for k in (*(c.strike for c in found[:1]), row.strike) if not isnan(k)]
     strikes = strikes or [c.strike for c in found if not isnan(c.strike)][:1]
     kinds = {c.kind for c in found} | ({right} - {""})
@@ -240,6 +246,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
 
 
 def _choice(row: Row, meaning: str) -> str:
+    """The row's style of exercise or time of settlement, or "" if it gives none."""
     text, choices = row.text(meaning).lower(), CHOICES[meaning]
     chosen = choices_by_word(meaning).get(text, "")
     # A broker's column of settlement may say cash or physical instead.

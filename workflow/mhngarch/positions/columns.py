@@ -1,4 +1,4 @@
-"""Which column of a table of positions holds what."""
+"""Find which column of a table of positions holds the ticker, the quantity and so on."""
 
 import re
 from collections.abc import Sequence
@@ -80,7 +80,10 @@ def _key(header: str) -> str:
 
 
 def find_columns(header: Sequence[str]) -> dict[str, int]:
-    """The position of each meaning that the header has."""
+    """The column of each meaning in `WORDS` that the header has.
+
+    A value whose header names a currency, as "Value in EUR" does, has the meaning `base_value`.
+    """
     keys = [_key(cell) for cell in header]
     found = {}
     for meaning, words in _MEANINGS.items():
@@ -130,4 +133,5 @@ def lists_trades(header: Sequence[str], *, or_lots: bool = False) -> bool:
 
 
 def is_account_header(header: str) -> bool:
+    """Whether a header may be that of a column of account numbers."""
     return bool(re.search(r"account|acct|konto|depot|compte|cuenta|client", _key(header)))

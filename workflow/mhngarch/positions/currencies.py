@@ -49,12 +49,16 @@ def to_one_currency(
 
 
 def _rate(row: Row) -> float:
+    """The exchange rate to the account's currency that a row states or implies, or NaN."""
     value = value_of(row)
     return row.rate if row.rate > 0 else abs(row.base_value / value) if value else math.nan
 
 
 def _convert(row: Row, rate: float) -> None:
-    """With no rate, a stock is left to the model's price, and cash or an option is not valued."""
+    """Restate a row's amounts in the account's currency.
+
+    If `rate` is NaN, a stock is left to the model's price, and cash or an option is not valued.
+    """
     if math.isnan(rate) and row.kind not in ("stock", "other"):
         what = "cash" if row.kind == "cash" else "an option"
         row.ticker = row.currency if row.kind == "cash" else row.label

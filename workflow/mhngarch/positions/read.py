@@ -1,4 +1,4 @@
-"""Read a file or a DataFrame of positions as one row a holding."""
+"""Read a file or a DataFrame of positions into a table with one row for each holding."""
 
 import math
 import re
@@ -71,6 +71,7 @@ def _hidden(text: str, accounts: list[str]) -> str:
 def _holdings(
     tables: list[Table], name: str, converted: bool, options: ReadOptions, accounts: list[str]
 ) -> Holdings:
+    """Read and check the tables' holdings. The caller hides account numbers in the messages."""
     chosen, notes = position_tables(tables, name)
     lines = [read_rows(table, options) for table in chosen]
     if not any(row.kind != "total" for rows in lines for row in rows):
@@ -105,6 +106,7 @@ def _holdings(
 
 
 def _require_tickers(rows: list[Row], name: str) -> None:
+    """Refuse a file that gives its securities only by name or by identifier."""
     nameless = [row for row in rows if row.reason == NO_TICKER and not row.text("reason")]
     others = [row.kind for row in rows if row.kind != "cash" and row.reason != NO_TICKER]
     # Options can be read from their descriptions, so only a stock shows that there are tickers.
@@ -117,12 +119,17 @@ def _require_tickers(rows: list[Row], name: str) -> None:
 
 
 def _key(row: Row) -> tuple[object, ...]:
+    """What the lots of one holding have in common. NaN becomes None, which equals itself."""
     values = (getattr(row, column) for column in _KEY)
     return tuple(None if value != value else value for value in values)
 
 
 def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> None:
-    """Accounts share a header. The same holding under another header may be another view of it."""
+    """Refuse a holding that is in two tables with different headers.
+
+    The tables of several accounts share a header, so another header may be a second view of the
+    same position.
+    """
     if len({tuple(table.header) for table in tables}) == 1:
         return
     seen: dict[tuple[object, ...], tuple[list[str], Row]] = {}
@@ -137,7 +144,7 @@ def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> N
 
 
 def _summed(rows: list[Row]) -> pd.DataFrame:
-    """One row for each holding that does not net to zero, in the order of the file."""
+    """The table of holdings, in the file's order: lots are summed, and zero sums left out."""
     holdings = [holding for own in grouped(rows, _key).values() if (holding := _sum(own))]
     types = dict.fromkeys(_TEXT, object) | {"expiry": "datetime64[us]"}
     columns = {
@@ -148,6 +155,7 @@ def _summed(rows: list[Row]) -> pd.DataFrame:
 
 
 def _sum(lots: list[Row]) -> Row | None:
+    """Merge the lots of one holding into one row, or None if they net to zero."""
     holding = lots[0]
     if len(lots) > 1:
         holding = replace(holding, quantity=math.fsum(row.quantity for row in lots))

@@ -40,7 +40,10 @@ def check_value(row: Row) -> list[Note]:
 
 
 def _agrees(row: Row, multiplier: float, tolerance: float = _TOLERANCE) -> bool:
-    """A price is rounded to a cent, and a value perhaps to a whole unit."""
+    """Whether quantity times price times `multiplier` is the stated value, within `tolerance`.
+
+    It also allows for a price that is rounded to a cent, and a value rounded to a whole unit.
+    """
     shares, stated = abs(row.quantity) * multiplier, abs(row.value)
     rounding = shares * min(_HALF_CENT, row.price or _HALF_CENT) + 0.5
     return abs(shares * row.price - stated) <= tolerance * stated + rounding
@@ -65,14 +68,14 @@ def _explain(row: Row, multiplier_was_stated: bool) -> str:
 
 
 def value_of(row: Row) -> float:
-    """The stated value, with the position's sign, or else the computed one."""
+    """A row's market value: the stated one with the position's sign, or else the computed one."""
     if isnan(row.value):
         return row.quantity * row.price * row.multiplier
     return -abs(row.value) if row.quantity < 0 and row.kind != "other" else row.value
 
 
 def check_totals(tables: list[list[Row]]) -> None:
-    """Each total must be the sum of the rows that it could stand for."""
+    """Refuse a stated total that is not the sum of any group of rows that it could stand for."""
     everything = [row for rows in tables for row in rows if row.kind != "total"]
     several_currencies = len({row.currency for rows in tables for row in rows} - {"", "$"}) > 1
     for rows in tables:
@@ -90,7 +93,10 @@ def check_totals(tables: list[list[Row]]) -> None:
 
 
 def _groups(rows: list[Row], position: int) -> Iterator[list[Row]]:
-    """The rows since the last total, since each earlier one, up to the next, and the table's."""
+    """Yield the groups of rows that the total at `position` could be the sum of.
+
+    They are the rows since the last total, since each earlier one, up to the next, and all.
+    """
     ends = [i for i, row in enumerate(rows) if row.kind == "total"]
     starts = [0, *(end + 1 for end in ends if end < position)]
     following = next((end for end in ends if end > position), len(rows))
@@ -100,6 +106,8 @@ def _groups(rows: list[Row], position: int) -> Iterator[list[Row]]:
 
 
 def _check_total(total: Row, field: str, groups: list[list[Row]]) -> None:
+    """Refuse the total unless its `field` is the sum of one of the `groups`, within rounding."""
+
     def amount(row: Row) -> float:
         return value_of(row) if field == "value" else getattr(row, field)
 

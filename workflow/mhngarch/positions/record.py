@@ -1,4 +1,4 @@
-"""A book's holdings, and one row of a file on its way to them."""
+"""The records of the reader of positions: `Row` for a line of a file, `Holdings` for the result."""
 
 import math
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Holdings:
-    """One row a holding, with the columns that `mhngarch.read_positions` describes.
+    """A book's positions. `table` has the columns that `mhngarch.read_positions` describes.
 
     `date` is the day of the file's prices and `currency` its currency, where it says. `source`
     names the file without any account number. A date such as 07/11/2026, which reads in two ways,
@@ -63,6 +63,7 @@ class Row:
     priced_table: bool = False
 
     def text(self, meaning: str) -> str:
+        """The row's cell for a meaning such as "symbol", or "" if it has none."""
         return self.cells.get(meaning, "")
 
     @property

@@ -71,20 +71,23 @@ class Contract:
 
 @lru_cache(maxsize=1000)
 def type_named(cell: str) -> str:
-    """A key of `_TYPES`, or "" if the cell names no known type of security."""
+    """The type of security that a cell names, as a key of `_TYPES`; or "" if it names none."""
     key = word_key(cell)
     return next((name for name, words in _TYPES.items() if re.fullmatch(words, key)), "")
 
 
 def is_section_name(text: str) -> bool:
+    """Whether text could head a section of a statement, as "Equities" or "Options" does."""
     return len(text) > 4 and bool(type_named(text))
 
 
 def is_cash_label(text: str) -> bool:
+    """Whether text names cash or its like, such as a money market fund or a sweep account."""
     return bool(_CASH.fullmatch(text))
 
 
 def is_total_label(text: str) -> bool:
+    """Whether text names a total, as "Account Total" or "Subtotal" does."""
     return bool(_TOTAL.fullmatch(text))
 
 
@@ -94,6 +97,7 @@ def is_identifier(text: str) -> bool:
 
 
 def describes_bond(text: str) -> bool:
+    """Whether a description has a coupon, a due date or the name of a government bond."""
     return bool(_BOND.search(text.upper()))
 
 
@@ -104,7 +108,7 @@ def is_ticker(text: str) -> bool:
 
 @lru_cache(maxsize=10_000)
 def underlying_of(root: str) -> str:
-    """SPX for the weekly root SPXW; for most roots, the root itself."""
+    """The underlying of an option's root: SPX for SPXW, and for most roots the root itself."""
     return str(underlying(pd.Series([root]))[0]) if len(root) > 3 else root
 
 
@@ -123,7 +127,11 @@ def read_contracts(texts: Iterable[str]) -> dict[str, Contract]:
 
 
 def _described(text: str) -> Contract | None:
-    """Terms in any order, as in "KO Mar 17 '23 $57.5 Put" or "PUT (KO) NAME MAR 17 23 $57.5"."""
+    """Parse an option's description in words, or return None if the text is not one.
+
+    The terms may come in any order, as in "KO Mar 17 '23 $57.5 Put" or "PUT (KO) NAME MAR 17 23
+    $57.5".
+    """
     text = text.upper()
     found = next(filter(None, (pattern.search(text) for pattern in _EXPIRIES)), None)
     if not found or not (expiry := _day(found["year"], found["month"], found["day"])):

@@ -29,7 +29,7 @@ _ACCOUNT_NUMBER = re.compile(r"(?<![\w.,/-])[A-Z0-9-]*\d[A-Z0-9-]*(?![\w/]|[.,:]
 
 
 def _lines(tables: list[Table]) -> Iterator[str]:
-    """Rows that are sentences, or a label with a value, and not rows of figures."""
+    """Yield as text the rows that are sentences or a label with a value, not rows of figures."""
     for table in tables:
         for row in table.rows.values():
             if len(cells := [cell for cell in row if cell]) <= 4:
@@ -68,7 +68,10 @@ def base_currency(tables: list[Table]) -> str:
 
 
 def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[Row]:
-    """The cash in tables of balances. A statement repeats it, so only one label counts."""
+    """Rows of cash from a statement's tables of balances.
+
+    A statement repeats its cash under several labels, so only the first in `_CASH_ROWS` counts.
+    """
     found: dict[str, list[tuple[Table, int, str, str]]] = {label: [] for label in _CASH_ROWS}
     for table in tables:
         keys = [word_key(cell) for cell in table.header]
@@ -102,7 +105,10 @@ def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[
 
 
 def account_numbers(tables: list[Table]) -> list[str]:
-    """Whatever has four digits or more in a column of accounts, or in a line about an account."""
+    """Find the account numbers in a statement, so that results and messages can hide them.
+
+    They are the words with four digits or more in a column of accounts, or in a line about one.
+    """
     texts = {line for line in _lines(tables) if re.search(r"(?i)account|acct|statement for", line)}
     for table in tables:
         columns = [i for i, header in enumerate(table.header) if is_account_header(header)]
@@ -113,6 +119,6 @@ def account_numbers(tables: list[Table]) -> list[str]:
 
 
 def without_numbers(name: str) -> str:
-    """A file's or a sheet's name, in which brokers put account numbers. Dates stay."""
+    """Mask the numbers in a file's or a sheet's name, which may be an account's. Dates stay."""
     pattern = r"((?<!\d)20\d\d-\d\d-\d\d(?!\d))|\d{3,}"
     return re.sub(pattern, lambda found: found[1] or "***", name)

@@ -25,6 +25,7 @@ class FrameSheet(Sheet):
     """A DataFrame's cells. It has no titles or footnotes, and its header is not a row."""
 
     def place(self, row: int) -> str:
+        """The DataFrame's name and a row's number, for a message."""
         return f"{self.source}, row {row}"
 
 
@@ -44,7 +45,7 @@ class Table:
 
 
 def split_tables(sheet: Sheet) -> list[Table]:
-    """Every row of the sheet that is not blank is a header, or belongs to one table."""
+    """Cut a sheet into tables at its headers. Every other row that is not blank goes into one."""
     if sheet.columns and len(sheet.columns[0]) > MOST_ROWS:
         raise InputError(
             f"{sheet.source} has more than {MOST_ROWS:,} rows, the limit for positions. "
@@ -73,7 +74,7 @@ def split_tables(sheet: Sheet) -> list[Table]:
 
 
 def position_tables(tables: list[Table], source: str) -> tuple[list[Table], list[Note]]:
-    """The tables with quantities of securities, but for those of trades, dividends and the like.
+    """Choose the tables that list positions, and not trades, dividends and the like.
 
     The notes are about other tables that might hold positions too.
     """
@@ -105,6 +106,7 @@ def position_tables(tables: list[Table], source: str) -> tuple[list[Table], list
 
 
 def _no_header(tables: list[Table], source: str) -> InputError:
+    """The error for a file without a table of positions, naming what its likeliest header lacks."""
     rows = [row for table in tables for row in (table.header, *list(table.rows.values())[:20])]
     best = max(filter(None, rows), key=lambda row: len(find_columns(row)), default=[])
     found = find_columns(best)
