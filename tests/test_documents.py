@@ -1,10 +1,12 @@
 """The README prints what it says, and the manual's links lead somewhere."""
 
+import inspect
 import re
 import runpy
 
 import pytest
 
+import mhngarch
 from support import ROOT
 
 PAGES = [
@@ -48,3 +50,18 @@ def test_links_and_generated_blocks(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+
+
+@pytest.mark.parametrize("name", mhngarch.__all__)
+def test_help_gives_every_argument_and_result(name):
+    public = getattr(mhngarch, name)
+    assert public.__doc__
+    if inspect.isclass(public) and issubclass(public, Exception):
+        return
+    methods = inspect.getmembers(public, inspect.isfunction) if inspect.isclass(public) else []
+    for function in (public, *(method for key, method in methods if key[0] != "_")):
+        text, signature = inspect.getdoc(function) or "", inspect.signature(function)
+        for argument in (key for key in signature.parameters if key != "self" and key[0] != "_"):
+            assert re.search(rf"(?m)^(\w+, )*\**{argument}\b", text), (function, argument)
+        if signature.return_annotation not in (None, signature.empty):
+            assert "Returns" in text, function

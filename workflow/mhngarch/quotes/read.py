@@ -108,7 +108,7 @@ def _read_files(
 def _require_named(files: list[tuple[str, Contracts]], names: dict[str, str]) -> None:
     """Refuse a header in the user's `columns` that none of the files has."""
     found = {meaning for _, own in files for meaning in named_positions(own.header, names)}
-    for meaning in names.keys() - found:
+    for meaning in (meaning for meaning in names if meaning not in found):
         name, contracts = files[0]
         raise InputError(
             f"{name} has no column {names[meaning]!r} for {meaning}. "
