@@ -1,4 +1,4 @@
-"""Wealth-equivalent losses and the weights' sensitivity."""
+"""Figures of the wealth-equivalent loss (WEL) and of the weights' sensitivity."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from mhngarch.figures.pages import NEEDS_STOCK, Panels, notice, sheet
 from mhngarch.figures.style import BLACK, BLUE, GAMMA, GREEN, ORANGE, plain_number
@@ -19,7 +19,11 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _in_percent(wel: pd.DataFrame) -> tuple[pd.DataFrame, str, bool]:
-    """The losses in the axis' unit, its label, and whether they are too small for plain percent."""
+    """Scale the losses to percent, or to a power of ten of percent if all are tiny.
+
+    Returns the rows with `loss` and `band` (two standard errors), the axis' label, and whether a
+    power of ten was needed.
+    """
     largest = 100 * wel["wel"].max()
     power = math.floor(math.log10(largest)) if 0 < largest < _LINEAR_UP_TO else 0
     scale = 100 / 10**power
@@ -66,7 +70,7 @@ def pair_wel(wel: pd.DataFrame) -> Panels:
         axes.set_yscale("symlog", linthresh=_LINEAR_UP_TO, linscale=0.6)
         _losses(axes, rows)
         axes.set_ylim(top=1.3 * 10 ** math.ceil(math.log10(highest)))
-        axes.yaxis.set_major_formatter(FuncFormatter(plain_number))
+        axes.yaxis.set_major_formatter(plain_number)
 
     return Panels("Wealth-equivalent loss from Merton's weights", pairs, draw, GAMMA, label)
 

@@ -15,7 +15,8 @@ from mhngarch.output.labels import ALL_ASSETS, LABELS, OTHER_FILTERS, SLOW_FILTE
 _LEVERED = ("crra", "merton")
 
 
-def _featured(table: pd.DataFrame) -> str:
+def _main_model(table: pd.DataFrame) -> str:
+    """The model to feature: NGARCH, or the paper's if the table lacks it."""
     return "ngarch" if (table["model"] == "ngarch").any() else "mhn_nig"
 
 
@@ -35,7 +36,7 @@ def breaches(forecasts: pd.DataFrame) -> Panels:
         axes.set_title(", ".join(shares), loc="right", fontsize=8)
         date_axis(axes, 4)
 
-    model = _featured(forecasts)
+    model = _main_model(forecasts)
     table = forecasts[forecasts["model"] == model]
     title = f"{LABELS[model]} value at risk, out of sample"
     return Panels(title, table, draw, y_label="Log return (%)")
@@ -43,7 +44,7 @@ def breaches(forecasts: pd.DataFrame) -> Panels:
 
 def scores(table: pd.DataFrame) -> Figure:
     """The recommended model's lead over each rival, one dot an asset, from the table of scores."""
-    own = _featured(table)
+    own = _main_model(table)
     test = "dm_ngarch_p" if own == "ngarch" else "dm_p"
     figure = sheet(f"{LABELS[own]}'s out-of-sample advantage over each rival", 4.8)
     rivals = [model for model in table["model"].unique() if model != own]
@@ -59,8 +60,8 @@ def scores(table: pd.DataFrame) -> Figure:
             clear = wide[f"{name}_{test}", rival] < 0.05
             for label, chosen in {"Significant": clear, "Not significant": ~clear}.items():
                 shown, fill = chosen & ~pooled, BLUE if chosen is clear else "none"
-                points = gain[shown], row + offsets[shown]
-                axes.plot(*points, "o", ms=4, color=BLUE, mfc=fill, label=label)
+                x, y = gain[shown], row + offsets[shown]
+                axes.plot(x, y, "o", ms=4, color=BLUE, mfc=fill, label=label)
             axes.plot(gain[pooled], [row], "D", ms=7, color=ORANGE, mec=BLACK, label="All assets")
         axes.set_xlabel(f"Advantage in {'QLIKE' if sign > 0 else 'log score'} (per day)")
         axes.locator_params("x", nbins=6)

@@ -1,4 +1,4 @@
-"""Market smiles against the calibrated ones."""
+"""Figures of the market's implied volatility smiles against the calibrated models'."""
 
 from collections.abc import Callable
 
@@ -24,14 +24,17 @@ _SHARES_OF_LONGEST = (1 / 12, 1 / 4, 1)
 
 
 def _error(rows: pd.DataFrame) -> float:
-    """The root mean square error of the richest method."""
+    """The root mean square volatility error of the most flexible method that has values."""
     vols = (rows[name] for method in reversed(METHOD_NAMES) if (name := f"{method}_vol") in rows)
     richest = next((vol for vol in vols if vol.notna().any()), rows["market_vol"])
     return float(np.sqrt(np.mean((richest - rows["market_vol"]) ** 2)))
 
 
 def _shown_expiries(chain: pd.DataFrame) -> list[pd.DataFrame]:
-    """The expiries to draw: about a month, a quarter and a year, with the worst fitted for one."""
+    """Choose three expiries to draw: the longest, and near a quarter and a twelfth of its length.
+
+    The worst fitted expiry is always shown, in place of the one that it is nearest to.
+    """
     smiles = [rows for _, rows in chain.groupby(["days", "expiry", "settlement"])]
     smiles.sort(key=_error)
     usual, shown = np.median([len(rows) for rows in smiles]), [smiles.pop()]
@@ -47,7 +50,7 @@ def _shown_expiries(chain: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def volatility_lines(axes: Axes, x: pd.Series, rows: pd.DataFrame, dots: str = GREY) -> None:
-    """The market's volatilities with their spreads, and a line for each method."""
+    """Plot the market's implied volatilities and spreads against `x`, and a line a method."""
     axes.vlines(x, 100 * rows["bid_vol"], 100 * rows["ask_vol"], GREY, lw=1.2)
     axes.plot(x, 100 * rows["market_vol"], "o", color=dots, ms=3, label="Market, bid to ask")
     for method, (colour, dashes) in LINES.items():
@@ -94,7 +97,7 @@ def _worst_first(quotes: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def smiles(quotes: pd.DataFrame, page: int = 1) -> Figure:
-    """A row of three expiries for each chain of that page."""
+    """One page of market and model smiles: a row of three expiries a chain, the worst fit first."""
     chains = _worst_first(quotes)
     last = max(-(-len(chains) // CHAINS_PER_PAGE), 1)
     if page not in range(1, last + 1):
@@ -103,6 +106,9 @@ def smiles(quotes: pd.DataFrame, page: int = 1) -> Figure:
 
 
 def smile_pages(quotes: pd.DataFrame) -> Callable[[int], Figure]:
-    """The smiles' pages for `save_pages`. A page planned for refused chains may be empty."""
+    """A function that draws page 1, 2... of the smiles, for `save_pages`.
+
+    Pages are planned before any chain is refused, so one with no chain left shows a notice.
+    """
     chains = _worst_first(quotes)
     return lambda page: figure_of(lambda _: _page(chains, page), quotes[["ticker"]])

@@ -28,11 +28,10 @@ def loadings(comparison: pd.DataFrame) -> Figure:
     figure = sheet(title, 5.6, 6.5)
     axes = figure.subplots()
     axes.axline((1, 1), slope=1, color=BLACK, linewidth=0.6, label="Equal")
-    points, label = (stocks["paper_a"], stocks["a"]), "Stock, with 95% interval"
-    axes.errorbar(
-        *points, 1.96 * stocks["a_se"], fmt="o", ms=4, elinewidth=0.7, color=BLUE, label=label
-    )
-    ends = stocks.loc[[stocks["a"].idxmin(), stocks["a"].idxmax()]]
+    printed, ours, margin = stocks["paper_a"], stocks["a"], 1.96 * stocks["a_se"]
+    label = "Stock, with 95% interval"
+    axes.errorbar(printed, ours, margin, fmt="o", ms=4, elinewidth=0.7, color=BLUE, label=label)
+    ends = stocks.loc[[ours.idxmin(), ours.idxmax()]]
     for ticker, x, y in ends[["ticker", "paper_a", "a"]].itertuples(index=False):
         axes.annotate(ticker, (x, y), xytext=(5, -9), textcoords="offset points", fontsize=8)
     axes.margins(0.08)

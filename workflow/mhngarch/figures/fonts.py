@@ -19,6 +19,7 @@ def _letters(texts: Iterable[str]) -> set[str]:
 
 
 def _covered(path: Any, letters: set[str]) -> set[str]:
+    """The `letters` that the font file at `path` has glyphs for."""
     from matplotlib.font_manager import get_font
 
     # A font may be damaged, gone, or made of bitmaps.
@@ -29,7 +30,10 @@ def _covered(path: Any, letters: set[str]) -> set[str]:
 
 
 def _families_with(letters: set[str]) -> list[str]:
-    """Sans-serif first. matplotlib lists fonts once, so it is shown those installed since."""
+    """The installed font families that have any of the `letters`, sans-serif ones first.
+
+    matplotlib caches its list of fonts, so those installed since are added to it here.
+    """
     from matplotlib.font_manager import findSystemFonts, fontManager
 
     for path in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
@@ -52,7 +56,10 @@ def _file_of(family: str) -> Any:
 
 
 def fallback_fonts(texts: Iterable[str]) -> tuple[list[str], set[str]]:
-    """The fewest families that add the missing glyphs, and the characters that none has."""
+    """Choose fonts for the characters of `texts` that the figures' own font lacks.
+
+    Returns a few font families that cover them, and the characters that no installed font has.
+    """
     letters = _letters(texts)
     if letters:
         import matplotlib as mpl

@@ -46,6 +46,7 @@ def _name_assets(axes: Axes, assets: pd.DataFrame) -> None:
 def _frontiers(
     table: pd.DataFrame, title: str, risk_label: str, shown: Sequence[str] | None
 ) -> Figure:
+    """A figure with a panel for each model in `shown`: its frontier, and its assets as dots."""
     figure = sheet(title, 5.2)
     models = dict(list(table.groupby("model", sort=False)))
     models = {name: models[name] for name in shown or models if name in models}

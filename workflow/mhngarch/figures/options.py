@@ -19,13 +19,17 @@ _METHODS = {
 }
 _SMILE_DAYS = (10, 63)
 _LABEL_INCHES = 0.3
+# The x, y and z of a surface, each of shape (maturities, strikes).
+_Mesh = tuple[Floats, Floats, Floats]
 
 
 def _nearest(maturities: np.ndarray, targets: Iterable[float]) -> list[int]:
+    """The distinct maturities that are nearest, by ratio, to the `targets`."""
     return sorted({maturities[np.abs(np.log(maturities / days)).argmin()] for days in targets})
 
 
-def _mesh(rows: pd.DataFrame, method: str, column: str) -> tuple[Floats, Floats, Floats]:
+def _mesh(rows: pd.DataFrame, method: str, column: str) -> _Mesh:
+    """Moneyness, days and `column` in percent, as grids of one method's options."""
     grid = rows[rows["method"] == method].pivot(index="days", columns="moneyness", values=column)
     moneyness, days = np.meshgrid(grid.columns, grid.index)
     return moneyness, days, 100 * grid.to_numpy()
@@ -43,14 +47,12 @@ def _whole_block(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rows[:, None], np.flatnonzero(columns)
 
 
-def _surface(
-    axes: Any, mesh: tuple[Floats, Floats, Floats], label: str, view: tuple[int, int]
-) -> None:
+def _surface(axes: Any, mesh: _Mesh, label: str, elevation: int, azimuth: int) -> None:
     if np.isfinite(mesh[2]).any():
         axes.plot_surface(
             *mesh, cmap="viridis", rstride=1, cstride=1, linewidth=0.15, edgecolor="#FFFFFF80"
         )
-    axes.view_init(*view)
+    axes.view_init(elevation, azimuth)
     axes.set_box_aspect((1.15, 1.15, 0.8))
     labels = ("Strike / spot", "Maturity (days)", label)
     for axis, text in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
@@ -66,7 +68,9 @@ def price_surface(options: pd.DataFrame, side: str) -> Panels:
 
     def draw(axes: Any, rows: pd.DataFrame) -> None:
         mesh = _mesh(rows.assign(price=rows[side] / rows["spot"]), "gaussian", "price")
-        _surface(axes, mesh, "Price (% of spot)", (22, -55 if side == "call" else -125))
+        _surface(
+            axes, mesh, "Price (% of spot)", elevation=22, azimuth=-55 if side == "call" else -125
+        )
         if side == "put":
             # From this side the price axis is on the left, so the page's margin moves there.
             shift = _LABEL_INCHES / axes.figure.get_figwidth()
@@ -83,9 +87,9 @@ def vol_surface(options: pd.DataFrame, method: str) -> Panels:
         gaussian = _mesh(rows, "gaussian", "implied_vol")[2]
         block = _whole_block(np.isfinite(vol) & np.isfinite(gaussian))
         # Smiles change fastest in the first weeks, which a logarithmic axis spreads out.
-        floor = strikes[block], np.log(days[block])
+        x, y = strikes[block], np.log(days[block])
         axes.computed_zorder = False
-        _surface(axes, (*floor, vol[block]), "Volatility (% a year)", (34, -55))
+        _surface(axes, (x, y, vol[block]), "Volatility (% a year)", elevation=34, azimuth=-55)
         if not vol[block].size:
             return
         shown = days[block][:, 0]
@@ -93,7 +97,7 @@ def vol_surface(options: pd.DataFrame, method: str) -> Panels:
         axes.set_yticks(np.log(ticks), map(str, ticks))
         if method == "nig":
             wire = {"color": BLACK, "linewidth": 0.35, "rcount": 6, "ccount": 6}
-            axes.plot_wireframe(*floor, gaussian[block], label="Gaussian closed form", **wire)
+            axes.plot_wireframe(x, y, gaussian[block], label="Gaussian closed form", **wire)
 
     name = "NIG shocks" if method == "nig" else "Gaussian closed form"
     return Panels(f"Implied volatility, {name}", options, draw, three_d=True)
@@ -111,7 +115,7 @@ def smiles(options: pd.DataFrame, ngarch: pd.DataFrame | None = None) -> Panels:
                 smile = rows[(rows["days"] == days) & (rows["method"] == method)]
                 x, vol = smile["moneyness"], 100 * smile["implied_vol"]
                 axes.plot(x, vol, dashes, color=colour, lw=1.2, label=name * (dashes == "-"))
-        for days, dashes in zip(shown, ("-", "--"), strict=False):
+            # An empty line gives the maturity its entry in the legend.
             axes.plot([], [], dashes, color=BLACK, lw=1.2, label=f"{days} days")
 
     table = options[options["days"].isin(shown)]

@@ -4,6 +4,7 @@ import gc
 import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,10 @@ _TITLE = "title"
 
 @dataclass(frozen=True)
 class Panels:
-    """A figure with one panel for each ticker of `table`. `draw` gets the axes and its rows."""
+    """The recipe for a figure with one panel for each ticker of `table`.
+
+    `draw(axes, rows)` draws one ticker's panel. `figure_of` and `save_pages` lay the panels out.
+    """
 
     title: str
     table: pd.DataFrame
@@ -32,17 +36,22 @@ class Panels:
     y_label: str = ""
     three_d: bool = False
 
+    @cached_property
+    def rows_of(self) -> dict[Any, pd.DataFrame]:
+        """The table's rows by ticker, in the table's order."""
+        return dict(list(self.table.groupby("ticker", sort=False)))
+
 
 class _Page(Figure):
     def _repr_png_(self) -> bytes:
-        """A notebook shows a plain Figure only once pyplot has chosen a backend."""
+        """The figure as PNG, so that a notebook shows it even before pyplot has a backend."""
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=100)
         return image.getvalue()
 
 
 def sheet(title: str, height: float, width: float = WIDTH) -> Figure:
-    """A figure that lays itself out, with room for the data set's name below."""
+    """An empty, titled figure with automatic layout and room for a footer. Sizes are in inches."""
     figure = _Page(figsize=(width, height))
     figure.set_layout_engine("constrained", rect=(0, _FOOTER / height, 1, 1 - _FOOTER / height))
     figure.suptitle(title, x=0.01, ha="left", fontsize=12, fontweight="bold", gid=_TITLE)
@@ -50,14 +59,14 @@ def sheet(title: str, height: float, width: float = WIDTH) -> Figure:
 
 
 def notice(title: str, text: str) -> Figure:
-    """In place of a figure that has nothing to show."""
+    """A small figure with only a line of text, to stand in for one that has nothing to show."""
     figure = sheet(title, 1.2)
     figure.text(0.01, 0.45, text, color=GREY)
     return figure
 
 
 def legend_entries(figure: Figure) -> dict[str, Any]:
-    """One handle for each label in any of the figure's panels."""
+    """The legend handles of all the figure's panels by label, with each label once."""
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     return {label: handle for own in pairs for handle, label in own}
 
@@ -69,6 +78,7 @@ def grid_shape(panels: int) -> tuple[int, int]:
 
 
 def shortened(name: str, most: int = 27) -> str:
+    """The name cut to at most `most` characters, with an ellipsis if it was longer."""
     return name if len(name) <= most else f"{name[: most - 1]}\N{HORIZONTAL ELLIPSIS}"
 
 
@@ -82,8 +92,11 @@ def _legend(figure: Figure, height: float) -> None:
             line.set_linewidth(1.6)
 
 
-def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[str]) -> Figure:
-    """Margins are fixed in inches, because automatic layout would draw each page twice more."""
+def _page(panels: Panels, tickers: Sequence[str]) -> Figure:
+    """Draw one page, with a panel for each of `tickers`.
+
+    Margins are fixed in inches, because automatic layout would draw each page twice more.
+    """
     if not tickers:
         return notice(panels.title, NEEDS_STOCK)
     rows, columns = grid_shape(len(tickers))
@@ -96,7 +109,7 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
     figure.text(
         0.01, 1 - 0.1 / height, panels.title, va="top", fontsize=12, fontweight="bold", gid=_TITLE
     )
-    drawn = [ticker in rows_of for ticker in tickers]
+    drawn = [ticker in panels.rows_of for ticker in tickers]
     for number, ticker in enumerate(tickers):
         row, column = divmod(number, columns)
         x, y = column * cell_width + left, _FOOTER + (rows - 1 - row) * cell_height + below
@@ -114,19 +127,13 @@ def _page(panels: Panels, rows_of: dict[str, pd.DataFrame], tickers: Sequence[st
             axes.xaxis.set_label_coords(0.5, -0.24 / tall)
             axes.yaxis.set_label_coords(-0.45 / width, 0.5)
             axes.locator_params(nbins=5)
-        panels.draw(axes, rows_of[ticker])
+        panels.draw(axes, panels.rows_of[ticker])
     _legend(figure, height)
     return figure
 
 
-def _rows_of(drawing: object) -> dict[Any, pd.DataFrame]:
-    if not isinstance(drawing, Panels):
-        return {}
-    return dict(list(drawing.table.groupby("ticker", sort=False)))
-
-
 def texts_in(*values: object) -> Iterator[str]:
-    """The text of tables and options, of which a figure may show any."""
+    """Yield all the text in these tables and options, so that fonts can be found for it."""
     for value in values:
         if isinstance(value, pd.DataFrame):
             for _, column in value.select_dtypes(exclude=["number", "datetime", "bool"]).items():
@@ -141,18 +148,17 @@ def figure_of(
     tickers: Sequence[str] | None = None,
     **options: Any,
 ) -> Figure:
-    """The figure of `draw(*tables, **options)`, unsaved. pyplot and rcParams are left alone.
+    """Call `draw(*tables, **options)` in the package's style, and return the unsaved figure.
 
-    `tickers` are the panels, if it has one for each; by default, the table's first nine.
+    If it has a panel a ticker, `tickers` chooses them; by default, the table's first nine. pyplot
+    and rcParams are left alone.
     """
     with styled(texts_in(*tables, tickers, options)):
-        figure = drawing = draw(*tables, **options)
-        if isinstance(drawing, Panels):
-            rows_of = _rows_of(drawing)
-            shown = list(rows_of)[:_MOST_SHOWN] if tickers is None else list(tickers)
-            figure = _page(drawing, rows_of, shown)
-        assert isinstance(figure, Figure)
-        # Ticks are made on first use, and later ones copy these.
+        figure = draw(*tables, **options)
+        if isinstance(figure, Panels):
+            shown = list(figure.rows_of)[:_MOST_SHOWN] if tickers is None else list(tickers)
+            figure = _page(figure, shown)
+        # Make the ticks while the style is in force: any later ones copy these.
         for axes in figure.axes:
             axes.get_xticklabels()
             axes.get_yticklabels()
@@ -166,19 +172,19 @@ def save_pages(
     description: str,
     manuscript: bool = False,
 ) -> None:
-    """Save each page under its PNG path and as a PDF beside it. A function draws page 1, 2...
+    """Save each page of a drawing under its PNG path, and as a PDF beside it.
 
-    For a `manuscript`, the title and the footer with the `description` are left out.
+    `pages` has each page's tickers. If `drawing` is a function, it is called with 1, 2... For a
+    `manuscript`, the title and the footer with the `description` are left out.
     """
     files = [Path(path) for path in paths]
     # Pages of an earlier run with more tickers would pass for this run's.
     for stale in files[0].with_name("appendix").glob(f"{files[0].stem}_[0-9]*"):
         stale.unlink()
-    rows_of = _rows_of(drawing)
     with styled(texts_in(description, pages)):
         for number, (tickers, png) in enumerate(zip(pages, files, strict=True), start=1):
             if isinstance(drawing, Panels):
-                figure = _page(drawing, rows_of, tickers)
+                figure = _page(drawing, tickers)
             else:
                 figure = drawing if isinstance(drawing, Figure) else drawing(number)
             if manuscript:
@@ -190,6 +196,6 @@ def save_pages(
             # matplotlib projects the unset padding of a surface with gaps, and then discards it.
             with np.errstate(over="ignore", invalid="ignore"):
                 save_figure(figure, png, png.with_suffix(".pdf"), trimmed=manuscript)
-            # A figure is a web of cycles, so that only the collector frees its memory.
+            # Figures hold reference cycles, so only the garbage collector frees their memory.
             if number % 4 == 0 and number < len(pages):
                 gc.collect()

@@ -1,4 +1,4 @@
-"""Tomorrow's portfolio, and the risk of today's book."""
+"""Figures of tomorrow's portfolio, and of the risk of today's book."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,10 @@ _MOST_BARS = 25
 
 
 def largest_rows(rows: pd.DataFrame, by: str, most: int = _MOST_BARS) -> pd.DataFrame:
-    """The rows that are largest in size, highest first and under short names, then the rest."""
+    """The `most` rows that are largest in size in the column `by`, and one that sums the rest.
+
+    They run from the highest value to the lowest, and long names are shortened.
+    """
     rows = rows.sort_values(by, key=abs, ascending=False)
     shown, others = rows[:most].sort_values(by, ascending=False), rows[most:]
     # Errors do not add up.
@@ -22,7 +25,7 @@ def largest_rows(rows: pd.DataFrame, by: str, most: int = _MOST_BARS) -> pd.Data
 
 
 def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
-    """Tomorrow's weights beside their shares of the portfolio's variance."""
+    """Bars of tomorrow's weights, beside their shares of the portfolio's variance."""
     whole = summary.iloc[0]
     held = assets[(assets[["weight", "holding"]] != 0).any(axis=1)].set_index("ticker")
     rows = largest_rows(held[["weight", "risk_share", "holding"]], "weight")
@@ -57,7 +60,7 @@ def weights(assets: pd.DataFrame, summary: pd.DataFrame) -> Figure:
 
 
 def book(positions: pd.DataFrame, summary: pd.DataFrame, in_money: bool = False) -> Figure:
-    """Each position beside its parts of the VaR and ES."""
+    """Bars of each position's size, beside its contributions to the VaR and ES."""
     whole, scale = summary.iloc[0], 1 if in_money else 100
     rows = positions.set_index("ticker")[["position", "VaR", "ES", "VaR_error", "ES_error"]]
     # Cash is the row without a simulation error.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from mhngarch.figures.pages import sheet, shortened
 from mhngarch.figures.portfolio import largest_rows
@@ -25,10 +25,10 @@ def _parts(axes: Axes, underlyings: pd.DataFrame, level: float) -> None:
     axes.axvline(0, color=BLACK, linewidth=0.7)
     axes.grid(axis="y", visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.xaxis.set_major_formatter(FuncFormatter(_amount))
+    axes.xaxis.set_major_formatter(_amount)
 
 
-def _amount(value: float, _: object = None) -> str:
+def _amount(value: float, _position: object) -> str:
     return plain_number(value) if abs(value) < 1e6 else f"{plain_number(value / 1e6)}M"
 
 
@@ -37,11 +37,11 @@ def _ladder(axes: Axes, ladder: pd.DataFrame) -> None:
     axes.plot(100 * rows.index, rows["gain"], "o-", ms=4, color=BLUE, label="Revalued")
     axes.plot(100 * rows.index, rows["delta_gain"], "--", color=GREY, label="By delta alone")
     axes.axhline(0, color=BLACK, linewidth=0.7)
-    axes.yaxis.set_major_formatter(FuncFormatter(_amount))
+    axes.yaxis.set_major_formatter(_amount)
 
 
 def positions(summary: pd.DataFrame, underlyings: pd.DataFrame, ladder: pd.DataFrame) -> Figure:
-    """Each underlying's part of the VaR and ES, beside the ladder of index moves."""
+    """Each underlying's part of the VaR and ES, beside the book's gain as the index moves."""
     whole = summary.iloc[0]
     figure, unit = sheet("The book's risk", 4.6), whole["currency"] or "money"
     left, right = figure.subplots(1, 2)

@@ -32,8 +32,10 @@ def _fix_ticks(axis: Axis) -> None:
 
 @contextmanager
 def _outlines_only() -> Iterator[None]:
-    """A PDF places each glyph itself, yet matplotlib spends most of its time with a font on
-    trimming the rules for placing glyphs. It has no setting for that, so fontTools is told.
+    """Within this context, fonts are embedded in a PDF without their glyph layout tables.
+
+    A PDF places each glyph itself, yet matplotlib spends most of its time with a font on subsetting
+    those tables. It has no setting for that, so fontTools' loader is patched.
     """
     load_font = subset.load_font
 
@@ -51,7 +53,7 @@ def _outlines_only() -> Iterator[None]:
 
 
 def _drawn_band(figure: Figure) -> Bbox:
-    """The full width, between the first and last rows of pixels that hold anything, in inches.
+    """The box, in inches, that has the figure's full width and no blank margin above or below.
 
     matplotlib's own tight box leaves out the labels of a surface's axes.
     """
@@ -63,7 +65,10 @@ def _drawn_band(figure: Figure) -> Bbox:
 
 
 def save_figure(figure: Figure, png: Path, pdf: Path, trimmed: bool = False) -> None:
-    """The figure's layout and ticks are final afterwards. `trimmed` cuts off empty margins."""
+    """Save the figure as PNG and as PDF. `trimmed` cuts off the blank top and bottom margins.
+
+    Its layout or its ticks are computed once for both files, and stay fixed afterwards.
+    """
     if mpl.rcParams["savefig.dpi"] != "figure":
         figure.set_dpi(mpl.rcParams["savefig.dpi"])
     if figure.axes and (engine := figure.get_layout_engine()):

@@ -29,7 +29,7 @@ def correlation(filtered: pd.DataFrame) -> Panels:
 def volatility(table: pd.DataFrame, scale: str, rival: str = "baseline") -> Panels:
     """Each asset's volatility: historical, by the paper's model, and by a `rival`.
 
-    `rival` is "baseline" or "ngarch". `scale` is "annual", or "normalised" to z-scores.
+    `rival` is "baseline" or "ngarch". `scale` is "annual_percent", or "normalised" for z-scores.
     """
     series = {
         "historical": ("Historical (rolling)", GREY),

@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from mhngarch.figures.fonts import fallback_fonts
 
@@ -43,7 +43,7 @@ _STYLE: Any = {
 
 @contextmanager
 def styled(texts: Iterable[str] = ()) -> Iterator[None]:
-    """Figures made or saved inside have this look, and fonts for the characters of `texts`."""
+    """A context in which figures get the package's style, and fonts that can show `texts`."""
     families = [*mpl.rcParams["font.family"], *fallback_fonts(texts)[0]]
     # matplotlib's type 42 is right only for TrueType, and many Asian fonts are OpenType.
     fonts = {"font.family": families, "pdf.fonttype": 42 if len(families) == 1 else 3}
@@ -52,6 +52,7 @@ def styled(texts: Iterable[str] = ()) -> Iterator[None]:
 
 
 def date_axis(axes: Axes, most_ticks: int = 6) -> None:
+    """Give the x axis short date labels, on about `most_ticks` ticks at most."""
     locator = AutoDateLocator(minticks=2, maxticks=most_ticks)
     formats = ["%Y", "%b %Y", "%d %b %Y", "%H:%M", "%H:%M", "%S"]
     axes.xaxis.set_major_locator(locator)
@@ -62,14 +63,18 @@ def date_axis(axes: Axes, most_ticks: int = 6) -> None:
 
 
 def plain_number(value: float, _: object = None) -> str:
+    """Format a tick label with thousands separators, a short exponent and a true minus sign."""
     return re.sub(r"(?<=e)\+?0?|(?<=e-)0", "", f"{value:,g}").replace("-", "\N{MINUS SIGN}")
 
 
 def log_axis(axes: Axes) -> None:
-    """Call after plotting: the ticks suit the range that is drawn."""
+    """Make the y axis logarithmic, with plain numbers as labels.
+
+    Call it after plotting, since the ticks are chosen for the range that is drawn.
+    """
     axes.set_yscale("log", nonpositive="clip")
     low, high = axes.get_ylim()
     locator = LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5))
     axes.yaxis.set_major_locator(locator if high > 5 * low else MaxNLocator(6, steps=[1, 2, 5]))
-    axes.yaxis.set_major_formatter(FuncFormatter(plain_number))
+    axes.yaxis.set_major_formatter(plain_number)
     axes.yaxis.set_minor_locator(NullLocator())

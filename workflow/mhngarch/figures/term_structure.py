@@ -16,6 +16,7 @@ _MOST_CHAINS = 9
 def _chain(axes: Axes, rows: pd.DataFrame) -> None:
     days, first = rows["days"], rows.iloc[0]
     volatility_lines(axes, days, rows, dots=BLACK)
+    # A jump lies between its expiry and the one before.
     jumps = rows.assign(before=days.shift(fill_value=0))[rows["jump"] > 0]
     for before, last in zip(jumps["before"], jumps["days"], strict=True):
         axes.axvspan(before, last, color=GREY, alpha=0.2, lw=0, label="Holds the jump")
@@ -25,7 +26,10 @@ def _chain(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def term_structure(table: pd.DataFrame) -> Figure:
-    """A panel for each chain, or for nine that are evenly spread."""
+    """At-the-money volatility against maturity, with a panel for each option chain.
+
+    Of more than nine chains, nine are shown, evenly spaced through the table.
+    """
     chains = [rows for _, rows in table.groupby(["ticker", "date"], sort=False)]
     if not chains:
         return notice(_TITLE, "Every chain was refused: see the warnings.")

@@ -1,4 +1,4 @@
-"""Wealth through time."""
+"""Figures of strategies' wealth through time."""
 
 import textwrap
 from itertools import cycle
@@ -61,7 +61,7 @@ def shade_events(
 
 
 def _pair(above: Axes, below: Axes, rows: pd.DataFrame) -> None:
-    """One pair's wealth, and the weights that earned it."""
+    """Plot one pair's wealth in the axes `above`, and the weights that earned it `below`."""
     for strategy, own in rows.groupby("strategy", sort=False):
         is_optimal = strategy == "optimal"
         # The optimal rule is drawn on top, where Merton's line cannot hide it.
@@ -142,8 +142,8 @@ def fan(table: pd.DataFrame) -> Figure:
     for axes, (strategy, rows) in zip(panels, table.groupby("strategy", sort=False), strict=True):
         colour, day = STRATEGY_COLOURS[strategy], rows["day"]
         for low, high, alpha in ((5, 95, 0.2), (25, 75, 0.4)):
-            band, label = (rows[f"q{low:02d}"], rows[f"q{high}"]), f"{low}% to {high}%"
-            axes.fill_between(day, *band, color=colour, alpha=alpha, lw=0, label=label)
+            lower, upper, label = rows[f"q{low:02d}"], rows[f"q{high}"], f"{low}% to {high}%"
+            axes.fill_between(day, lower, upper, color=colour, alpha=alpha, lw=0, label=label)
         axes.plot(day, rows["q50"], color=colour, label="Median")
         ruined = rows["ruined"].iloc[-1]
         outcome = f"{ruined:.1%} ruined" if rows["q50"].notna().all() else "not defined"
