@@ -1,4 +1,4 @@
-"""What the report says and shows of the backtest's hard days, ten-day risk and the user's book."""
+"""The report's findings and tables on crisis and earnings days, ten-day risk and a user's book."""
 
 from collections.abc import Iterator
 
@@ -23,18 +23,21 @@ VAR_NOTE = (
 
 
 def var_rows(tests: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `statistics.var_tests` under a reader's headings, less the tests not made."""
+    """The table of `statistics.var_tests` with readable headings, without the tests not made."""
     headings = {"model": "Model", "days": "Days", "breaches": "Breaches"} | VAR_TESTS
     headings |= {
         "traffic_light": "Basel light (all days)",
         "recent_breaches": "Breaches (last 250)",
+        "recent_traffic_light": "Basel light (last 250)",
     }
-    headings |= {"recent_traffic_light": "Basel light (last 250)"}
     return headed(tests.dropna(axis=1, how="all"), headings)
 
 
 def your_book_views(risk: pd.DataFrame) -> Iterator[View]:
-    """The 99% tests of the user's book, the recommended model first; nothing without a book."""
+    """Yield the table of 99% VaR tests of the user's book, the recommended model first.
+
+    Nothing is yielded if the backtest had no such book.
+    """
     if len(risk) and len(rows := risk[(risk["portfolio"] == YOUR_BOOK) & (risk["level"] == 0.99)]):
         rows = rows.sort_values("model", key=lambda model: model != "ngarch_dcc", kind="stable")
         rows = var_rows(rows.astype({"recent_breaches": int}))
@@ -43,13 +46,17 @@ def your_book_views(risk: pd.DataFrame) -> Iterator[View]:
 
 
 def _rates(rates: pd.Series, models: tuple[str, ...]) -> str:
+    """A phrase with the first model's breach rate, and its rivals' in parentheses."""
     own, *others = models
     rivals = ", ".join(f"{LABELS[model]} {rates[model]:.1%}" for model in others)
     return f"{rates[own]:.1%} of the time with {LABELS[own]} ({rivals})"
 
 
 def _pooled(tables: Tables, kind: str) -> pd.DataFrame:
-    """The stocks together, or the index if it is alone."""
+    """The hard-day rows of all stocks pooled, or the index's if there is no stock.
+
+    They are the rows of the table's first ticker.
+    """
     rows = tables.get(f"backtest_{kind}", pd.DataFrame(columns=["ticker"]))
     return rows[rows["ticker"].isin(rows["ticker"][:1])]
 
@@ -74,10 +81,9 @@ def hard_day_views(tables: Tables) -> Iterator[View]:
     """The tables of crisis days, earnings days and ten-day periods."""
     headings = {"model": "Model", "days": "Days of all assets"}
     headings |= {f"breach_rate_{n}": f"{n}% VaR breaches (% of days)" for n in (95, 99)}
+    headings |= VOLATILITY_RATIO | {"log_score": "Log score"}
     for kind, note in _KINDS.items():
-        shown = headed(
-            _pooled(tables, kind), headings | VOLATILITY_RATIO | {"log_score": "Log score"}
-        )
+        shown = headed(_pooled(tables, kind), headings)
         note += " The full table has each asset."
         yield View("Backtest", f"{kind.capitalize()} days", f"backtest_{kind}", note, shown)
     if "backtest_ten_day_risk" in tables:

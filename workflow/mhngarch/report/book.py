@@ -1,4 +1,4 @@
-"""What the report, and a `Risk` at the prompt, say and show of the book that is held."""
+"""Findings and tables on the risk of a book of stocks, for the report and the API's `Risk`."""
 
 from collections.abc import Iterator
 
@@ -17,12 +17,16 @@ NOTE = (
 
 
 def book_title(summary: pd.Series) -> str:
+    """A title such as "The book's 99% risk over 10 days"."""
     days = counted(int(summary["horizon"]), "day")
     return f"The book's {100 * summary['level']:g}% risk over {days}"
 
 
 def book_rows(positions: pd.DataFrame, summary: pd.Series, in_money: bool = False) -> pd.DataFrame:
-    """The whole book, then its positions from the one that matters most."""
+    """The table of VaR and ES: the whole book first, then its positions by the size of their ES.
+
+    Amounts are in percent of wealth or, `in_money`, in a unit that suits the book's size.
+    """
     rows = positions.sort_values("ES", key=abs, ascending=False)
     whole = {"ticker": "(book)", "position": rows["position"].sum(), "VaR_share": 1, "ES_share": 1}
     rows = pd.concat([pd.DataFrame([summary.to_dict() | whole]), rows], ignore_index=True)
@@ -40,7 +44,7 @@ def book_rows(positions: pd.DataFrame, summary: pd.Series, in_money: bool = Fals
 
 
 def book_findings(tables: Tables) -> Iterator[str]:
-    """A sentence on the risk of the config's `holdings`, if it has any."""
+    """Yield a sentence on the risk of the config's `holdings`, if it has any."""
     if len(tables.get("book", ())):
         whole, rows = tables["book_summary"].iloc[0], tables["book"]
         largest = rows[rows["ES_error"] > 0].nlargest(3, "ES")
@@ -53,7 +57,7 @@ def book_findings(tables: Tables) -> Iterator[str]:
 
 
 def book_views(tables: Tables) -> Iterator[View]:
-    """The table of that risk by position."""
+    """Yield the table of VaR and ES by position of the config's `holdings`, if it has any."""
     if len(tables.get("book", ())):
         whole = tables["book_summary"].iloc[0]
         note = f"Positions and losses are shares of wealth. {NOTE}"

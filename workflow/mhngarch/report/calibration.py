@@ -13,14 +13,14 @@ SECTION = "Calibration"
 
 
 def _by_chain(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
-    """`headed`, after each row's ticker, date and method."""
+    """The `headed` table of `rows`, with the ticker, date and method as its first columns."""
     dates, methods = rows["date"].dt.strftime("%Y-%m-%d"), rows["method"].map(METHOD_NAMES)
     keys = {name: name.capitalize() for name in ("ticker", "date", "method")}
     return headed(rows.assign(date=dates, method=methods), {**keys, **headings})
 
 
 def errors_by_method(summary: pd.DataFrame) -> pd.DataFrame:
-    """The summary as the report shows it, with errors in volatility points."""
+    """The table of pricing errors by option chain and method, in volatility points."""
     headings = {"quotes": "Quotes", "rmse": "Error (vol points)", "bias": "Bias (vol points)"}
     table = _by_chain(summary, headings | {"inside_spread": "Inside spread (%)"})
     if "jump" in summary and (jumps := summary["jump"] > 0).any():
@@ -30,6 +30,7 @@ def errors_by_method(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def _implied_moves(summary: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence on the earnings moves that each ticker's latest chain implies, if any."""
     latest = summary[summary["method"] == "power"].sort_values("date").groupby("ticker").tail(1)
     jumps = latest[latest["jump"] > 0]
     moves = [
@@ -41,6 +42,7 @@ def _implied_moves(summary: pd.DataFrame) -> Iterator[str]:
 
 
 def calibration_findings(tables: Tables) -> Iterator[str]:
+    """Yield sentences on how near each pricing method comes to the market's quotes."""
     summary = tables.get("calibration", pd.DataFrame())
     if summary.empty:
         return
@@ -68,7 +70,10 @@ def calibration_findings(tables: Tables) -> Iterator[str]:
 
 
 def _errors_by(errors: pd.DataFrame, by: str) -> pd.DataFrame:
-    """The root mean square over each ticker's quotes of all dates."""
+    """Root mean square errors in volatility points by ticker and method, with all dates pooled.
+
+    `by` is "maturity" or "moneyness", whose groups become the columns.
+    """
     rows = errors[errors["by"] == by]
     rows = rows.assign(squares=rows["quotes"] * rows["rmse"] ** 2)
     sums = rows.groupby(["ticker", "method", "group"], sort=False)[["squares", "quotes"]].sum()
@@ -81,16 +86,14 @@ def _errors_by(errors: pd.DataFrame, by: str) -> pd.DataFrame:
 
 def _parameters(summary: pd.DataFrame) -> pd.DataFrame:
     headings = {"power": "Power", "persistence": "Persistence"}
-    headings |= {name: name for name in ("omega", "alpha", "beta", "theta", "eta", "skew")}
-    headings |= {
-        "theta": "theta*",
-        "today": "Own volatility today (% a day)",
-        "premium": "Premium k",
-    }
+    headings |= {name: name for name in ("omega", "alpha", "beta")}
+    headings |= {"theta": "theta*", "eta": "eta", "skew": "skew"}
+    headings |= {"today": "Own volatility today (% a day)", "premium": "Premium k"}
     return _by_chain(summary.assign(today=summary["next_variance"] ** 0.5), headings)
 
 
 def calibration_views(tables: Tables) -> Iterator[View]:
+    """Yield the tables of pricing errors, calibrated parameters and dropped quotes."""
     summary = tables.get("calibration", pd.DataFrame())
     if summary.empty:
         return

@@ -1,4 +1,4 @@
-"""The scorecard for a reader: its verdict in words, its claims in groups, and Table 1."""
+"""Turn the scorecard into text: the overall verdict, the claims in groups, and Table 1."""
 
 import re
 from collections import Counter
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.output.labels import PAPER_SECTIONS, VERDICTS
+from mhngarch.output.labels import LABELS, PAPER_SECTIONS, VERDICTS
 from mhngarch.paper.data_set import SCORECARD_COLUMNS, TABLE_ONE
 
 _HEADINGS = {
@@ -29,7 +29,6 @@ _TABLE_ONE = {
     | {"d_mean": ("d(m)", 0, 3), "omega": _SHARED["omega"], "alpha": ("alpha", 0, 3)}
     | {"beta": ("beta", 0, 3), "d_vol": ("d(v)", 0, 3)},
 }
-_MODEL_NAMES = {"mhn": "MHN-GARCH", "baseline": "ARFIMA-FIGARCH"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class ClaimSection:
 
 
 def _complete(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """Every column, as text. A scorecard from an earlier release has fewer."""
+    """The scorecard as text. Columns that an earlier release did not write are added, empty."""
     return scorecard.reindex(columns=SCORECARD_COLUMNS).astype(object).fillna("").astype(str)
 
 
@@ -57,6 +56,7 @@ def _is_printed_only(card: pd.DataFrame) -> bool:
 
 
 def _sentences(claim: dict) -> list[str]:
+    """The distinct sentences that explain a claim's verdicts."""
     reading = claim["reading"] and f"{_POST_HOC}: {claim['reading']}"
     text = " ".join(filter(None, (claim["reason"], reading, claim["printed_reason"])))
     return list(dict.fromkeys(re.split(r"(?<=\.) (?=[A-Z0-9])", text)))
@@ -68,6 +68,7 @@ def _tally(verdicts: pd.Series) -> str:
 
 
 def _groups(scorecard: pd.DataFrame, key: str) -> dict[str, ClaimSection]:
+    """The claims grouped by the column `key`, with shared sentences turned into numbered notes."""
     card, numbers, groups = _complete(scorecard), dict[str, int](), {}
     sentences = dict(zip(card.index, map(_sentences, card.to_dict("records")), strict=True))
     uses = Counter(text for own in sentences.values() for text in own)
@@ -109,7 +110,7 @@ def _counts(verdicts: pd.Series) -> str:
 
 
 def headline(scorecard: pd.DataFrame) -> list[str]:
-    """The verdict on the paper, in a few sentences."""
+    """Sentences on how many of the paper's claims are reproduced, and why others are not."""
     card = _complete(scorecard)
     twice = card[card["printed_verdict"] != ""]
     ours, printed, plain = (
@@ -138,7 +139,7 @@ def headline(scorecard: pd.DataFrame) -> list[str]:
 
 
 def preamble(scorecard: pd.DataFrame) -> list[str]:
-    """What a reader must know before the verdicts: whose data, and which choices are ours."""
+    """Paragraphs to read before the verdicts: whose data was used, and which choices are ours."""
     card = _complete(scorecard)
     source = [
         "Everything here follows from the paper's printed Table 1. No price was read, and "
@@ -169,7 +170,7 @@ def _cell(value: float, power: int, decimals: int, form: str = "{}") -> str:
 
 
 def table_one_beside(comparison: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Table 1 as text, by title: for each ticker, the printed row and then ours."""
+    """Table 1 as text, one table a model under its title: each printed row, with ours below it."""
     panels = {}
     for model, columns in _TABLE_ONE.items():
         rows = []
@@ -185,7 +186,7 @@ def table_one_beside(comparison: pd.DataFrame) -> dict[str, pd.DataFrame]:
                 )
             rows += [printed, ours]
         title = (
-            f"{_MODEL_NAMES[model]}, printed and ours (standard errors in parentheses; "
+            f"{LABELS[model]}, printed and ours (standard errors in parentheses; "
             "* agrees within the tolerance)"
         )
         headings = ["Ticker", "Row", *(heading for heading, *_ in columns.values())]

@@ -1,4 +1,4 @@
-"""What each section of a page holds, with the reader's question first."""
+"""Sort a run's findings, figures and tables into the sections of a page."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,6 +27,7 @@ SECTIONS = {
     "Estimates": (),
     "Diagnostics": ("qq",),
 }
+# How many of a section's tables are shown at once; by default none.
 _OPEN_TABLES = {
     "Today": 1,
     "Positions": 5,
@@ -40,7 +41,10 @@ _OPEN_TABLES = {
 
 @dataclass(frozen=True)
 class Section:
-    """`figures` are names. The first `open_views` tables are shown at once."""
+    """One section of a page: its sentences, the names of its figures, and its tables.
+
+    `figures` and the first `open_views` tables are shown at once. The rest are folded away.
+    """
 
     title: str
     findings: list[str]
@@ -58,7 +62,7 @@ def outlook_rows(tables: Tables, forecast_variance: str) -> dict[str, pd.DataFra
 
 
 def all_findings(tables: Tables) -> dict[str, list[str]]:
-    """Sentences by section, from the tables of a whole run or of one part."""
+    """All the findings, as sentences by section. `tables` may be a whole run's or one part's."""
     found = findings_by_section(tables) | {
         "Calibration": list(calibration.calibration_findings(tables)),
         "Positions": list(positions.position_findings(tables)),
@@ -72,7 +76,7 @@ def all_findings(tables: Tables) -> dict[str, list[str]]:
 
 
 def all_views(tables: Tables, gamma: float) -> list[View]:
-    """The tables to show that have any rows, of a whole run or of one part."""
+    """All the tables to show, except empty ones. `tables` may be a whole run's or one part's."""
     shown = views(tables, gamma)
     if "overview" in tables:
         shown += [today_view(tables), *portfolio.portfolio_views(tables)]
@@ -87,9 +91,10 @@ def all_views(tables: Tables, gamma: float) -> list[View]:
 def sections(
     tables: Tables, figures: Mapping[str, str], gamma: float, shown: list[View] | None = None
 ) -> list[Section]:
-    """`figures` gives each figure's section, and `shown` the views, if not all of them.
+    """The page's sections in order, without those that have no figure and no table.
 
-    A section with nothing to show is left out.
+    `figures` maps each figure's name to its section. `shown` has the tables to place; by default,
+    `all_views` at the risk aversion `gamma`.
     """
     shown = all_views(tables, gamma) if shown is None else shown
     found, result = all_findings(tables), []
@@ -98,6 +103,6 @@ def sections(
         own_views = [view for view in shown if view.section == title]
         if own or own_views:
             opened, folded = [n for n in first if n in own], [n for n in own if n not in first]
-            parts = opened, folded, own_views, _OPEN_TABLES.get(title, 0)
-            result.append(Section(title, found.get(title, []), *parts))
+            findings, open_views = found.get(title, []), _OPEN_TABLES.get(title, 0)
+            result.append(Section(title, findings, opened, folded, own_views, open_views))
     return result

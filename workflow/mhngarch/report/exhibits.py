@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Exhibit:
-    """`name` is our figure's or table's, by which the scorecard's claims refer to it.
+    """A numbered figure or table of the paper, and which of our outputs reproduces it.
 
-    `pages` are those of our figure that it takes: the first has the featured stocks.
+    `name` is our figure's or table's, by which the scorecard's claims refer to it. `stem` is its
+    file's name in paper/, without a suffix. `pages` selects from our figure's pages, of which the
+    first has the featured stocks.
     """
 
     label: str
@@ -19,6 +21,7 @@ class Exhibit:
 
     @property
     def anchor(self) -> str:
+        """The exhibit's HTML id, such as "figure-3"."""
         return "-".join(self.stem.split("_")[:2]).replace("-0", "-")
 
 
@@ -62,7 +65,7 @@ LATEX_TABLES = {
 
 
 def numbered_pages(exhibit: Exhibit, count: int) -> dict[int, str]:
-    """The stem in paper/ of each page that the exhibit takes from a figure of `count` pages."""
+    """Map each page that the exhibit takes, of a figure's `count`, to its file stem in paper/."""
     return {
         page: f"{exhibit.stem}_page_{place + 1}" if place else exhibit.stem
         for place, page in enumerate(range(count)[exhibit.pages])
@@ -70,7 +73,10 @@ def numbered_pages(exhibit: Exhibit, count: int) -> dict[int, str]:
 
 
 def numbered_figures(files: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
-    """Each file with its stem in paper/. `files` has each figure's pages, by name."""
+    """Yield each figure file with the stem of its numbered copy in paper/.
+
+    `files` maps a figure's name to the files of its pages.
+    """
     for exhibit in (*MAIN, *APPENDIX):
         own = files.get(exhibit.name, ())
         for page, stem in numbered_pages(exhibit, len(own)).items():

@@ -12,10 +12,12 @@ RECOMMENDED = "the recommended model (NGARCH)"
 
 
 def _nearest(values: pd.Series, target: float) -> pd.Series:
+    """A mask of the entries that equal the value nearest to `target`."""
     return values == values.iloc[(values - target).abs().argmin()]
 
 
 def _loadings(tables: Tables) -> str:
+    """A sentence that compares our loadings and likelihoods with the printed Table 1's."""
     comparison = tables["paper_comparison"]
     gap = (comparison["a"] - comparison["paper_a"]).abs()
     shortfall = comparison["loglik"] - comparison["paper_loglik_rounding"]
@@ -29,7 +31,7 @@ def _loadings(tables: Tables) -> str:
 
 
 def _verdict(tables: Tables) -> Iterator[str]:
-    """Only the paper's own data, or its printed table, can be judged."""
+    """Yield the verdict on the paper, if the run used the paper's data or its printed table."""
     if "paper_comparison" in tables or "printed_parameters" in tables:
         yield from headline(tables["scorecard"])
     if "paper_comparison" in tables:
@@ -64,14 +66,14 @@ def _independence(tables: Tables) -> Iterator[str]:
 
 
 def at_the_money(options: pd.DataFrame) -> pd.DataFrame:
-    """The options nearest to the money and to a month."""
+    """The options whose strike is nearest to spot and whose maturity is nearest to 21 days."""
     if options.empty:
         return options
     return options[_nearest(options["moneyness"], 1) & _nearest(options["days"], 21)]
 
 
 def forecast_options(tables: Tables) -> pd.DataFrame:
-    """Near the money, from the same model as the Today table."""
+    """The at-the-money options, priced by the model that makes tomorrow's forecasts."""
     if forecast_model(tables) == RECOMMENDED:
         return at_the_money(tables["options_ngarch"])
     return at_the_money(tables["options"]).query("method == 'nig'")
@@ -90,29 +92,29 @@ def _recommended_options(tables: Tables) -> Iterator[str]:
 
 
 def _options(tables: Tables) -> str:
+    """A sentence on how heavy tails and the paper's method move at-the-money implied volatility."""
     rows = at_the_money(tables["options"])
     vol = 100 * rows.pivot(index="ticker", columns="method", values="implied_vol")
     fitted = tables["parameters" if "parameters" in tables else "printed_parameters"]
     stocks = vol.drop(fitted["ticker"].iloc[0], errors="ignore")
+    days, shift = rows["days"].iloc[0], stocks.sub(stocks["gaussian"], axis=0).median()
     if "nig" not in vol:
         return (
-            f"At {rows['days'].iloc[0]} days and near the money, the paper's method, which omits "
-            "index risk, moves the median stock's implied volatility by "
-            f"{(stocks['as_printed'] - stocks['gaussian']).median():+.1f} points from the "
-            "Gaussian closed form."
+            f"At {days} days and near the money, the paper's method, which omits index risk, "
+            f"moves the median stock's implied volatility by {shift['as_printed']:+.1f} points "
+            "from the Gaussian closed form."
         )
     if stocks.empty:
         return (
-            f"In the paper's model, at {rows['days'].iloc[0]} days and near the money, the "
-            f"implied volatility is {vol['nig'].iloc[0]:.1f}% with heavy tails, and "
-            f"{vol['gaussian'].iloc[0]:.1f}% without."
+            f"In the paper's model, at {days} days and near the money, the implied volatility is "
+            f"{vol['nig'].iloc[0]:.1f}% with heavy tails, and {vol['gaussian'].iloc[0]:.1f}% "
+            "without."
         )
     return (
-        f"In the paper's model, at {rows['days'].iloc[0]} days and a strike of "
-        f"{rows['moneyness'].iloc[0]:.0%} of spot, heavy tails move the median stock's implied "
-        f"volatility by {(stocks['nig'] - stocks['gaussian']).median():+.1f} points from the "
-        "Gaussian closed form. The paper's method, which omits index risk, moves it by "
-        f"{(stocks['as_printed'] - stocks['gaussian']).median():+.1f} points."
+        f"In the paper's model, at {days} days and a strike of {rows['moneyness'].iloc[0]:.0%} of "
+        f"spot, heavy tails move the median stock's implied volatility by {shift['nig']:+.1f} "
+        "points from the Gaussian closed form. The paper's method, which omits index risk, moves "
+        f"it by {shift['as_printed']:+.1f} points."
     )
 
 
@@ -134,6 +136,7 @@ def _allocation(tables: Tables) -> str:
 
 
 def _versus(summary: pd.DataFrame, model: str, score: str) -> str:
+    """A phrase on which rivals `model` beats, loses to or ties, by Diebold-Mariano tests at 5%."""
     rivals = summary[summary["model"] != model]
     statistic = f"{score}_dm_ngarch" if model == "ngarch" else f"{score}_dm"
     clear, ahead = rivals[f"{statistic}_p"] < 0.05, rivals[statistic] > 0
@@ -146,6 +149,7 @@ def _versus(summary: pd.DataFrame, model: str, score: str) -> str:
 
 
 def backtest_findings(tables: Tables) -> Iterator[str]:
+    """Yield sentences on the out-of-sample forecasts, VaR breaches and CRRA strategy."""
     summary, scores = tables["backtest_summary"], tables["backtest_scores"]
     rows = summary.set_index("model")
     for model in filter(rows.index.__contains__, ("ngarch", "mhn_nig")):
@@ -177,7 +181,7 @@ def backtest_findings(tables: Tables) -> Iterator[str]:
 
 
 def forecast_model(tables: Tables) -> str:
-    """Whose numbers those for tomorrow are."""
+    """The name, for use in a sentence, of the model that made tomorrow's forecasts."""
     keys = tables["overview"].get("model", ())
     return RECOMMENDED if "ngarch_dcc" in set(keys) else "Heston and Nandi's variance"
 
@@ -195,13 +199,16 @@ def _volatility(tables: Tables) -> Iterator[str]:
 
 
 def findings_by_section(tables: Tables) -> dict[str, list[str]]:
-    """The findings that `tables` allow, which may be those of one part of a run."""
-    has_papers = "wel" in tables
+    """The findings on the scorecard, fits, options, allocation and backtest, by section.
+
+    `tables` may be those of one part of a run. A section whose tables are missing has no sentences.
+    """
+    has_paper_part = "wel" in tables
     return {
         "Scorecard": list(_verdict(tables)),
         "Volatility": list(_volatility(tables)),
         "Diagnostics": [_fit(tables), *_independence(tables)] if "diagnostics" in tables else [],
-        "Options": [*_recommended_options(tables), *([_options(tables)] if has_papers else [])],
+        "Options": [*_recommended_options(tables), *([_options(tables)] if has_paper_part else [])],
         "Allocation": [_allocation(tables)] if "wealth" in tables else [],
         "Backtest": list(backtest_findings(tables)) if "backtest_summary" in tables else [],
     }

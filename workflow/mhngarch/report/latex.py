@@ -50,7 +50,7 @@ _MOST_GAMMAS = 7
 
 
 def escape(text: str) -> str:
-    """Text that LaTeX prints as it stands."""
+    """Escape LaTeX's special characters, so that the text prints as it stands."""
     return "".join(_ESCAPES.get(character, character) for character in text)
 
 
@@ -80,12 +80,13 @@ def _longtable(
 
 
 def _fragment(*parts: str, size: str = "small", gap: int = 4) -> str:
-    """A file to `\\input`, whose font size and column gap (in points) end with it."""
+    """Join `parts` into a file to `\\input`, with its own font size and column gap (in points)."""
     start = rf"\begingroup \{size} \setlength{{\tabcolsep}}{{{gap}pt}}"
     return "\n".join([r"% Needs \usepackage{booktabs,longtable}.", start, *parts, "\\endgroup\n"])
 
 
 def _panel(table: pd.DataFrame, prefix: str, columns: dict[str, tuple], caption: str) -> str:
+    """One model's half of Table 1, from the columns that start with `prefix`."""
     headings = [
         f"$10^{power}{symbol}$" if power else f"${symbol}$" for symbol, power, _ in columns.values()
     ]
@@ -121,7 +122,7 @@ def table_one_latex(table: pd.DataFrame, description: str) -> str:
 
 
 def _figures(value: float) -> str:
-    """Three significant figures, with a power of ten if the number is very small or large."""
+    """Format a number to three significant figures, with a power of ten if it is tiny or huge."""
     if not math.isfinite(value):
         return "--"
     digits, _, power = (f"{value:#.3g}" if value else "0").partition("e")
@@ -129,7 +130,7 @@ def _figures(value: float) -> str:
 
 
 def _few(gammas: Sequence[float]) -> list[float]:
-    """No more columns than fit a page: the whole numbers, then an even selection."""
+    """Thin out risk aversions until they fit across a page: to whole numbers, then evenly."""
     whole = [gamma for gamma in gammas if gamma % 1 == 0]
     shown = list(gammas) if len(gammas) <= _MOST_GAMMAS or len(whole) < 2 else whole
     return shown[:: math.ceil(len(shown) / _MOST_GAMMAS)]

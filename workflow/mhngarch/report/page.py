@@ -19,6 +19,7 @@ from mhngarch.report.contents import sections
 from mhngarch.report.replication import replication
 from mhngarch.report.units import as_text
 
+# File names are written in full, so that a change to a template makes its page stale.
 _TEMPLATES = {"base": "page.html", "paper": "paper.html", "outlook": "outlook.html"}
 # Beyond these, appendix pages are linked and tables are cut short, so that the page still opens.
 _MOST_EMBEDDED_PAGES = 4
@@ -26,7 +27,10 @@ _MOST_ROWS = 600
 
 
 def embedded(path: Path | IO[bytes]) -> dict[str, Any]:
-    """A PNG as a data URL, with its size. WebP takes about a quarter of the PNG's bytes."""
+    """A PNG as a data URL for an <img> tag, with its width and height in pixels.
+
+    It is re-encoded as WebP, which takes about a quarter of the bytes.
+    """
     buffer = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").save(buffer, "WEBP", quality=85, method=0)
@@ -35,6 +39,7 @@ def embedded(path: Path | IO[bytes]) -> dict[str, Any]:
 
 
 def _figure(name: str, described: Mapping[str, Any], caption: str, folder: Path) -> dict[str, Any]:
+    """What the templates need to show a figure: its title, caption, section and pages."""
     title, _, text = caption.partition("\n\n")
     pages = []
     for number, tickers in enumerate(described["pages"]):
@@ -96,14 +101,15 @@ def render_report(
     folder: Path,
     threads: int = 1,
 ) -> str:
-    """`run` has the config, the manifest, the data's description and each figure's pages.
+    """The HTML of report.html or outlook.html, with the figures in the run's `folder` embedded.
 
-    Its `part` chooses the page, by default the paper's, and its `links` say where tables are.
+    `run` has the config, the manifest, the data's description and each figure's pages. Its `part`
+    is "paper" (the default) or "outlook", and its `links` say where the tables' files are.
     """
     with ThreadPoolExecutor(threads) as pool:
-        names = list(run["figures"])
-        made = pool.map(lambda n: _figure(n, run["figures"][n], captions[n], folder), names)
-        figures = dict(zip(names, made, strict=True))
+        plans = run["figures"]
+        made = pool.map(lambda name: _figure(name, plans[name], captions[name], folder), plans)
+        figures = dict(zip(plans, made, strict=True))
     part, gamma = run.get("part", "paper"), run["config"]["gamma"]
     if part == "paper":
         contents = replication(tables, figures, gamma)

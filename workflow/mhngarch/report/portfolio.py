@@ -1,4 +1,4 @@
-"""What the report says and shows of tomorrow's portfolio, and of the tests of portfolios' risk."""
+"""The report's findings and tables on tomorrow's portfolio, and on the backtest of portfolios."""
 
 import math
 from collections.abc import Iterator
@@ -12,13 +12,14 @@ from mhngarch.report.views import View
 
 
 def _held(tables: Tables) -> pd.DataFrame:
+    """The assets that are held today or tomorrow, the largest weight first."""
     assets = tables["portfolio"]
     rows = assets[(assets[["weight", "holding"]] != 0).any(axis=1)]
     return rows.sort_values("weight", key=abs, ascending=False)
 
 
 def portfolio_findings(tables: Tables) -> Iterator[str]:
-    """Sentences on tomorrow's portfolio, from the tables `portfolio` and `portfolio_summary`."""
+    """Yield a summary of tomorrow's portfolio: its largest weights, volatility, VaR and ES."""
     whole, held = tables["portfolio_summary"].iloc[0], _held(tables).query("weight != 0")
     opening = f"Under {forecast_model(tables)}, " if "model" in whole else "In this model, "
     opening += f"tomorrow's portfolio at risk aversion {whole['gamma']:g}"
@@ -35,7 +36,7 @@ def portfolio_findings(tables: Tables) -> Iterator[str]:
 
 
 def risk_findings(tables: Tables) -> Iterator[str]:
-    """Sentences on the tests of portfolios, from `backtest_risk` and `backtest_performance`."""
+    """Yield sentences on portfolios' out-of-sample VaR, volatility and certainty equivalent."""
     risk = tables["backtest_risk"]
     rates = risk[risk["level"] == 0.99].set_index(["portfolio", "model"])["breach_rate"]
     model = "ngarch_dcc" if "ngarch_dcc" in set(risk["model"]) else "mhn_dcc"
@@ -62,7 +63,7 @@ def risk_findings(tables: Tables) -> Iterator[str]:
 
 
 def portfolio_views(tables: Tables) -> Iterator[View]:
-    """Tables of tomorrow's weights and their risk, in a reader's units."""
+    """Yield the tables of tomorrow's weights and of the portfolio's risk."""
     rows, whole = _held(tables), tables["portfolio_summary"]
     headings = {"ticker": "Ticker", "weight": "Weight (%)", "risk_share": "Share of variance (%)"}
     headings |= {"expected_return": "Expected return (% a year)", "source": "Its source"}
@@ -87,7 +88,7 @@ def portfolio_views(tables: Tables) -> Iterator[View]:
 
 
 def risk_views(tables: Tables) -> Iterator[View]:
-    """The table of out-of-sample tests of portfolios' VaR and ES, from `backtest_risk`."""
+    """Yield the table of out-of-sample tests of portfolios' 99% VaR and ES."""
     risk = tables["backtest_risk"]
     headings = {"portfolio": "Portfolio", "model": "Model", "days": "Days"}
     headings |= VAR_TESTS | VOLATILITY_RATIO

@@ -1,4 +1,4 @@
-"""What a page, the command and a notebook say and show of a book of stocks and options."""
+"""Findings and tables on a book of stocks and options, for the pages, the command and the API."""
 
 from collections.abc import Iterator, Mapping
 
@@ -12,7 +12,7 @@ from mhngarch.report.views import View
 _SECTION = "Positions"
 _GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega"}
 _AMOUNTS = (*_GREEKS, "VaR", "ES_975", "VaR_alone", "gain", "delta_gain")
-# A table writes out numbers below this in full.
+# A table writes out numbers below `_LONGEST` in full, and larger ones in a larger unit.
 _LONGEST, _UNITS = 1e7, ((1, ""), (1e3, " (thousands)"), (1e6, " (millions)"))
 PARTS = (
     "The parts add up to the book's VaR and ES, and a hedge's are negative. Delta is the amount of "
@@ -23,12 +23,16 @@ INSTANT = "The move comes at once, and implied volatilities follow the model's v
 
 
 def money(amount: float) -> str:
-    """Whole units, but for a small amount."""
+    """Format an amount of money: in whole units from 100 up, and with two decimals below that."""
     return f"{amount:z,.0f}" if abs(amount) >= 100 else f"{amount:z.2f}"
 
 
 def in_money(rows: pd.DataFrame, headings: Mapping[str, str], scale: float) -> pd.DataFrame:
-    """`headed`, with large amounts in thousands, and with decimals only if `scale` is small."""
+    """The `headed` table of `rows`, with its amounts of money scaled and rounded for reading.
+
+    Large amounts are in thousands or millions. `scale` is a typical amount, such as the book's ES:
+    two decimals are kept only if it is under 100 of the unit shown.
+    """
     amounts = [name for name in headings if name in _AMOUNTS and name in rows]
     largest = np.abs(np.nan_to_num(rows[amounts].to_numpy(float))).max(initial=0)
     size, unit = next((pair for pair in _UNITS if largest < _LONGEST * pair[0]), _UNITS[-1])
@@ -38,7 +42,10 @@ def in_money(rows: pd.DataFrame, headings: Mapping[str, str], scale: float) -> p
 
 
 def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) -> pd.DataFrame:
-    """The rows that matter most come first. `first` are the headings before the value."""
+    """The table of value, greeks and risk of each part of a book, by the size of its ES.
+
+    `whole` is the book's summary, and `first` has the headings of the leading columns.
+    """
     ordered = rows.sort_values("ES_975", key=abs, ascending=False)
     headings = {**first, **_GREEKS, "VaR": f"{100 * whole['level']:g}% VaR", "ES_975": "97.5% ES"}
     headings |= {"VaR_share": "Share of VaR (%)", "VaR_alone": "VaR alone"}
@@ -46,7 +53,7 @@ def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) ->
 
 
 def headline(whole: pd.Series) -> list[str]:
-    """The book's risk, value and greeks, from its summary."""
+    """Two paragraphs from the book's summary: its VaR and ES, and its value and greeks."""
     level, days = f"{100 * whole['level']:g}%", counted(int(whole["horizon"]), "trading day")
     other = "" if whole["level"] == 0.975 else f" The {level} ES is {money(whole['ES'])}."
     return [
@@ -64,7 +71,10 @@ def _gain(amount: float) -> str:
 
 
 def position_findings(tables: Tables) -> Iterator[str]:
-    """From the `risk_` tables. What was left out comes first."""
+    """Yield sentences on the book's risk and stress tests, if there are `risk_*` tables.
+
+    Holdings that could not be valued are named first, since every figure leaves them out.
+    """
     if "risk_summary" not in tables:
         return
     whole = tables["risk_summary"].iloc[0]
@@ -111,7 +121,7 @@ def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
 
 
 def position_views(tables: Tables) -> Iterator[View]:
-    """From the `risk_` tables."""
+    """Yield the tables of the book's risk and stress tests, if there are `risk_*` tables."""
     if "risk_summary" not in tables:
         return
     whole, positions = tables["risk_summary"].iloc[0], tables["risk_positions"]
@@ -141,5 +151,6 @@ def position_views(tables: Tables) -> Iterator[View]:
 
 
 def book_heading(whole: pd.Series) -> str:
+    """The title of a risk report: the positions' file, the date and any currency."""
     unit = f", in {whole['currency']}" if whole["currency"] else ""
     return f"Risk of {whole['file']} at the close of {whole['date']:%Y-%m-%d}{unit}"

@@ -25,7 +25,10 @@ _COMPANIONS = {"put_surface": ("implied_vol_surface",)}
 
 @dataclass(frozen=True)
 class Shown:
-    """An exhibit as this run has it. Its first `open_views` tables are shown at once."""
+    """An exhibit of the paper with this run's figures, claims and tables for it.
+
+    The first `open_views` tables are shown at once. `file` is its PDF or LaTeX in paper/, if any.
+    """
 
     exhibit: Exhibit
     figures: list[dict[str, Any]]
@@ -48,6 +51,7 @@ def _numbered(exhibit: Exhibit, figures: Mapping[str, Any]) -> list[dict[str, An
 
 
 def _views(tables: Tables, gamma: float) -> list[View]:
+    """All the tables to show, starting with Table 1."""
     beside = {}
     if "table1_comparison" in tables:
         beside = claims.table_one_beside(tables["table1_comparison"])
@@ -58,11 +62,15 @@ def _views(tables: Tables, gamma: float) -> list[View]:
 
 
 def replication(tables: Tables, figures: Mapping[str, Any], gamma: float) -> dict[str, Any]:
-    """The values of paper.html. `figures` are by name, each with its pages."""
+    """The variables of the template paper.html: the verdict, the exhibits and our additions.
+
+    `figures` maps each figure's name to its title, section and pages.
+    """
     is_judged = "verdicts" in figures
     groups = claims.claims_by_artifact(tables["scorecard"]) if is_judged else {}
     views, exhibits, placed = _views(tables, gamma), [], {"verdicts"}
     for exhibit in (*MAIN, *APPENDIX):
+        # A figure may serve two exhibits. Its tables and claims go under the first.
         name, is_first = exhibit.name, exhibit.name not in placed
         own_figures = _numbered(exhibit, figures)
         file = f"{own_figures[0]['pages'][0]['stem']}.pdf" if own_figures else ""

@@ -1,4 +1,4 @@
-"""Tables in a reader's units: headings in words, percentages, and even decimals."""
+"""Format tables for reading: headings in words, percentages, and one precision a column."""
 
 import math
 import re
@@ -25,13 +25,18 @@ VOLATILITY_RATIO = {"volatility_ratio": "Realised over forecast volatility"}
 
 
 def _scale(heading: str) -> float:
+    """The factor that puts a decimal in the unit that its heading states, such as 100 for "(%)"."""
     if power := re.search("× 10(.)", heading):
         return _POWERS[power[1]]
     return 100 if re.search(r"\((%|(vol )?points)", heading) else 1
 
 
 def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
-    """The named columns that exist, each in the unit that its heading states, with models named."""
+    """Select and rename the columns in `headings`, and scale each to its heading's unit.
+
+    A heading with "(%" or "(points" multiplies by 100, and one with "× 10⁶" by a million. Missing
+    columns are skipped, and the keys of models and strategies become their names.
+    """
     rows = rows.replace(dict.fromkeys(("model", "strategy", "benchmark"), LABELS))
     scales = {name: _scale(heading) for name, heading in headings.items() if name in rows}
     return pd.DataFrame(
@@ -40,7 +45,10 @@ def headed(rows: pd.DataFrame, headings: Mapping[str, str]) -> pd.DataFrame:
 
 
 def decimals(column: pd.Series) -> int | None:
-    """Enough for three figures of a typical entry; None if they are too small to write out."""
+    """How many decimals to show a column with: enough for three figures of a typical entry.
+
+    None means that the entries are too small for fixed decimals.
+    """
     values = column.to_numpy(float)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
@@ -59,9 +67,10 @@ def decimals(column: pd.Series) -> int | None:
 def as_text(
     column: pd.Series, like: pd.Series | None = None, never_zero: bool = False
 ) -> pd.Series:
-    """Numbers get the decimals of the column `like`, by default their own. NaN is empty.
+    """Format a column as text, with NaN empty and booleans as yes or no.
 
-    With `never_zero`, a number that would round to zero keeps two figures.
+    Numbers get the decimals that suit the column `like`, by default their own. With `never_zero`,
+    a number that would round to zero keeps two figures.
     """
     if column.dtype.kind != "f":
         words = {True: "yes", False: "no"}

@@ -18,7 +18,11 @@ _PARAMETERS |= {"beta": "beta", "theta": "theta", "lam": "lambda", "a": "Loading
 
 @dataclass(frozen=True)
 class View:
-    """`source` is the CSV table that the rows come from. `errors` go under their estimates."""
+    """A table ready to show, with its section of the page, its title and a note on reading it.
+
+    `source` names the CSV table that the rows come from. `errors` are standard errors, which are
+    shown under their estimates.
+    """
 
     section: str
     title: str
@@ -29,7 +33,10 @@ class View:
 
 
 def today_view(tables: Tables) -> View:
-    """One row a ticker. `flags` are the kinds of its warnings, but for the routine ones."""
+    """The table of tomorrow's volatility, VaR and weight for each ticker.
+
+    Its last column lists the kinds of the ticker's warnings, except routine ones.
+    """
     options = forecast_options(tables)
     details = tables.get("warning_details", tables["warnings"]).query("severity != 'routine'")
     rows = tables["overview"].set_index("ticker").reindex(tables["parameters"]["ticker"].unique())
@@ -67,6 +74,7 @@ def today_view(tables: Tables) -> View:
 def _estimates(
     title: str, source: str, note: str, rows: pd.DataFrame, names: dict[str, str]
 ) -> View:
+    """A table of the parameters in `names`, with their standard errors and the log-likelihood."""
     errors = headed(rows, {f"{name}_se": heading for name, heading in names.items()})
     shown = headed(rows, _TICKER | names | {"loglik": "Log-likelihood"})
     note = f"Daily decimal returns. Standard errors are below; one on a bound has none. {note}"
@@ -190,6 +198,7 @@ _SCORE_NOTE = (
 
 
 def summary_view(summary: pd.DataFrame) -> View:
+    """The table of each model's out-of-sample scores and VaR breaches, over all assets."""
     headings = _SCORES | {
         "log_score_in_mcs": "Assets where among the best",
         "breach_rate_95": "95% VaR breaches (% of days)",
@@ -201,6 +210,7 @@ def summary_view(summary: pd.DataFrame) -> View:
 
 
 def performance_view(performance: pd.DataFrame) -> View:
+    """The table of each strategy's out-of-sample return and risk, after costs."""
     headings = {
         "strategy": "Strategy",
         "annual_return": "Return (% a year)",
@@ -239,7 +249,11 @@ def _backtest_views(tables: Tables) -> Iterator[View]:
 
 
 def views(tables: Tables, gamma: float) -> list[View]:
-    """Those that `tables` allow, which may be those of one part of a run."""
+    """The tables of estimates, diagnostics, options, allocation and backtest to show.
+
+    `tables` may be those of one part of a run: a view whose source is missing is skipped.
+    Allocations are shown at the risk aversion nearest to `gamma`.
+    """
     makers = {
         "printed_parameters": _printed_view(tables),
         "parameters": _estimate_views(tables),

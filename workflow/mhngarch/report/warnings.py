@@ -1,4 +1,4 @@
-"""Everything that a reader should know before trusting a run, as one table."""
+"""Collect the warnings about a run's input, fits and results into one table."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -12,6 +12,7 @@ from mhngarch.output.notes import Note, by_severity
 from mhngarch.report.units import Tables
 
 Row = tuple[str, str, str]
+# The kind of a note whose table has no column for it.
 _KINDS = {"option_notes": "options", "frontier_notes": "left_out"}
 
 
@@ -20,7 +21,10 @@ def _records(tables: Tables, name: str) -> list[dict[Any, Any]]:
 
 
 def _other_fits(tables: Tables) -> Iterator[Note]:
-    """The fits that feed the results have their notes in a table of their own."""
+    """Yield warnings about the fits that are shown only for comparison.
+
+    The fits that feed the results have their warnings in `fit_notes`.
+    """
     noted = ("affine", "ngarch") if "fit_notes" in tables else ()
     for fit in _records(tables, "parameters"):
         if not fit["error"] and fit["specification"] not in noted:
@@ -34,10 +38,10 @@ def _other_fits(tables: Tables) -> Iterator[Note]:
 
 
 def _stored(tables: Tables, of_prices: list[Note]) -> Iterator[Note]:
-    """The rows of every table of notes, but for repeats.
+    """Yield the notes stored in the `*_notes` tables, without repeats.
 
-    A stock is called left out once. A book's table repeats, in other words, what the notes of the
-    fits and those `of_prices` say of its tickers.
+    A stock is reported as left out only once. A note in `risk_notes` is dropped if `fit_notes` or
+    `of_prices` has one of the same kind about the same ticker.
     """
     left_out, told = set(), {(note.kind, note.ticker) for note in of_prices}
     told |= {(row["kind"], row["ticker"]) for row in _records(tables, "fit_notes")}
@@ -54,6 +58,7 @@ def _stored(tables: Tables, of_prices: list[Note]) -> Iterator[Note]:
 
 
 def _results(tables: Tables) -> Iterator[Note]:
+    """Yield warnings about wealth-equivalent losses without a value, and the backtest's refits."""
     wel = tables.get("wel", pd.DataFrame(columns=["ticker", "note"]))
     for (ticker, note), rows in wel[wel["note"] != ""].groupby(["ticker", "note"], sort=False):
         gammas = ", ".join(f"{gamma:g}" for gamma in rows["gamma"].unique())
@@ -73,12 +78,12 @@ def _results(tables: Tables) -> Iterator[Note]:
 
 def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
     """Every warning about a run's input and about `tables`, the serious first."""
-    manifest = run["manifest"]
+    manifest, config = run["manifest"], run["config"]
     of_prices = [Note(**note) for note in manifest["notes"] if note["warning"]]
     notes = [*_stored(tables, of_prices), *of_prices]
     notes += [
         Note("featured", ticker, f"`featured` lists {ticker}, which is not a stock of this run.")
-        for ticker in run["config"]["featured"]
+        for ticker in config["featured"]
         if ticker not in manifest["tickers"][1:]
     ]
     if len(manifest["tickers"]) == 1:
@@ -87,23 +92,24 @@ def run_notes(tables: Tables, run: Mapping[str, Any]) -> list[Note]:
             "loadings, correlations, pair weights, sensitivities and frontiers."
         )
         notes.append(Note("no_stocks", "", message))
-    if run["config"].get("earnings") and run["config"]["forecast_variance"] == "hn":
+    if config.get("earnings") and config["forecast_variance"] == "hn":
         message = (
             "The Today table and tomorrow's portfolio ignore `earnings`, which the paper's model "
             "does not take. Set `forecast_variance: ngarch`."
         )
         notes.append(Note("earnings_unused", "", message))
     if "backtest_scores" in tables:
-        notes += block_notes(tables["backtest_scores"], run["config"]["bootstrap_block"])
+        notes += block_notes(tables["backtest_scores"], config["bootstrap_block"])
     if "backtest_performance" in tables:
         notes += stuck_notes(tables["backtest_performance"])
     if "backtest_risk" in tables:
-        tested = tables["backtest_risk"], tables["backtest_performance"]
-        notes += book_notes(*tested, run["config"]["holdings"])
+        risk, performance = tables["backtest_risk"], tables["backtest_performance"]
+        notes += book_notes(risk, performance, config["holdings"])
     notes += [*_results(tables), *_other_fits(tables)]
     return by_severity(notes)
 
 
 def notes_table(notes: Iterable[Note]) -> pd.DataFrame:
+    """The notes as a table with the columns kind, ticker, message and severity."""
     rows = [(n.kind.replace("_", " "), n.ticker, n.message, n.severity) for n in notes]
     return pd.DataFrame(rows, columns=["kind", "ticker", "message", "severity"])
