@@ -1,4 +1,4 @@
-"""Tables of first-day CRRA weights."""
+"""First-day optimal weights of an investor with constant relative risk aversion (CRRA)."""
 
 from collections.abc import Sequence
 

@@ -24,10 +24,12 @@ from mhngarch.model.market import Market
 
 @dataclass(frozen=True)
 class Strategy:
-    """Exposures (days, factors) and what each factor adds to the log certainty equivalent.
+    """A strategy's exposures to the factors, shape (days, factors), and what it is worth.
 
-    Where the optimum is unbounded both are NaN. A given strategy whose expected utility is
-    infinite has a gain of -inf (gamma > 1) or inf. `slope` is the first day's E.
+    `gain` is what each factor adds to the log certainty equivalent of final wealth. Where the
+    optimum is unbounded, it and the exposures are NaN. A given strategy whose expected utility is
+    infinite has a gain of -inf (gamma > 1) or inf. `slope` is the first day's E, the coefficient
+    of the variance in the recursion above.
     """
 
     exposures: Floats
@@ -102,7 +104,10 @@ def to_exposures(weights: Floats, loadings: Floats) -> Floats:
 
 
 def pair_weights(first_day: Floats, loadings: Floats) -> tuple[Floats, Floats]:
-    """Index and stock weights when each stock is held alone with the index."""
+    """The index's and the stock's weights, for each stock held alone with the index.
+
+    `first_day` has one day's exposure to each factor, the index's first.
+    """
     return first_day[0] - loadings[1:] * first_day[1:], first_day[1:]
 
 

@@ -32,11 +32,11 @@ class NoValueError(Exception):
 
 @dataclass(frozen=True)
 class Evidence:
-    """A model and the tables made from it.
+    """A model and the tables made from it, with a method to measure each kind of claim.
 
     `returns` are daily log returns, or None in a run without prices. Our `table1` and the printed
     `paper_table1` are indexed by ticker, `comparison` comes from `score_printed_table`, and
-    `settings` come with the claims.
+    `settings` come with the claims. A pair is one stock held with the index and cash.
     """
 
     market: Market
@@ -53,10 +53,13 @@ class Evidence:
             raise NoValueError("The claim needs prices, and this run has none.")
         return self.returns
 
-    # Whether two numbers mean the same thing: each returns why not, or nothing.
+    # Whether the paper's numbers and ours mean the same thing
 
     def standardised_shocks(self) -> str:
-        """Whether the printed MHN-GARCH rows give shocks of unit variance on our prices."""
+        """Why the printed MHN-GARCH rows cannot be compared with ours, or "" if they can.
+
+        They can if they give shocks of about unit variance on our prices.
+        """
         deviation = self.comparison["paper_shock_deviation"].median()
         gap = (self.comparison["loglik"] - self.comparison["paper_loglik_rounding"]).median()
         if abs(deviation - 1) < 0.1:
@@ -68,7 +71,10 @@ class Evidence:
         )
 
     def figarch_constraints(self) -> str:
-        """Whether the printed FIGARCH rows lie in the region that our fit searches."""
+        """Why the printed FIGARCH rows cannot be compared with ours, or "" if they can.
+
+        They can if most of them lie in the region that our fit searches.
+        """
         phi, d, beta = (self.paper_table1[f"fig_{name}"] for name in ("alpha", "d_vol", "beta"))
         broken = (phi > (1 - d) / 2) | (beta > d + phi)
         if broken.mean() < 0.5:
@@ -81,28 +87,35 @@ class Evidence:
     # Data and estimates
 
     def printed_column(self, column: str) -> pd.Series:
+        """A column of the printed Table 1 by ticker, with the mean mu as a daily decimal."""
         printed = self.paper_table1[column].dropna()
         return printed_mean(printed) if column == "mhn_mu_as_printed" else printed
 
     def estimates(self, column: str) -> pd.Series:
+        """A column of our Table 1 by ticker, in daily decimal units."""
         return self.table1[column]
 
     def trading_days(self) -> float:
+        """The number of daily closes in the sample, which is one more than its returns."""
         return len(self._returns) + 1
 
     def hessians_definite(self) -> pd.Series:
+        """For each stock, whether the log-likelihood's Hessian is negative definite at our fit."""
         return self.table1["mhn_curvature"].iloc[1:] > 0
 
     def extreme_loading(self, ticker: str, largest: bool) -> bool:
+        """Whether `ticker` has the largest loading a of all stocks, or else the smallest."""
         loadings = self.table1["mhn_a"]
         return (loadings.idxmax() if largest else loadings.idxmin()) == ticker
 
     def correlation(self, tickers: list[str]) -> Floats:
+        """Each of these stocks' correlation with the index, at long-run variances."""
         return sensitivity.long_run_correlation(self.market.select(tickers))
 
     # Frontiers
 
     def _points(self, model: str, kind: str) -> pd.DataFrame:
+        """The rows of one `kind`, such as "frontier" or "tangency", of a model's frontier."""
         rows = self.markowitz[self.markowitz["model"] == model]
         if rows.empty:
             raise NoValueError(
@@ -112,13 +125,19 @@ class Evidence:
         return rows[rows["kind"] == kind]
 
     def sharpe(self, model: str) -> float:
+        """The daily Sharpe ratio of the tangency portfolio of `model`, "mhn" or "baseline"."""
         return self._points(model, "tangency")["sharpe"].max()
 
     def mean_at_risk(self, model: str, risk: Any) -> Floats:
+        """The frontier's expected return, in percent a day, at the standard deviation `risk`.
+
+        `risk` is a daily decimal. The result is NaN beyond the frontier's ends.
+        """
         frontier = self._points(model, "frontier")
         return 100 * np.interp(risk, frontier["risk"], frontier["mean"], np.nan, np.nan)
 
     def frontier_is_higher(self) -> Floats:
+        """Whether MHN-GARCH's frontier is above the baseline's, at 20 risks that both reach."""
         risks = [self._points(model, "frontier")["risk"] for model in ("mhn", "baseline")]
         shared = np.linspace(max(r.min() for r in risks), min(r.max() for r in risks), 20)
         return np.greater(self.mean_at_risk("mhn", shared), self.mean_at_risk("baseline", shared))
@@ -127,7 +146,10 @@ class Evidence:
 
     @cached_property
     def _wel(self) -> pd.DataFrame:
-        """Percent lost to the sample Merton weights: featured stocks down, gamma 1 to 6 across."""
+        """The wealth-equivalent loss (WEL) from the sample Merton weights, in percent of wealth.
+
+        It has a row for each featured stock's pair, and a column for each gamma from 1 to 6.
+        """
         market = self.market.select(self.settings["featured"])
         returns = self._returns[market.tickers].to_numpy()
         table = wel_table(market, returns, range(1, 7), self.settings["horizon"])
@@ -136,31 +158,43 @@ class Evidence:
         return 100 * losses.loc[list(market.stocks)]
 
     def wel_range(self, ticker: str) -> Floats:
+        """A pair's WEL at risk aversions 1 and 6, in percent of wealth."""
         return self._wel.loc[ticker, [1.0, 6.0]].to_numpy()
 
     def wel_is_positive(self) -> Floats:
+        """For each featured stock and each gamma from 1 to 6, whether the WEL is above zero."""
         return (self._wel > 0).to_numpy().ravel()
 
     def wel_direction(self, sign: int) -> pd.Series:
+        """For each featured stock, whether WEL rises (`sign` 1) or falls (-1) as gamma grows.
+
+        It must do so at every step from 1 to 6.
+        """
         return (sign * self._wel.diff(axis=1).iloc[:, 1:] > 0).all(axis=1)
 
     @cached_property
     def _pairs(self) -> pd.DataFrame:
-        """Dates down; a column for each quantity, strategy and stock."""
+        """Daily in-sample wealth and gross leverage, in columns by quantity, strategy and pair."""
         table = pair_wealth(self.market, self._returns, self.settings["gamma"])
         table["gross"] = table["index_weight"].abs() + table["stock_weight"].abs()
         return table.pivot(index="date", columns=["strategy", "ticker"], values=["wealth", "gross"])
 
     def leverage_falls(self, start: Any, end: Any, by: float) -> pd.Series:
+        """For each pair, whether the optimal gross leverage drops between `start` and `end`.
+
+        Its low must be more than the fraction `by` under its mean of the 21 days before.
+        """
         gross = self._pairs["gross"]["optimal"]
         before = gross[gross.index < pd.Timestamp(start)].tail(21).mean()
         return gross[pd.Timestamp(start) : pd.Timestamp(end)].min() < (1 - by) * before
 
     def ends_richer(self) -> pd.Series:
+        """For each pair, whether the optimal rule ends the sample richer than Merton's."""
         final = self._pairs["wealth"].iloc[-1]
         return final["optimal"] > final["merton_sample"]
 
     def smaller_drawdown(self) -> pd.Series:
+        """For each pair, whether the optimal rule's worst drawdown is smaller than Merton's."""
         wealth = self._pairs["wealth"]
         drawdown = (1 - wealth / wealth.cummax().clip(lower=1)).max()
         return drawdown["optimal"] < drawdown["merton_sample"]
@@ -179,7 +213,7 @@ class Evidence:
     # Sensitivity
 
     def _weights(self, tickers: list[str], parameter: str, values: list[float]) -> Floats:
-        """Percent weights, shape (index or stock, tickers, values)."""
+        """First-day weights in percent of wealth, shape (index or stock, tickers, values)."""
         market = self.market.select(tickers)
         gamma, days = self.settings["gamma"], self.settings["horizon"]
         if parameter == "gamma" and "gamma_axis" in self.settings:
@@ -188,16 +222,32 @@ class Evidence:
         return 100 * np.stack(weights, axis=-1)
 
     def weights(self, ticker: str, leg: str, parameter: str, values: list[float]) -> Floats:
+        """A pair's first-day weight, in percent of wealth, at each of a parameter's `values`.
+
+        `leg` is "index" or "stock", and `parameter` is "a", "rho" or "gamma".
+        """
         return self._weights([ticker], parameter, values)[int(leg == "stock"), 0]
 
     def weight_direction(self, leg: str, parameter: str, values: list[float], sign: int) -> Floats:
+        """For each featured stock, whether a weight rises (`sign` 1) or falls (-1) over `values`.
+
+        Only the first and last values are compared. `leg` and `parameter` are as in `weights`.
+        """
         weights = self._weights(self.settings["featured"], parameter, values)[int(leg == "stock")]
         return sign * (weights[:, -1] - weights[:, 0]) > 1e-6
 
     def weights_are_flat(self, tickers: list[str], values: list[float], within: float) -> Floats:
+        """For each stock, whether both weights of its pair hardly move as rho takes the `values`.
+
+        Each must vary by less than `within` percentage points.
+        """
         return np.ptp(self._weights(tickers, "rho", values), axis=-1).max(axis=0) < within
 
     def least_sensitive(self, parameter: str, steps: dict[str, float]) -> bool:
+        """Whether `parameter` has the smallest root-mean-square effect on the pairs' weights.
+
+        `steps` has each parameter's step for the central differences.
+        """
         gamma, days = self.settings["gamma"], self.settings["horizon"]
         slopes = sensitivity.central_differences(self.market, steps, gamma, days)
         sizes = sensitivity.root_mean_square(slopes).set_index("parameter")["rmss"]
@@ -206,6 +256,7 @@ class Evidence:
     # Option surfaces
 
     def _smile(self, ticker: str, days: int) -> Floats:
+        """Implied volatilities at strikes of 95%, 100% and 105% of spot, `days` from expiry."""
         return option_surface(self.market, ticker, 1.0, _MONEYNESS, [days])["implied_vol"]
 
     def _slope(self, ticker: str, days: int) -> float:
@@ -218,22 +269,26 @@ class Evidence:
         return abs(np.diff(self._smile(ticker, days), 2)[0])
 
     def skew_slopes_down(self, days: int) -> list[bool]:
+        """For each featured stock, whether implied volatility falls from 95% to 105% of spot."""
         return [self._slope(ticker, days) > 0 for ticker in self.settings["featured"]]
 
     def bend_fades(self, short: int, long: int) -> list[bool]:
+        """For each featured stock, whether the smile bends more at `short` days than at `long`."""
         return [self._bend(t, short) > self._bend(t, long) for t in self.settings["featured"]]
 
     def steeper_smirk(self, steep: list[str], flat: list[str], days: int) -> list[bool]:
+        """Whether each `steep` stock's smile falls more with strike than each `flat` stock's."""
         return [self._slope(a, days) > self._slope(b, days) for a in steep for b in flat]
 
     def more_convex(self, curved: str, flat: str, days: int) -> bool:
+        """Whether the stock `curved` has a smile that bends more than that of `flat`."""
         return self._bend(curved, days) > self._bend(flat, days)
 
 
 def printed_evidence(
     paper_table1: pd.DataFrame, returns: pd.DataFrame | None, rate: float, settings: dict[str, Any]
 ) -> Evidence:
-    """The same measures on the printed Table 1, at a daily `rate`.
+    """The `Evidence` of the model that the paper's Table 1 prints, at a daily risk-free `rate`.
 
     With `returns`, only their tickers are used. The claims about the estimates do not apply.
     """

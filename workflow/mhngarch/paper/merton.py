@@ -8,10 +8,10 @@ from mhngarch.portfolio.moments import sample_moments
 
 
 def sample_weights(returns: Floats, rate: float) -> Floats:
-    """inverse(Sigma) mu from log returns (days, assets); divide by gamma for the weights.
+    """Merton's weights at gamma = 1, inverse(Sigma) mu, from log returns (days, assets).
 
-    mu is the mean excess log return plus half the variance. NaN if Sigma is singular, as it is
-    when there are more assets than days.
+    Divide them by gamma for another risk aversion. mu is the mean excess log return plus half the
+    variance. They are NaN if Sigma is singular, as it is when there are more assets than days.
     """
     mean, covariance = sample_moments(returns)
     if np.linalg.matrix_rank(covariance, hermitian=True) < len(mean):

@@ -20,8 +20,13 @@ def printed_mean(printed: pd.Series) -> pd.Series:
 
 
 def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
-    """A printed row's best log-likelihood over the NIG's shape, each number free by `slack`."""
+    """A printed row's highest log-likelihood over the NIG's shape, which is not printed.
+
+    Each printed number may also move by up to `slack`, to allow for rounding.
+    """
+    # The first seven of x are moves in units of `slack`; the last two are log eta and skew.
     lowest = np.full(7, -1.0)
+    # An omega or alpha that is printed as zero can only move up.
     lowest[:2] = np.where(printed[:2] > 0, -1, 0)
 
     def objective(x: Floats) -> tuple[float, Floats]:
@@ -36,11 +41,15 @@ def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
 
 
 def _unstandardised(printed: Floats, data: Floats) -> tuple[float, float]:
-    """A row's best log-likelihood if shocks need not be standardised, and their deviation."""
+    """A printed row's highest log-likelihood if its shocks may have any location and scale.
+
+    The shocks' standard deviation is returned with it.
+    """
     path = filter_vector(np.append(printed, [1.0, 0.0]), data)
     present = ~np.isnan(path.z)
     z, volatility = path.z[present], np.sqrt(path.variance[:-1][present])
 
+    # x holds log eta, skew, the shocks' location and their log scale.
     def objective(x: Floats) -> float:
         density = NIG(np.exp(x[0]), x[1]).logpdf((z - x[2]) / np.exp(x[3]))
         return -(density - x[3] - np.log(volatility)).sum()

@@ -35,7 +35,10 @@ def _number(value: float) -> str:
 
 
 def _show(values: Floats, unit: str) -> str:
-    """Values as text. A true minus sign reads better, and starts no spreadsheet formula."""
+    """Format one or two values as text, or the median of more.
+
+    A true minus sign reads better, and starts no spreadsheet formula.
+    """
     if len(values) > 2:
         text = f"median {_number(np.median(values))}{unit}"
     else:
@@ -44,6 +47,7 @@ def _show(values: Floats, unit: str) -> str:
 
 
 def _statement(ours: Any, claim: Claim) -> dict[str, str]:
+    """Grade a yes-or-no claim, given whether each of its items holds."""
     holds = np.atleast_1d(np.asarray(ours, dtype=bool))
     count = f"{holds.sum()} of {len(holds)}" if len(holds) > 1 else "yes" if holds[0] else "no"
     reason = f"Tested as: {claim['test']}."
@@ -66,6 +70,7 @@ def _floats(values: Any) -> Floats:
 
 
 def _numbers(ours: Any, claim: Claim, evidence: Evidence) -> dict[str, str]:
+    """Grade a numerical claim, by the gaps between our values and the paper's."""
     paper = claim["paper"]
     if isinstance(paper, str):
         paper, ours = evidence.printed_column(paper).align(ours.dropna(), join="inner")
@@ -89,7 +94,7 @@ def _numbers(ours: Any, claim: Claim, evidence: Evidence) -> dict[str, str]:
 
 
 def _judge(claim: Claim, evidence: Evidence) -> dict[str, str]:
-    """The paper's value, the model's, the tolerance, the verdict and its reason."""
+    """Measure and grade a claim: the paper's value, the model's, tolerance, verdict and reason."""
     row = {"paper": "yes", "tolerance": claim.get("test", "")}
     if "paper" in claim:
         paper = claim["paper"]
@@ -104,13 +109,16 @@ def _judge(claim: Claim, evidence: Evidence) -> dict[str, str]:
 
 
 def _note(claim: Claim, key: str, row: dict[str, str]) -> list[str]:
-    """The claim's background under `key`, if there is a difference for it to explain."""
+    """The claim's explanation under `key`, in a list that is empty if nothing needs explaining."""
     differs = row["verdict"] != "reproduced" and row["replicated"] != "none"
     return [claim[key]] if differs and key in claim else []
 
 
 def _from_printed(claim: Claim, printed: Evidence) -> tuple[dict[str, str], dict[str, str]]:
-    """The judgement on the printed table, under the claim's reading, and its own columns."""
+    """Grade a claim on the printed Table 1, with the settings of its `reading` if it has one.
+
+    Returns the row that `_judge` gives, and the scorecard's columns about the printed table.
+    """
     row = plain = _judge(claim, printed)
     reasons = []
     if changes := claim.get("reading", {}).get("settings"):
@@ -152,7 +160,7 @@ def _table(claims: list[Claim], rows: list[dict[str, str]]) -> pd.DataFrame:
 def scorecard(
     claims: list[Claim], evidence: Evidence, printed: Evidence | None = None
 ) -> pd.DataFrame:
-    """One row a claim, graded on our `evidence` and, where it applies, on the `printed` table's."""
+    """Grade each claim on our `evidence` and, where it applies, on the `printed` table's too."""
     rows = []
     for claim in claims:
         row = _judge(claim, evidence)

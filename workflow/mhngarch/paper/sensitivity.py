@@ -1,4 +1,4 @@
-"""How a pair's first-day weights move with a, rho and gamma."""
+"""How a pair's first-day weights move with the loading a, correlation rho and risk aversion."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,10 @@ def long_run_correlation(market: Market) -> Floats:
 
 
 def with_correlation(stock: Stock, index_variance: float, rho: float) -> Stock:
-    """Hold a and persistence, and rescale the stock's own variance to give correlation rho."""
+    """The stock with its own variance rescaled, so that its correlation with the index is `rho`.
+
+    The correlation is at long-run variances. The loading a and the persistence stay as they are.
+    """
     own = stock.factor
     k = stock.a**2 * index_variance * (1 / rho**2 - 1) / own.long_run_variance
     factor = replace(own, omega=k * own.omega, alpha=k * own.alpha, theta=own.theta / math.sqrt(k))
@@ -66,7 +69,10 @@ def sensitivity_curves(
 def central_differences(
     market: Market, steps: Mapping[str, float], gamma: float, days: int
 ) -> pd.DataFrame:
-    """Slopes of both weights around the fitted values, with the ends kept in the valid range."""
+    """The slopes of each pair's two weights by each parameter in `steps`, at the fitted values.
+
+    A step is cut short where it would leave the parameter's valid range.
+    """
     crra.require_affine(market.factors)
     centres = {
         "a": market.loadings[1:],

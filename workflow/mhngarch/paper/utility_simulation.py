@@ -22,16 +22,18 @@ def simulated_shortfalls(
     paths: int,
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """log CE(optimal) - log CE(benchmark) and its sampling variance, (gammas, benchmarks).
+    """Simulate how much log certainty equivalent each benchmark loses against the optimum.
 
-    `optimal` has each gamma's daily exposures. A benchmark's exposure is its entry over gamma.
+    Returns the losses and their sampling variances, each of shape (gammas, benchmarks). `optimal`
+    has each gamma's daily exposures. A benchmark's exposure is its entry over gamma.
     """
     require_affine([factor])
     days, pairs = len(optimal[0]), (paths + 1) // 2
     variance, surprise = factor.simulate(days, 2 * pairs, rng, antithetic=True)
     expected = factor.forecast(days)
     frozen_surprise = surprise * np.sqrt(expected[:, None] / variance)
-    totals = [draws.sum(axis=0) for draws in (variance, surprise, frozen_surprise)]
+    total_variance, total_surprise = variance.sum(axis=0), surprise.sum(axis=0)
+    total_frozen = frozen_surprise.sum(axis=0)
     low, high = factor.shock.mgf_range
     means, variances = np.full((2, len(gammas), len(benchmarks)), np.nan)
     usable = np.isfinite(benchmarks)
@@ -43,10 +45,11 @@ def simulated_shortfalls(
         exposures = np.vstack([x, np.repeat(constant, days, axis=1)])
         reward = exposures * (factor.premium - exposures / 2)
         # Row 0 is the optimal strategy. The others are constant, so path totals are enough.
-        drift = np.vstack([reward[0] @ variance, reward[1:, :1] * totals[0]])
-        martingale = np.vstack([x @ surprise, constant * totals[1]])
-        frozen = np.vstack([x @ frozen_surprise, constant * totals[2]])
+        drift = np.vstack([reward[0] @ variance, reward[1:, :1] * total_variance])
+        martingale = np.vstack([x @ surprise, constant * total_surprise])
+        frozen = np.vstack([x @ frozen_surprise, constant * total_frozen])
 
+        # A frozen utility serves as a control only if its variance is finite.
         tilt = g * exposures * np.sqrt(expected)
         has_variance = ((2 * tilt > low) & (2 * tilt < high)).all(axis=1, keepdims=True)
         compensator = factor.shock.log_mgf(tilt * has_variance).sum(axis=1, keepdims=True)
@@ -63,7 +66,10 @@ def simulated_shortfalls(
 
 
 def _log_certainty_equivalent(log_wealth: Floats, g: float) -> tuple[Floats, Floats]:
-    """Each row's estimate, and each path's first-order influence on it."""
+    """Each row's log certainty equivalent, and each path's first-order influence on it.
+
+    Rows are strategies, columns are paths, and g is 1 - gamma.
+    """
     if g == 0:
         return log_wealth.mean(axis=1), log_wealth
     largest = (g * log_wealth).max(axis=1, keepdims=True)
@@ -73,7 +79,10 @@ def _log_certainty_equivalent(log_wealth: Floats, g: float) -> tuple[Floats, Flo
 
 
 def _control(columns: Floats) -> tuple[Floats, Floats]:
-    """Regress column 0 on zero-mean controls: its mean's correction, and that mean's variance."""
+    """Apply control variates: regress column 0 on the other columns, whose true means are zero.
+
+    Returns the amount to subtract from column 0's mean, and the corrected mean's variance.
+    """
     count, mean = columns.shape[-1], columns.mean(axis=-1)
     centred = columns - mean[..., None]
     products = centred @ centred.transpose(0, 2, 1)

@@ -33,7 +33,11 @@ def strategy_exposures(
 def _held(
     returns: pd.DataFrame, exposures: Floats, loadings: Floats, rate: float
 ) -> tuple[dict[str, Floats], Floats]:
-    """Columns of daily wealth and total weights at these exposures, and each asset's weight."""
+    """Hold these factor exposures through the `returns`, rebalancing daily.
+
+    Returns the columns `wealth`, `index_weight` and `stock_weight` (all stocks together), and each
+    asset's daily weight.
+    """
     values = returns.to_numpy()
     weights = crra.to_weights(exposures * ~np.isnan(values), loadings)
     excess = (weights * np.nan_to_num(np.exp(values) - np.exp(rate))).sum(axis=1)
@@ -75,10 +79,8 @@ def pair_wealth(market: Market, returns: pd.DataFrame, gamma: float) -> pd.DataF
     for pair in [[0, stock] for stock in range(1, len(market.tickers))] or [[0]]:
         own, loadings = returns[market.tickers].iloc[:, pair], market.loadings[pair]
         sample = crra.to_exposures(merton.sample_weights(own.to_numpy(), market.rate), loadings)
-        for name, exposures in {
-            "optimal": optimal[:, pair],
-            "merton_sample": sample / gamma,
-        }.items():
+        strategies = {"optimal": optimal[:, pair], "merton_sample": sample / gamma}
+        for name, exposures in strategies.items():
             keys = {"date": own.index, "ticker": own.columns[-1], "strategy": name}
             columns, _ = _held(own, exposures, loadings, market.rate)
             frames.append(pd.DataFrame(keys | {"gamma": float(gamma)} | columns))

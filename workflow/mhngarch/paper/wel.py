@@ -19,7 +19,11 @@ from mhngarch.paper.utility_simulation import simulated_shortfalls
 
 @dataclass(frozen=True)
 class _Legs:
-    """One entry for each factor of each benchmark portfolio, with its exposure at gamma = 1."""
+    """The benchmark portfolios, flattened into one entry (a leg) for each factor that one holds.
+
+    `labels` has each portfolio's ticker and benchmark. The arrays give each leg's portfolio, its
+    factor, and its exposure at gamma = 1.
+    """
 
     labels: list[tuple[str, str]]
     portfolio: np.ndarray
@@ -48,6 +52,7 @@ def _legs(market: Market, returns: Floats | None) -> _Legs:
 def _rows(
     legs: _Legs, gamma: float, method: str, shortfall: Floats, variance: Floats, note: np.ndarray
 ) -> pd.DataFrame:
+    """The WEL table's rows at one gamma, from each leg's loss of log certainty equivalent."""
     total = np.bincount(legs.portfolio, shortfall)
     frame = pd.DataFrame(legs.labels, columns=["ticker", "benchmark"])
     frame.insert(1, "gamma", float(gamma))
