@@ -27,12 +27,16 @@ def fractional_difference(series: Floats, d: float) -> Floats:
 
 
 def arfima_residuals(parameters: Floats, y: Floats) -> Floats:
+    """The residuals e of the series `y`, for the `parameters` mu, ar, ma and d."""
     mu, ar, ma, d = parameters
     return lfilter([1.0, -ar], [1.0, ma], fractional_difference(y - mu, d))
 
 
 class Arfima(ARCHModel):
-    """Fits with any `arch` volatility and distribution, on the whole of `y`."""
+    """The ARFIMA(1,d,1) mean model, for use with any `arch` volatility and distribution.
+
+    It always fits the whole of `y`.
+    """
 
     def __init__(self, y: Any = None, volatility: Any = None, distribution: Any = None) -> None:
         super().__init__(y, volatility, distribution, rescale=False)

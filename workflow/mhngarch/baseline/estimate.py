@@ -25,7 +25,10 @@ def baseline_model(returns: Floats, scale: float = PERCENT) -> Arfima:
 
 
 def checked(fit: BaselineFit, returns: Floats) -> BaselineFit:
-    """The fit with the log likelihood that `arch` computes. Raises `FitError` if they differ."""
+    """Check a fit's log likelihood against `arch`'s, and return the fit with `arch`'s value.
+
+    Raises `FitError` if the two differ.
+    """
     scale = unit_scale(returns)
     fixed = baseline_model(returns, scale).fix(to_arch(fit.estimates, scale))
     loglik = fixed.loglikelihood + fit.observations * math.log(scale)

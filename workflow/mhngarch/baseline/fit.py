@@ -12,7 +12,7 @@ from scipy.linalg import null_space
 from mhngarch.arrays import Floats
 from mhngarch.baseline.likelihood import Likelihood, Recursions, backcast
 from mhngarch.baseline.record import NAMES, BaselineFit
-from mhngarch.baseline.search import AXES, CONSTRAINTS, maximise
+from mhngarch.baseline.search import CONSTRAINTS, maximise
 from mhngarch.errors import FitError
 from mhngarch.model.collapse import collapse_cause
 
@@ -34,7 +34,10 @@ def _units(scale: float) -> Floats:
 
 
 def to_arch(estimates: dict[str, float], scale: float = PERCENT) -> Floats:
-    """The parameters for returns times `scale`, as `arch` takes them."""
+    """Convert `estimates` to the vector that `arch` takes, for returns times `scale`.
+
+    It has the order of `NAMES`, with log eta in place of eta.
+    """
     parameters = np.array([estimates[name] for name in NAMES]) * _units(scale)
     parameters[_ETA] = math.log(parameters[_ETA])
     return parameters
@@ -46,7 +49,10 @@ def search_baseline(
     spread: bool = True,
     std_errors: bool = True,
 ) -> BaselineFit:
-    """The same as `estimate.fit_baseline`, but without the check against `arch`."""
+    """Fit the baseline to decimal daily log returns by maximum likelihood.
+
+    The arguments are those of `estimate.fit_baseline`, which adds a check against `arch`.
+    """
     scale = unit_scale(returns)
     likelihood = Likelihood(scale * returns[~np.isnan(returns)])
     start = to_arch(warm_start.estimates, scale) if warm_start else None
@@ -105,7 +111,7 @@ def _sandwich(likelihood: Likelihood, parameters: Floats, active: list[str]) -> 
     arch's own covariance steps across active constraints, where the likelihood has no maximum.
     """
     normals = np.array([CONSTRAINTS[name][0] for name in active])
-    directions = null_space(normals) if active else np.array(list(AXES.values()))
+    directions = null_space(normals) if active else np.eye(len(NAMES))
 
     def scores(step: Floats | float) -> Floats:
         return directions.T @ likelihood(parameters + step)[1]

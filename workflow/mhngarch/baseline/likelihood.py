@@ -59,7 +59,7 @@ class Recursions:
         return np.fft.irfft(spectrum, self._size)[..., : len(self.y)]
 
     def residuals(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """e (days), and its derivatives by the mean's parameters (4, days)."""
+        """The residuals e (days), and their derivatives by the mean's parameters (4, days)."""
         mu, ar, ma, d = parameters[:4]
         weights = _fractional_weights(d, len(self.y))[0]
         inverted = _recurse(
@@ -71,7 +71,10 @@ class Recursions:
         return e, np.array([ar * _lag(step) - step, -_lag(inverted), -_lag(_recurse(e, -ma)), by_d])
 
     def variances(self, parameters: Floats, e: Floats, de: Floats) -> tuple[Floats, Floats]:
-        """h (days), and its derivatives by the mean's and the variance's parameters (8, days)."""
+        """The conditional variances h (days), and their derivatives by all but the shape (8, days).
+
+        `e` and `de` are the residuals and their derivatives.
+        """
         omega, alpha, d, beta = parameters[4:8]
         plain, by_d = (_recurse(w, beta) for w in _fractional_weights(d, LAGS + 1))
         polynomial = plain - alpha * _lag(plain)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mhngarch.model.shocks import NIG
 
 NAMES = ("mu", "ar", "ma", "d_mean", "omega", "alpha", "d_vol", "beta", "eta", "skew")
-# They keep the mean stationary and invertible.
+# Bounds on mu, ar, ma and d_mean, which keep the mean stationary and invertible.
 MEAN_BOUNDS = ((-math.inf, math.inf), (-0.99, 0.99), (-0.99, 0.99), (-0.49, 0.49))
 
 

@@ -13,11 +13,12 @@ from mhngarch.errors import FitError
 from mhngarch.model.shocks import ETA_RANGE, SKEW_RANGE
 
 AXES = dict(zip(NAMES, np.eye(len(NAMES)), strict=True))
+_ALPHA, _D_VOL, _BETA, _ETA = map(NAMES.index, ("alpha", "d_vol", "beta", "eta"))
 _BELOW_ONE = 1 - math.sqrt(np.finfo(float).eps)
 LOW, HIGH = np.array(
     [
         *MEAN_BOUNDS,
-        *((0.0, 10.0), (0.0, 0.5), (0.0, _BELOW_ONE), (0.0, _BELOW_ONE)),
+        *((0.0, 10.0), (0.0, 0.5), (0.0, _BELOW_ONE), (0.0, _BELOW_ONE)),  # omega to beta
         *(np.log(ETA_RANGE), SKEW_RANGE),
     ]
 ).T
@@ -34,13 +35,14 @@ CONSTRAINTS["beta = d_vol + alpha"] = (AXES["beta"] - AXES["alpha"] - AXES["d_vo
 _NORMALS, _LIMITS = (np.array(column) for column in zip(*CONSTRAINTS.values(), strict=True))
 # The variance has separate maxima at low and high d, and the mean wherever AR and MA roots
 # nearly cancel. The two hardly interact, so they are searched in turn.
+# A variance start is (alpha, d_vol, beta), and a mean start (ar, ma, d_mean).
 _VARIANCE_STARTS = ((0.25, 0.3, 0.45), (0.015, 0.95, 0.95), (0.02, 0.1, 0.02))
 _MEAN_STARTS = (
     *((0.9, -0.9, 0.0), (-0.9, 0.9, 0.0)),
     *((0.98, -0.98, 0.0), (-0.98, 0.98, 0.0)),
     (0.9, -0.7, -0.2),
 )
-# Added to the information, it keeps a first step short where the likelihood is flat.
+# Added to the information matrix, this keeps a first step short where the likelihood is flat.
 _RIDGE = 30.0
 
 
@@ -54,9 +56,10 @@ class Peak:
 
 
 def _feasible(parameters: Floats) -> Floats:
+    """Clip the parameters to their bounds, and to FIGARCH's conditions for a positive variance."""
     inside = np.clip(parameters, LOW, HIGH)
-    inside[5] = min(inside[5], (1 - inside[6]) / 2)
-    inside[7] = min(inside[7], inside[5] + inside[6])
+    inside[_ALPHA] = min(inside[_ALPHA], (1 - inside[_D_VOL]) / 2)
+    inside[_BETA] = min(inside[_BETA], inside[_ALPHA] + inside[_D_VOL])
     return inside
 
 
@@ -88,6 +91,7 @@ def _climb(likelihood: Likelihood, start: Floats, free: tuple[str, ...] = NAMES)
 
 
 def _best(peaks: list[Peak]) -> Peak:
+    """The highest of the finite peaks, preferring any that converged."""
     peaks = [peak for peak in peaks if np.isfinite([peak.loglik, *peak.parameters]).all()]
     if not peaks:
         raise FitError("no start gave the baseline a finite likelihood")
@@ -108,10 +112,11 @@ def _spread(likelihood: Likelihood, peaks: list[Peak]) -> Peak:
 
 @np.errstate(all="ignore")
 def maximise(likelihood: Likelihood, warm_start: Floats | None, spread: bool) -> Peak:
-    """The highest maximum from `warm_start` and, with `spread` or if that fails, from others.
+    """Maximise the likelihood from `warm_start`, from the standard starts, or from both.
 
-    It counts as not converged if a constant mean and variance fit better, or if eta is at its
-    floor, which puts a spike of density on repeated prices.
+    The standard starts are skipped only if `spread` is false and the warm start converges. A peak
+    counts as not converged if a constant mean and variance fit better, or if eta is at its floor,
+    which puts a spike of density on repeated prices.
     """
     y = likelihood.y
     flat = np.array([y.mean(), 0, 0, 0, 1, 0, 0, 0, 0.3, 0])
@@ -119,9 +124,8 @@ def maximise(likelihood: Likelihood, warm_start: Floats | None, spread: bool) ->
     to_beat = max(-len(y) / 2 * math.log(2 * math.pi * math.e), constant.loglik) - 1e-6
 
     def is_sound(peak: Peak) -> bool:
-        return bool(
-            peak.converged and peak.loglik >= to_beat and peak.parameters[8] > LOW[8] + 1e-5
-        )
+        above_floor = peak.parameters[_ETA] > LOW[_ETA] + 1e-5
+        return bool(peak.converged and peak.loglik >= to_beat and above_floor)
 
     peaks = [] if warm_start is None else [_climb(likelihood, warm_start)]
     if peaks and not spread and is_sound(peaks[0]):
