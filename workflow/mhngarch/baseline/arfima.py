@@ -93,4 +93,4 @@ class Arfima(ARCHModel):
         self._remembered = (b"", np.empty(0))
 
     def forecast(self, *args: Any, **kwargs: Any) -> Any:
-        raise NotImplementedError("Use mhngarch.baseline.estimate.filter_baseline for forecasts.")
+        raise NotImplementedError("Use mhngarch.baseline.fit.filter_baseline for forecasts.")
