@@ -5,6 +5,7 @@ it, as the report names its template.
 """
 
 import ast
+import functools
 import hashlib
 import json
 from collections.abc import Iterator
@@ -47,7 +48,10 @@ def _describe(source: bytes, package: list[str]) -> dict[str, Any]:
 
 
 class Fingerprints:
-    """Parsing is the slow part, so `cache` keeps each file's description under its content hash."""
+    """The hashes of scripts' code, by which rules know when to run again.
+
+    Parsing is the slow part, so `cache` keeps each file's description under its content hash.
+    """
 
     def __init__(self, cache: Path, package: Path = PACKAGE) -> None:
         self.cache, self.package = cache, package
@@ -57,16 +61,19 @@ class Fingerprints:
             self._stored = {}
         self._current: dict[str, Any] = {}
         self._nodes: dict[Path, tuple[str, list[Path]]] = {}
+        self._module_files = functools.cache(self._find_module_files)
         self._parser = Path(__file__).read_bytes()
 
-    def _module_files(self, name: str) -> list[Path]:
+    def _find_module_files(self, name: str) -> list[Path]:
         """The files that importing a dotted name runs: each parent package, then the module."""
-        first, *parts = name.split(".")
-        if first != self.package.name:
-            return []
-        folders = [self.package.joinpath(*parts[:depth]) for depth in range(len(parts) + 1)]
-        options = [path for f in folders for path in (f / "__init__.py", f.with_suffix(".py"))]
-        return [path for path in options if path.is_file()]
+        parent = name.rpartition(".")[0]
+        files = self._module_files(parent) if parent else []
+        # Most names are functions of a module, and need no look at the disk.
+        if name != self.package.name and not (files and files[-1].name == "__init__.py"):
+            return files
+        folder = self.package.parent.joinpath(*name.split("."))
+        options = folder / "__init__.py", folder.with_suffix(".py")
+        return files + [path for path in options if path.is_file()]
 
     def _node(self, path: Path) -> tuple[str, list[Path]]:
         if path not in self._nodes:
@@ -102,5 +109,6 @@ class Fingerprints:
         return hashlib.sha256("".join(sorted(hashes.values())).encode()).hexdigest()[:16]
 
     def save(self) -> None:
+        """Write the cache, if any file had to be parsed."""
         if self._current.keys() - self._stored.keys():
             write_text(self.cache, json.dumps(self._current))
