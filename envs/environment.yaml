@@ -14,6 +14,7 @@ dependencies:
       - build==1.6.1
       - certifi==2026.10.19.post1
       - cffi==2.1.1
+      - chardet==7.7.0
       - charset-normalizer==3.5.3
       - clarabel==0.11.1
       - cloudpickle==3.1.3
@@ -30,6 +31,7 @@ dependencies:
       - exchange_calendars==4.13.4
       - execnet==2.1.2
       - fastjsonschema==2.22.3
+      - filelock==4.7.0
       - fonttools==4.69.1
       - formulaic==1.2.2
       - gitdb==4.0.12
@@ -79,6 +81,7 @@ dependencies:
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
+      - pylatexenc==2.11
       - pyluach==2.3.0
       - pyparsing==3.3.4
       - pyproject_hooks==1.3.3
