@@ -7,7 +7,6 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 import pytest
-from fontTools import subset
 from PIL import Image
 
 from mhngarch.evaluation.diagnostics import shock_correlation_table
@@ -85,7 +84,6 @@ def test_saving_draws_what_matplotlib_would(tmp_path, kind):
         panel(figure.subplots(), table)
         return figure
 
-    load_font = subset.load_font
     with styled():
         plain, fast = (figure_of(draw, FILTERED[:300]) for _ in range(2))
         plain.savefig(tmp_path / "plain.png")
@@ -93,7 +91,6 @@ def test_saving_draws_what_matplotlib_would(tmp_path, kind):
     with Image.open(tmp_path / "plain.png") as one, Image.open(tmp_path / "fast.png") as other:
         assert one.tobytes() == other.tobytes()
     assert b"/CIDFontType2" in (tmp_path / "fast.pdf").read_bytes()
-    assert subset.load_font is load_font
 
 
 def test_a_narrow_log_axis_has_ticks_enough():

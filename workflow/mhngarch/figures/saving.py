@@ -1,13 +1,9 @@
 """Save a figure as PNG and PDF, without doing twice what both need."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from fontTools import subset
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -28,28 +24,6 @@ def _fix_ticks(axis: Axis) -> None:
     fixed.set_offset_string(formatter.get_offset())
     axis.set_major_locator(FixedLocator([places[at] for at in inside]))
     axis.set_major_formatter(fixed)
-
-
-@contextmanager
-def _outlines_only() -> Iterator[None]:
-    """Within this context, fonts are embedded in a PDF without their glyph layout tables.
-
-    A PDF places each glyph itself, yet matplotlib spends most of its time with a font on subsetting
-    those tables. It has no setting for that, so fontTools' loader is patched.
-    """
-    load_font = subset.load_font
-
-    def load_outlines(*args: Any, **kwargs: Any) -> Any:
-        font = load_font(*args, **kwargs)
-        for table in {"GDEF", "GPOS", "GSUB", "MATH", "kern"}.intersection(font.keys()):
-            del font[table]
-        return font
-
-    subset.load_font = load_outlines
-    try:
-        yield
-    finally:
-        subset.load_font = load_font
 
 
 def _drawn_band(figure: Figure) -> Bbox:
@@ -82,5 +56,5 @@ def save_figure(figure: Figure, png: Path, pdf: Path, trimmed: bool = False) -> 
     box = _drawn_band(figure) if trimmed else None
     with atomic_path(png) as scratch:
         figure.savefig(scratch, format="png", bbox_inches=box, pil_kwargs={"compress_level": 3})
-    with atomic_path(pdf) as scratch, _outlines_only():
+    with atomic_path(pdf) as scratch:
         figure.savefig(scratch, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
