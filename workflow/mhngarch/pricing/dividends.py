@@ -71,14 +71,16 @@ class CashDividends:
         self, spot: ArrayLike, forward: ArrayLike, years: ArrayLike, rate: ArrayLike
     ) -> Floats:
         """The yield that gives this forward together with the cash: the inverse of `forward`."""
-        price, life = np.asarray(spot), np.asarray(years)
-        growth = np.log(np.add(forward, self.present_value(life, 0.0)) / price) / life
-        # Newton's method. The start is exact but for the interest on the dividends.
-        for _ in range(4 if self else 0):
-            values = self.discounted(life, growth)
-            rest = price - values.sum(axis=-1)
-            slope = life + (values * self.years).sum(axis=-1) / rest
-            growth = growth - (np.log(rest / forward) + growth * life) / slope
+        growth = np.log(np.add(forward, self.present_value(years, 0.0)) / spot) / years
+        if self:
+            # Imported here because it takes longer than most jobs that price without cash.
+            from scipy.optimize import newton
+
+            def log_error(growth: Floats) -> Floats:
+                return np.log(self.forward(spot, years, growth) / forward)
+
+            # The start is exact but for the interest on the dividends.
+            growth = newton(log_error, growth, tol=1e-11, disp=False)
         return np.subtract(rate, growth)
 
 
