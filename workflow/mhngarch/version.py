@@ -1,3 +1,3 @@
 """The release, in a file of its own so that a new number refits nothing."""
 
-VERSION = "0.1.0"
+VERSION = "0.5.0"
