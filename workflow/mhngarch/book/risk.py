@@ -126,7 +126,8 @@ def risk_tables(
     parts = _parts(total, worst, level)
     positions = pd.concat([table, pd.DataFrame(parts[:-1], table.index, list(_PARTS))], axis=1)
     summary = {"level": level, "horizon": horizon, "paths": paths}
-    summary |= {"net": table["value"].sum(), "gross": table["value"].abs().sum()}
+    securities = table["value"][table["kind"] != "cash"]
+    summary |= {"net": table["value"].sum(), "gross": securities.abs().sum()}
     summary |= {name: table[name].sum() for name in GREEKS}
     summary |= {n: part for n, part in zip(_PARTS, parts[-1], strict=True) if "share" not in n}
     grouped = _summed(book, "group", total, worst, level)
