@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mhngarch.report.latex import rmss_latex, scorecard_latex, table_one_latex, wel_latex
+from mhngarch.report.latex import escape, rmss_latex, scorecard_latex, table_one_latex, wel_latex
 
 TICKERS = ["^DJI", "M&M.NS", "A_B", "[x]", "*y", r"\input{z}", "5%$#~"]
 TABLE = pd.DataFrame({"ticker": TICKERS, "mhn_omega": 2.5e-6, "mhn_omega_se": 1e-7}).assign(
@@ -61,13 +61,27 @@ def test_the_losses_sensitivities_and_claims_keep_their_values():
     assert "A\\_B" + " & $18.7$" * 6 + " \\\\" in wel and r"$4.20{\times}10^{-10}$" in wel
     assert r"Loading $a$ & $123$ & $0$ & $0.500$" in rmss and r"$\rho$ & -- &" in rmss
     assert r"A weight$^\dagger$" in card and r"5\% \& more\strut" in card
-    assert r"$-$4\%" in card and "Chosen after seeing the numbers: Gamma is 6." in card
+    assert r"\ensuremath{-}4\%" in card and "Chosen after seeing the numbers: Gamma is 6." in card
 
 
 def test_numbers_are_scaled_and_text_is_escaped():
     text = table_one_latex(TABLE, "50% of it")
     assert "M\\&M.NS &  & $2.50$" in text and "(0.10)" in text and "50\\% of it" in text
     assert "\\input" not in text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("[x] *y", "{[}x] {*}y"),
+        ("a|b\n\nc", r"a{\textbar}b  c"),
+        (r"\input{z}", r"{\textbackslash}input\{z\}"),
+        ("Nestlé ^5%", r"Nestl\'e {\textasciicircum}5\%"),
+        ("日経", "日経"),
+    ],
+)
+def test_a_users_text_stays_text(text, expected):
+    assert escape(text) == expected
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -4,22 +4,18 @@ import math
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
+from pylatexenc.latexencode import RULE_DICT, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
 from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
 from mhngarch.report.claims import claim_sections, preamble
 
-_ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-    "\N{MINUS SIGN}": "$-$",
-}
+# At the start of a row, LaTeX would take [ and * for arguments of the line break before it. Its
+# default font prints | as a dash, and an empty line would end the cell.
+_IN_TABLES = {ord("["): "{[}", ord("*"): "{*}", ord("|"): r"\textbar", ord("\n"): " "}
+_ENCODER = UnicodeToLatexEncoder(
+    conversion_rules=[UnicodeToLatexConversionRule(RULE_DICT, _IN_TABLES), "defaults"],
+    unknown_char_warning=False,
+)
 # Each column's heading, the power of ten that it is multiplied by, and its decimals.
 _SHAPE = {"eta": (r"\eta", 0, 2), "skew": (r"\mathrm{skew}", 0, 2)}
 _MHN = {
@@ -51,7 +47,7 @@ _MOST_GAMMAS = 7
 
 def escape(text: str) -> str:
     """Escape LaTeX's special characters, so that the text prints as it stands."""
-    return "".join(_ESCAPES.get(character, character) for character in text)
+    return str(_ENCODER.unicode_to_latex(text))
 
 
 def _cell(value: float, power: int, decimals: int, form: str) -> str:
