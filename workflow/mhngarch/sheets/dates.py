@@ -87,11 +87,14 @@ def has_clock(cell: str) -> bool:
     return bool(stamp and stamp.clock.strip("0:."))
 
 
-def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str]) -> Dates:
+def parse_dates(
+    cells: pa.ChunkedArray, order: str, place: Callable[[int], str], ahead: bool = False
+) -> Dates:
     """Parse a column of dates, all in the same order of day, month and year.
 
     `order` is "dmy", "mdy" or "ymd", or "auto" for the only one that fits every cell. `place(row)`
-    names a row in an error message.
+    names a row in an error message. A year of two digits is the latest such year up to next year,
+    or up to 30 years from now if the dates may lie `ahead`.
     """
     try:
         iso = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.date32())
@@ -101,7 +104,7 @@ def parse_dates(cells: pa.ChunkedArray, order: str, place: Callable[[int], str])
     except pa.ArrowInvalid:
         pass
     texts, codes = factorised(cells)
-    stamps = [_stamp(text) for text in texts]
+    stamps = [_stamp(text, ahead) for text in texts]
     open_stamps = {
         text: stamp
         for text, stamp in zip(texts, stamps, strict=True)
@@ -187,12 +190,12 @@ def _are_eastern_midnights(stamps: list[Stamp | None], days: np.ndarray) -> bool
     return 6 in weekdays and not weekdays & {4, 5}
 
 
-def _stamp(text: str) -> Stamp | None:
-    return _written_stamp(text) or _serial_stamp(text)
+def _stamp(text: str, ahead: bool = False) -> Stamp | None:
+    return _written_stamp(text, ahead) or _serial_stamp(text)
 
 
 @lru_cache(maxsize=100_000)
-def _written_stamp(text: str) -> Stamp | None:
+def _written_stamp(text: str, ahead: bool = False) -> Stamp | None:
     """Parse a date written in figures or with a month's name, perhaps with a time."""
     text = re.sub("[\u2010-\u2015\u2212]", "-", clean(text)).strip("'=\"")
     clock, in_utc = "", False
@@ -203,7 +206,7 @@ def _written_stamp(text: str) -> Stamp | None:
     readings = {}
     for order, (year, month, day) in _year_month_day(text).items():
         try:
-            readings[order] = date(_full_year(year), int(month), int(day))
+            readings[order] = date(_full_year(year, ahead), int(month), int(day))
         except ValueError:
             continue
     return Stamp(readings, clock, in_utc) if readings else None
@@ -233,10 +236,9 @@ def _year_month_day(text: str) -> dict[str, tuple[str, str, str]]:
     return {_ANY_ORDER: (year, month, day)}
 
 
-def _full_year(text: str) -> int:
-    """The year as a number. Two digits mean the latest such year up to next year."""
+def _full_year(text: str, ahead: bool) -> int:
     if len(text) == 2:
-        latest = date.today().year + 1
+        latest = date.today().year + (30 if ahead else 1)
         return latest - (latest - int(text)) % 100
     if len(text) != 4 or not 1700 <= int(text) < 2200:
         raise ValueError(text)

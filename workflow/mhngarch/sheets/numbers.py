@@ -15,8 +15,8 @@ from mhngarch.errors import InputError
 from mhngarch.sheets.options import setting
 
 _MISSING = (
-    r"(?i)^([-.?*_\x{2013}\x{2014}]*|n[./]?[ad]\.?|<na>|-?nan|nat|null|\(null\)|none|nil|missing|\\n"
-    r"|k\.a\.|#n/a.*|#[a-z/0]+[!?]|#name\?|#nv|#n/[bd]|\$\$er.*|closed|holiday"
+    r"(?i)^([-.?*_\x{2013}\x{2014}]*|n[./]?[ad]\.?|<na>|<empty>|-?nan|nat|null|\(null\)|none|nil"
+    r"|missing|\\n|k\.a\.|#n/a.*|#[a-z/0]+[!?]|#name\?|#nv|#n/[bd]|\$\$er.*|closed|holiday"
     r"|.*\b(dividends?|stock splits?|capital gains?)\b.*)$"
 )
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}|GB[pX]|zł|kr\.?|Fr\.|Rs\.?|円|元)"

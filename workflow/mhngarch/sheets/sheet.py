@@ -42,6 +42,10 @@ class Sheet:
     widths: np.ndarray | None = None
     plain_csv: bool = False
     comma_separated: bool = False
+    is_frame: bool = False
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
 
     def text(self, column: int, first_row: int) -> pa.ChunkedArray:
         """A column from `first_row` on, as trimmed text."""
@@ -50,11 +54,19 @@ class Sheet:
 
     def row(self, row: int) -> list[str]:
         """One row's cells as cleaned text."""
+        if 0 <= row < len(self.head):
+            return list(self.head[row])
         return [clean(str(column[row].as_py() or "")) for column in self.columns]
+
+    def number(self, row: int) -> int:
+        """A row's number for the user: from 1, and in a DataFrame without counting the header."""
+        return row if self.is_frame else row + 1
 
     def place(self, row: int) -> str:
         """The file and line of a row, for a message."""
-        return f"{self.source}, {'row' if self.title else 'line'} {row + 1}"
+        return (
+            f"{self.source}, {'row' if self.title or self.is_frame else 'line'} {self.number(row)}"
+        )
 
 
 def clean(cell: str) -> str:
