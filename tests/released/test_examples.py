@@ -11,11 +11,14 @@ import pytest
 import mhngarch
 
 HERE = Path(__file__).parent
-NUMBERS = json.loads((HERE / "third/results.json").read_text())["examples"]
+THIRD, FOURTH = (
+    json.loads((HERE / release / "results.json").read_text())["examples"]
+    for release in ("third", "fourth")
+)
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-@pytest.mark.parametrize("release", ["first", "second", "third"])
+@pytest.mark.parametrize("release", ["first", "second", "third", "fourth"])
 def test_they_run(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -23,11 +26,20 @@ def test_they_run(release, tmp_path, monkeypatch):
     assert names["fit"].converged.all() and len(names["result"].performance) >= 10
 
 
-@pytest.mark.parametrize("page", NUMBERS)
-def test_the_plain_likelihood_gives_their_numbers(page, monkeypatch):
-    monkeypatch.setattr(mhngarch, "fit", functools.partial(mhngarch.fit, robust=False))
-    pages = re.split(r"(?m)^# (\S+\.md)\n", (HERE / "third/examples.txt").read_text())
+def assert_page_gives(release, page, numbers):
+    pages = re.split(r"(?m)^# (\S+\.md)\n", (HERE / release / "examples.txt").read_text())
     names = {}
     exec(pages[pages.index(page) + 1], names)
-    for expression, values in NUMBERS[page].items():
+    for expression, values in numbers.items():
         np.testing.assert_allclose(eval(expression, names), values, 1e-4, 1e-6, err_msg=expression)
+
+
+@pytest.mark.parametrize("page", THIRD)
+def test_the_plain_likelihood_gives_the_thirds_numbers(page, monkeypatch):
+    monkeypatch.setattr(mhngarch, "fit", functools.partial(mhngarch.fit, robust=False))
+    assert_page_gives("third", page, THIRD[page])
+
+
+@pytest.mark.parametrize("page", FOURTH)
+def test_the_robust_fit_gives_the_fourths_numbers(page):
+    assert_page_gives("fourth", page, FOURTH[page])

@@ -15,7 +15,8 @@ from support import ROOT
 def released():
     """The module, the name ("" for the module itself) and the arguments, if it is callable."""
     module = ""
-    for line in (Path(__file__).parent / "names.txt").read_text().splitlines():
+    lists = Path(__file__).parent.rglob("names.txt")
+    for line in "".join(path.read_text() for path in lists).splitlines():
         if not line.startswith(" "):
             module, line = line, ""
         name, bracket, arguments = line.strip().removesuffix(")").partition("(")

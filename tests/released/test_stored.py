@@ -13,9 +13,9 @@ from mhngarch.run.config import load_config
 from support import ROOT
 
 HERE = Path(__file__).parent
-FIRST, SECOND, THIRD = (
+FIRST, SECOND, THIRD, FOURTH = (
     json.loads((HERE / release / "results.json").read_text())
-    for release in ("first", "second", "third")
+    for release in ("first", "second", "third", "fourth")
 )
 MEASURES = {
     "value_at_risk": lambda fit: fit.value_at_risk()["VaR"],
@@ -60,6 +60,11 @@ EXPECTED = {
         }.items()
         for what in sources
     },
+    **dict.fromkeys(["fourth/fit.json", "fourth:fit"], FOURTH["fit"]),
+    **dict.fromkeys(["fourth/model.json", "fourth:model"], FOURTH["fit"]),
+    **dict.fromkeys(["fourth/updated.json", "fourth:updated"], FOURTH["updated"]),
+    "fourth/run": FOURTH["run"],
+    "fourth/run:ngarch": FOURTH["run_ngarch"],
 }
 
 
@@ -109,6 +114,7 @@ def test_a_model_without_prices_has_the_fits_parameters(release, rate, days):
         ("first", {"IDX": 300, "A": 300, "on": 280}),
         ("second", {"IDX": 300, "A": 300, "B": 300}),
         ("third", {"IDX": 400, "A": 400, "B": 400}),
+        ("fourth", {"IDX": 400, "A": 400, "B": 400}),
     ],
 )
 def test_a_runs_baselines_open(release, observations):
@@ -117,7 +123,7 @@ def test_a_runs_baselines_open(release, observations):
     assert opened(f"{release}/run").tickers == list(observations)
 
 
-@pytest.mark.parametrize("release", ["second", "third"])
+@pytest.mark.parametrize("release", ["second", "third", "fourth"])
 def test_a_runs_correlation_opens(release):
     fit = mhngarch.load_run(HERE / release / "run", correlation="dynamic")
     stored = json.loads((HERE / release / "run/fits/correlation.json").read_text())
@@ -157,12 +163,34 @@ def test_a_calibration_opens(what, results):
     assert call == pytest.approx(results["calibrated_call"], rel=1e-6)
 
 
+@pytest.mark.parametrize("what", ["fourth/calibration.json", "fourth:calibration"])
+def test_a_calibration_keeps_its_cash_dividends_and_its_bound_on_news(what, tmp_path):
+    opened(what).save(tmp_path / "again.json")
+    for calibration in (opened(what), mhngarch.load(tmp_path / "again.json")):
+        np.testing.assert_allclose(calibration.summary["rmse"], FOURTH["rmse"], rtol=1e-9)
+        for method, call in FOURTH["american_calls"].items():
+            prices = calibration.price_options("A", 115, 63, method=method, exercise="american")
+            assert prices["call"][0] == pytest.approx(call, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "file",
+    sorted(str(p.relative_to(HERE)) for p in HERE.glob("*/*.json") if p.stem != "results"),
+)
+def test_a_file_saved_again_is_still_for_the_release_that_wrote_it(file, tmp_path):
+    opened(file).save(tmp_path / "again.json")
+    before, after = (json.loads(p.read_text()) for p in (HERE / file, tmp_path / "again.json"))
+    assert after["format_version"] == before["format_version"]
+
+
 def test_a_calibration_keeps_its_earnings_jump():
     call = opened("third/calibration_earnings.json").price_options("ACME", 3800, 42)["call"][0]
     assert call == pytest.approx(THIRD["earnings_call"], rel=1e-6)
 
 
-@pytest.mark.parametrize(("release", "results"), [("second", SECOND), ("third", THIRD)])
+@pytest.mark.parametrize(
+    ("release", "results"), [("second", SECOND), ("third", THIRD), ("fourth", FOURTH)]
+)
 def test_a_pickled_estimator_fits_as_it_did(release, results):
     refitted = opened(f"{release}:estimator").fit().loglikelihood
     np.testing.assert_allclose(refitted, results["estimated_loglik"], atol=1e-4)
@@ -188,18 +216,36 @@ def test_other_pickles_open_and_show_themselves():
         assert word in repr(opened(what)), what
 
 
+def test_a_pickled_book_keeps_its_risk_and_can_be_drawn_and_written(tmp_path):
+    risk, stress = opened("fourth:book_risk"), opened("fourth:stress")
+    assert risk.value_at_risk == FOURTH["book_value_at_risk"] and "VaR" in repr(risk)
+    assert stress.gain == FOURTH["stress_gain"] and "gain" in repr(stress)
+    assert set(FOURTH["book_ladder"]) <= set(risk.ladder) and len(risk.worst) == 10
+    risk.save(tmp_path)
+    assert risk.plot().axes and (tmp_path / "risk.html").exists()
+
+
+@pytest.mark.parametrize("name", ["portfolio", "risk", "var_backtest", "backtest", "frontier"])
+def test_the_fourths_other_pickles_show_themselves(name):
+    result = opened(f"fourth:{name}")
+    assert "<table" in result._repr_html_() and len(repr(result).splitlines()) > 3
+
+
 # The second names New York's calendar, where the default is the underlying's own.
-@pytest.mark.parametrize(("release", "own"), [("second", {"exchange": "XNYS"}), ("third", {})])
+@pytest.mark.parametrize(
+    ("release", "own"), [("second", {"exchange": "XNYS"}), ("third", {}), ("fourth", {})]
+)
 def test_a_config_means_what_it_meant(release, own):
     assert load_config(ROOT, [HERE / release / "config.yaml"]) == load_config(ROOT) | own
 
 
-def test_the_plain_likelihood_fits_as_the_last_release_did():
-    stored = opened("third/fit.json")
-    fit = mhngarch.fit(stored.prices, "IDX", earnings=stored.earnings, robust=False)
+@pytest.mark.parametrize(("file", "robust"), [("third/fit.json", False), ("fourth/fit.json", True)])
+def test_the_same_prices_give_the_released_fit(file, robust):
+    stored = opened(file)
+    fit = mhngarch.fit(stored.prices, "IDX", earnings=stored.earnings, robust=robust)
     for table in ("params", "std_errors", "loglikelihood"):
         ours, theirs = getattr(fit, table), getattr(stored, table)
         assert ours.shape == theirs.shape
         np.testing.assert_allclose(ours, theirs, rtol=1e-4, atol=1e-10, err_msg=table)
-    for name, values in EXPECTED["third/fit.json"].items():
+    for name, values in EXPECTED[file].items():
         np.testing.assert_allclose(MEASURES[name](fit), values, rtol=1e-5, err_msg=name)
