@@ -21,7 +21,7 @@ from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
 from mhngarch.quotes.sample import Conventions
 from mhngarch.quotes.symbols import priced_as
-from mhngarch.run.calibrations import read_calibrations
+from mhngarch.stored.calibrations import read_calibrations
 
 if TYPE_CHECKING:
     from mhngarch.api.model import Model

@@ -33,7 +33,7 @@ from mhngarch.quotes.dividends import dividends_ahead
 from mhngarch.quotes.sample import chain_name
 from mhngarch.quotes.symbols import priced_as
 from mhngarch.report.calibration import errors_by_method
-from mhngarch.run.calibrations import write_calibrations
+from mhngarch.stored.calibrations import write_calibrations
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -29,8 +29,7 @@ from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, counted, listing, merged, warn
 from mhngarch.output.tidy import note_rows
-from mhngarch.run.earnings import earnings_to_json
-from mhngarch.run.mhn_fits import fit_to_json
+from mhngarch.stored.models import history_to_json, write_model
 
 CORRELATIONS, PREMIA = ("none", "dynamic"), ("fitted", "shrunk")
 _SAME_VARIANCE, _NOTABLE_CHANGE = 1e-6, 1e-4
@@ -129,11 +128,15 @@ class Fit(InSample):
         """Every warning about the prices and the fit: severity, kind, ticker and message."""
         return note_rows(self._checks.all_notes, graded=True)
 
-    def _replaced(self, **changes: Any) -> "Fit":
-        kept = ("fits", "prices", "rate", "failed", "days_per_year", "dcc")
+    @property
+    def _arguments(self) -> dict[str, Any]:
+        """What `Fit` takes to make this one again."""
+        kept = ("fits", "prices", "raw_prices", "rate", "failed", "days_per_year", "dcc")
         given = {name: getattr(self, name) for name in (*kept, "earnings", "announcements")}
-        given |= {"data_notes": self._data_notes, "raw_prices": self._raw}
-        return Fit(**given | changes, estimated_rows=self._estimated)
+        return given | {"data_notes": self._data_notes, "estimated_rows": self._estimated}
+
+    def _replaced(self, **changes: Any) -> "Fit":
+        return Fit(**self._arguments | changes)
 
     def _with_record(self, record: FilteredMarket) -> "Fit":
         """A fit with the factors and correlation of a record of these same prices."""
@@ -283,18 +286,5 @@ class Fit(InSample):
         path : str or path
             An existing file is replaced whole and keeps its mode. A write-protected one is refused.
         """
-        content: dict[str, Any] = {
-            "rate": self.rate,
-            "fits": {ticker: fit_to_json(fit) for ticker, fit in self.fits.items()},
-            "failed": self.failed,
-            "dates": self.prices.index.strftime("%Y-%m-%d").tolist(),
-            "prices": self.prices.to_dict("list"),
-            "estimated_rows": self._estimated,
-            "notes": [vars(note) for note in self._data_notes],
-        }
-        blanked = self.raw_prices.where(self.prices.isna()).set_axis(content["dates"])
-        if repeats := {t: own.dropna().to_dict() for t, own in blanked.items() if own.count()}:
-            content["repeats"] = repeats
-        if self.earnings is not None:
-            content |= earnings_to_json(self.earnings, self.announcements)
-        self._write(path, content)
+        content = history_to_json(self._arguments)
+        write_model(arguments.path("path", path), self.market, self.dcc, content)

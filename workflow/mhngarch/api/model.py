@@ -1,7 +1,6 @@
 """A model with known parameters: how it is built and saved, and its forecasts."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,9 +21,7 @@ from mhngarch.model.market import Market
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, warn
 from mhngarch.report.units import headed
-from mhngarch.run.correlation_fit import correlation_to_json
-from mhngarch.run.mhn_fits import calendar_to_json
-from mhngarch.run.store import write_document
+from mhngarch.stored.models import parameters_to_json, write_model
 
 _CORRELATION, _DATES, _PREMIA = "correlated shocks", "coming earnings days", "shrunk premia"
 
@@ -220,24 +217,8 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         path : str or Path
             The file to write. An existing one is replaced.
         """
-        # Releases before NGARCH know no power.
-        params = self.params.drop(columns="power" if self.market.recursion.is_affine else [])
-        content: dict[str, Any] = {"rate": self.rate, "parameters": params.to_dict("index")}
-        factors = zip(self.tickers, self.market.factors, strict=True)
-        if coming := {ticker: factor.jump_days for ticker, factor in factors if factor.jump_days}:
-            content["jump_days"] = coming
-        if self._portfolio_premia is not None:
-            content["portfolio_premia"] = self._portfolio_premia.tolist()
-        self._write(path, content)
-
-    def _write(self, path: PathLike, content: dict[str, Any]) -> None:
-        content |= calendar_to_json(self.days_per_year)
-        if self.dcc:
-            content["correlation"] = correlation_to_json(self.dcc, self.tickers)
-        plain = self.market.is_affine and not self.market.is_shrunk
-        version = 1 if plain and "portfolio_premia" not in content else 3
-        version = 4 if any(factor.news_bound for factor in self.market.factors) else version
-        write_document(arguments.path("path", path), "model", content, version)
+        content = parameters_to_json(self.market, self.rate, self.params, self._portfolio_premia)
+        write_model(arguments.path("path", path), self.market, self.dcc, content)
 
 
 def to_correlation(covariance: pd.DataFrame) -> pd.DataFrame:

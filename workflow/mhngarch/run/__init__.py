@@ -1,1 +1,1 @@
-"""A run's folder: its config, stored fits, tables and code fingerprints."""
+"""A run's folder: its config, its plan, and the fingerprints of its jobs' code."""

@@ -2,10 +2,10 @@
 
 from mhngarch.evaluation.fit_checks import FitChecks
 from mhngarch.output.files import PathLike
-from mhngarch.run.fitted import announcements_of, filtered_run
-from mhngarch.run.mhn_fits import TickerFits, fits_and_failures
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import read_closes
+from mhngarch.run.fitted import filtered_run
+from mhngarch.stored.fits import TickerFits, announcements_of, fits_and_failures
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import read_closes
 
 
 def checked_run(

@@ -1,22 +1,13 @@
 """A run's fits of one variance model, put together and filtered."""
 
-from collections.abc import Sequence
-
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import NGARCH
 from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
-from mhngarch.run.correlation_fit import read_correlation
-from mhngarch.run.mhn_fits import TickerFits, fitted_market
-from mhngarch.run.panel import Panel
-
-
-def announcements_of(results: Sequence[TickerFits], specification: str) -> dict[str, Announcements]:
-    """Each stock's earnings days, as these fits were given them. The paper's are given none."""
-    used = results if specification == NGARCH else ()
-    return {own.ticker: own.announcements for own in used if own.announcements}
+from mhngarch.stored.correlation import read_correlation
+from mhngarch.stored.fits import TickerFits, announcements_of, fitted_market
+from mhngarch.stored.panel import Panel
 
 
 def filtered_run(

@@ -10,7 +10,7 @@ from mhngarch.errors import FitWarning, InputError
 from mhngarch.model.market import Market
 from mhngarch.output.notes import Note, warn
 from mhngarch.pricing.surface import option_surface
-from mhngarch.run.panel import Panel
+from mhngarch.stored.panel import Panel
 
 
 def last_close(panel: Panel, ticker: str) -> float:

@@ -1,6 +1,6 @@
 """Store and load MHN-GARCH fits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import NGARCH, FactorFit, from_names, market_from_fits, to_factor
 from mhngarch.output.files import PathLike
-from mhngarch.run.store import read_document, write_document
+from mhngarch.run.store import least_version, read_document, write_document
 
 _PLAIN_FIELDS = [f.name for f in fields(FactorFit) if f.name not in ("factor", "a", "lam_cross")]
 
@@ -80,7 +80,8 @@ def write_fits(path: PathLike, result: TickerFits, dataset: str) -> None:
     content |= {"ngarch": fit_to_json(result.ngarch)} if result.ngarch else {}
     content |= {"ngarch_error": result.ngarch_error} if result.ngarch_error else {}
     content |= {"announcements": asdict(result.announcements)} if result.announcements else {}
-    write_document(path, "mhn", content, 4 if result.ngarch and result.ngarch.model.robust else 1)
+    robust = [result.ngarch.factor] if result.ngarch and result.ngarch.model.robust else []
+    write_document(path, "mhn", content, least_version(robust))
 
 
 def announcements_from_json(stored: dict[str, Any]) -> Announcements:
@@ -116,6 +117,12 @@ def fits_and_failures(
         own.ticker: own.ngarch_error if specification == NGARCH else own.error for own in results
     }
     return fits, {ticker: cause for ticker, cause in causes.items() if ticker not in fits}
+
+
+def announcements_of(results: Sequence[TickerFits], specification: str) -> dict[str, Announcements]:
+    """Each stock's earnings days, as these fits were given them. The paper's are given none."""
+    used = results if specification == NGARCH else ()
+    return {own.ticker: own.announcements for own in used if own.announcements}
 
 
 def fitted_market(results: list[TickerFits], specification: str = "affine") -> Market:

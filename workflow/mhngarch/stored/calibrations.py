@@ -17,7 +17,7 @@ from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.forwards import Curve
 from mhngarch.quotes.sample import Conventions
 from mhngarch.run.correlation_fit import correlation_from_json, correlation_to_json
-from mhngarch.run.store import read_document, write_document
+from mhngarch.run.store import least_version, read_document, write_document
 
 KIND = "calibration"
 _DATES = ["date", "expiry"]
@@ -86,16 +86,6 @@ def _fit_from_json(stored: dict[str, Any]) -> ChainFit:
     return ChainFit(**(stored | parsed))
 
 
-def _format_version(result: Calibrations, exchange: str) -> int:
-    """The lowest version whose releases read these calibrations rightly."""
-    fits = result.fits
-    factors = [f for fit in fits for measure in fit.measures.values() for f, _ in measure.exposures]
-    if any(f.news_bound for f in factors) or any(fit.curve.dividends for fit in fits):
-        return 4
-    is_plain = all("power" not in fit.measures and fit.exchange == exchange for fit in fits)
-    return 1 if is_plain and all(factor.is_affine for factor in factors) else 3
-
-
 def write_calibrations(path: PathLike, result: Calibrations) -> None:
     """Write JSON in the lowest format version that holds these calibrations."""
     # Earlier releases know one calendar a file.
@@ -108,7 +98,14 @@ def write_calibrations(path: PathLike, result: Calibrations) -> None:
     }
     if result.correlation:
         content["correlation"] = correlation_to_json(result.correlation, list(result.correlated))
-    write_document(path, KIND, content, _format_version(result, exchange))
+    measures = [measure for fit in result.fits for measure in fit.measures.values()]
+    version = least_version(
+        (factor for measure in measures for factor, _ in measure.exposures),
+        non_affine=any("power" in fit.measures for fit in result.fits),
+        several_calendars=any(fit.exchange != exchange for fit in result.fits),
+        cash_dividends=any(fit.curve.dividends for fit in result.fits),
+    )
+    write_document(path, KIND, content, version)
 
 
 def read_calibrations(path: PathLike) -> Calibrations:

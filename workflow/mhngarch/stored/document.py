@@ -1,19 +1,37 @@
-"""The JSON envelope around every stored fit."""
+"""The JSON envelope around every stored fit, and the choice of its format version."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import isfinite, nan
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mhngarch.errors import InputError, file_errors
 from mhngarch.output.files import PathLike, write_text
 
-# The newest that can be read. A file has the lowest version whose releases read it rightly, so an
-# earlier one refuses it rather than misreading it. Version 2 adds the keys below, version 3 a
-# power, a jump or shrunk premia, and version 4 a bound on news.
-FORMAT_VERSION = 4
-_VERSION_2_KEYS = {"days_per_year", "correlation"}
+if TYPE_CHECKING:
+    from mhngarch.model.factor import Factor
+
+# The first format version whose releases read each of these rightly. A file gets the highest of
+# those that it holds, so that an earlier release refuses it and does not misread it.
+_FIRST_VERSION = {
+    "days_per_year": 2,
+    "correlation": 2,
+    "non_affine": 3,
+    "shrunk_premia": 3,
+    "several_calendars": 3,
+    "news_bound": 4,
+    "cash_dividends": 4,
+}
+FORMAT_VERSION = max(_FIRST_VERSION.values())
+
+
+def least_version(factors: Iterable["Factor"] = (), **holds: object) -> int:
+    """The version of a file with these factors, and with each feature that is true in `holds`."""
+    factors = list(factors)
+    holds["non_affine"] = holds.get("non_affine") or not all(f.is_affine for f in factors)
+    holds["news_bound"] = any(factor.news_bound for factor in factors)
+    return max((_FIRST_VERSION[name] for name, held in holds.items() if held), default=1)
 
 
 def _leaves(value: Any, change: Callable[[Any], Any]) -> Any:
@@ -27,7 +45,7 @@ def _leaves(value: Any, change: Callable[[Any], Any]) -> Any:
 
 def write_document(path: PathLike, kind: str, content: dict[str, Any], version: int = 1) -> None:
     """Strict JSON: NaN is stored as null. `version` is the least that the content needs."""
-    version = max(version, 2 if content.keys() & _VERSION_2_KEYS else 1)
+    version = max(version, *(_FIRST_VERSION.get(key, 1) for key in content))
     strict = _leaves(content, lambda x: None if isinstance(x, float) and not isfinite(x) else x)
     document = {"format_version": version, "kind": kind, **strict}
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")

@@ -1,0 +1,1 @@
+"""What is saved to disk, and how every release's files are opened."""
