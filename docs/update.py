@@ -16,7 +16,7 @@ from PIL import Image
 
 from mhngarch.report.claims import claim_sections
 from mhngarch.report.findings import findings_by_section
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 
 DOCS = Path(__file__).resolve().parent
 FIGURES = ("verdicts", "paper_loadings", "wealth")

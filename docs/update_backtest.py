@@ -13,7 +13,7 @@ import pandas as pd
 from update import bullets, markdown, rewrite
 
 from mhngarch.output.labels import ALL_ASSETS, ALL_PEERS, ALL_STOCKS, LABELS
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 
 MARKETS = {"dow": "Dow", "sample": "Sample", "us": "US stocks", "etf": "Funds"}
 MARKETS |= {"fx": "Currencies", "crypto": "Coins"}

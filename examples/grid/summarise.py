@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mhngarch.run.tables import read_table, write_table
+from mhngarch.stored.tables import read_table, write_table
 
 
 def main_results(folder: str) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from mhngarch.data.dividends import read_dividends
 from mhngarch.data.exchange import is_session
 from mhngarch.errors import DataWarning
 from mhngarch.run.cash_dividends import cash_by_ticker
-from mhngarch.run.panel import Panel
+from mhngarch.stored.panel import Panel
 from support import simulated_prices, toy_market
 from support.book_fits import book, caught, option, stock
 

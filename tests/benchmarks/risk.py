@@ -30,7 +30,7 @@ from mhngarch.model.filter import filter_market
 from mhngarch.model.parameters import market_from_fits
 from mhngarch.model.two_step import fit_market
 from mhngarch.output.labels import LABELS
-from mhngarch.run.tables import read_table, read_wide
+from mhngarch.stored.tables import read_table, read_wide
 
 OURS = ("ngarch_dcc", "mhn_dcc")
 PEER_SETTINGS = (

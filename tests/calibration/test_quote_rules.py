@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mhngarch
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from stand_ins import warm_snakemake
 from support import ROOT, simulated_prices, toy_market
 from support.option_quotes import DATE, simulated_chain

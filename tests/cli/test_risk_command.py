@@ -9,7 +9,7 @@ import pytest
 import mhngarch
 from mhngarch.api.book_files import FILES
 from mhngarch.cli.main import main
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from support import ROOT
 from support.book_fits import book, option, stock, toy_fit, toy_prices
 

@@ -8,7 +8,7 @@ import pytest
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from mhngarch.cli.summary import closing_summary
-from mhngarch.run.tables import write_table
+from mhngarch.stored.tables import write_table
 from snakemake_logger_plugin_mhngarch import LogHandler
 
 

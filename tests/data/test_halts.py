@@ -9,7 +9,7 @@ from mhngarch.data.halts import idle_days, is_halted, seen_prices
 from mhngarch.data.price_table import PriceTable
 from mhngarch.data.universe import select_universe
 from mhngarch.portfolio.eligibility import halted
-from mhngarch.run.panel import Panel, read_panel, store_panel
+from mhngarch.stored.panel import Panel, read_panel, store_panel
 from support import simulated_prices, toy_market
 
 RUNS = st.lists(

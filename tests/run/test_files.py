@@ -10,8 +10,8 @@ from mhngarch.compat.retired import clear_stale_locks
 from mhngarch.errors import InputError
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.reading_cache import read_unless_unchanged
-from mhngarch.run.store import read_document, write_document
-from mhngarch.run.tables import read_table, write_table
+from mhngarch.stored.document import read_document, write_document
+from mhngarch.stored.tables import read_table, write_table
 
 
 def test_tables_keep_text_as_text(tmp_path):

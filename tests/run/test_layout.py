@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from mhngarch.output.text import file_stem, file_stems
 from mhngarch.run.config import load_config
-from mhngarch.run.layout import Layout, ticker_files
+from mhngarch.run.layout import Layout
+from mhngarch.stored.runs import ticker_files
 from support import ROOT
 
 

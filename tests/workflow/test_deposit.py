@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from mhngarch.output.provenance import git_commit
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from mhngarch.version import VERSION
 from stand_ins.warm_snakemake import Call
 from support import ROOT

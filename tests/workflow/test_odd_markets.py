@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mhngarch
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from support import simulated_prices, toy_market
 
 pytestmark = [

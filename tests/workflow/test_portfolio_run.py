@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mhngarch
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 
 STOCKS = ("ON", "=<i>$M&M$/B")
 HELD = {"ON": 0.4, "^IDX": -0.1}

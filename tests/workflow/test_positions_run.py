@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mhngarch
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from support.book_fits import book, option, stock, toy_prices
 
 pytestmark = [

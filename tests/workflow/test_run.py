@@ -7,7 +7,7 @@ import pytest
 
 import mhngarch
 from mhngarch.cli.summary import closing_summary
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from support import ROOT
 
 pytestmark = pytest.mark.xdist_group("workflow")

@@ -7,7 +7,7 @@ import pytest
 
 from mhngarch.cli.summary import closing_summary
 from mhngarch.report.exhibits import numbered_figures
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 from stand_ins.warm_snakemake import Call
 
 pytestmark = pytest.mark.xdist_group("workflow")

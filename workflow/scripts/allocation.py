@@ -7,7 +7,7 @@ from mhngarch.paper import crra
 from mhngarch.paper.allocation import leverage_notes, pair_allocation
 from mhngarch.run.holdings import read_holdable
 from mhngarch.run.job import logged
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

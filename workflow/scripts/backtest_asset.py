@@ -7,9 +7,9 @@ from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fit_from_json
-from mhngarch.run.panel import read_panel, save_arrays
-from mhngarch.run.store import read_document
+from mhngarch.stored.document import read_document
+from mhngarch.stored.fits import fit_from_json
+from mhngarch.stored.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

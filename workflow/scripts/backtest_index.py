@@ -6,9 +6,9 @@ from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fit_to_json
-from mhngarch.run.panel import read_panel
-from mhngarch.run.store import write_document
+from mhngarch.stored.document import write_document
+from mhngarch.stored.fits import fit_to_json
+from mhngarch.stored.panel import read_panel
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

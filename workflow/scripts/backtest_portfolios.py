@@ -7,8 +7,8 @@ from mhngarch.backtesting.performance import portfolio_tables
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_arrays, read_panel
-from mhngarch.run.tables import write_table
+from mhngarch.stored.panel import read_arrays, read_panel
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)

@@ -7,10 +7,10 @@ import pandas as pd
 from mhngarch.baseline.estimate import checked
 from mhngarch.evaluation.parameters import baseline_row
 from mhngarch.output.tidy import tidy
-from mhngarch.run.baseline_fits import read_baselines
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_arrays
-from mhngarch.run.tables import read_returns, write_tables
+from mhngarch.stored.baselines import read_baselines
+from mhngarch.stored.panel import read_arrays
+from mhngarch.stored.tables import read_returns, write_tables
 
 with logged(snakemake.log[0]):
     returns = read_returns(snakemake.input.prices)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import _startup  # noqa: F401
 import pandas as pd
+from mhngarch.run.earnings import announcements_from_json
 
 from mhngarch.calibration.chains import calibrate_chains
 from mhngarch.calibration.returns_model import ReturnsSource
@@ -13,10 +14,9 @@ from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.model.parameters import NGARCH
 from mhngarch.model.specification import Specification
 from mhngarch.quotes.sample import Conventions
-from mhngarch.run.calibrations import read_calibrations, write_calibrations
-from mhngarch.run.earnings import announcements_from_json
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_panel
+from mhngarch.stored.calibrations import read_calibrations, write_calibrations
+from mhngarch.stored.panel import read_panel
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

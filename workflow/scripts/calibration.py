@@ -6,9 +6,9 @@ import _startup  # noqa: F401
 
 from mhngarch.calibration.tables import calibration_tables
 from mhngarch.output.notes import Note
-from mhngarch.run.calibrations import read_calibrations
 from mhngarch.run.job import logged
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.calibrations import read_calibrations
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     parts = [read_calibrations(path) for path in snakemake.input]

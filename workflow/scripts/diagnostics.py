@@ -4,8 +4,8 @@ import _startup  # noqa: F401
 
 from mhngarch.evaluation import diagnostics
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.tables import read_table, read_wide, write_tables
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.tables import read_table, read_wide, write_tables
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

@@ -7,7 +7,7 @@ import _startup  # noqa: F401
 from mhngarch.figures.pages import save_pages, texts_in
 from mhngarch.figures.style import styled
 from mhngarch.run.job import logged
-from mhngarch.run.tables import read_table
+from mhngarch.stored.tables import read_table
 
 with logged(snakemake.log[0]):
     plan = snakemake.params.plan

@@ -5,9 +5,9 @@ import numpy as np
 
 from mhngarch.baseline.fit import filter_baseline, search_baseline
 from mhngarch.errors import FIT_FAILURES
-from mhngarch.run.baseline_fits import TickerBaseline, write_baseline
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_panel, save_arrays
+from mhngarch.stored.baselines import TickerBaseline, write_baseline
+from mhngarch.stored.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):
     panel = read_panel(snakemake.input.prices)

@@ -4,11 +4,11 @@ import _startup  # noqa: F401
 
 from mhngarch.model.dcc_estimate import fit_correlation
 from mhngarch.model.specification import Specification
-from mhngarch.run.correlation_fit import write_correlation
 from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.panel import read_panel
+from mhngarch.stored.correlation import write_correlation
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.panel import read_panel
 
 with logged(snakemake.log[0]):
     results, panel = read_all_fits(snakemake.input.fits), read_panel(snakemake.input.prices)

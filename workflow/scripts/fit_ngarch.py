@@ -8,8 +8,8 @@ from mhngarch.model.observed import Observed
 from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import announcements_from_json, read_all_fits, read_fits, write_fits
-from mhngarch.run.panel import read_panel
+from mhngarch.stored.fits import announcements_from_json, read_all_fits, read_fits, write_fits
+from mhngarch.stored.panel import read_panel
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)

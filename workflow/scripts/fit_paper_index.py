@@ -6,8 +6,8 @@ from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import SPECIFICATIONS, FactorFit
 from mhngarch.model.two_step import fit_market
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import TickerFits, write_fits
-from mhngarch.run.panel import read_panel
+from mhngarch.stored.fits import TickerFits, write_fits
+from mhngarch.stored.panel import read_panel
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

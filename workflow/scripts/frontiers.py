@@ -8,13 +8,13 @@ from mhngarch.model.joint import Joint
 from mhngarch.portfolio.beliefs import has_moments, joint_beliefs
 from mhngarch.portfolio.frontiers import cvar_tables, markowitz_tables, stack
 from mhngarch.portfolio.rival_beliefs import rival_beliefs, without_ngarch
-from mhngarch.run.baseline_fits import read_baselines
-from mhngarch.run.correlation_fit import read_correlation
 from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fitted_market, read_all_fits
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import read_returns, read_wide, write_tables
+from mhngarch.stored.baselines import read_baselines
+from mhngarch.stored.correlation import read_correlation
+from mhngarch.stored.fits import fitted_market, read_all_fits
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import read_returns, read_wide, write_tables
 
 with logged(snakemake.log[0]):
     settings, level = snakemake.params.settings, snakemake.params.level

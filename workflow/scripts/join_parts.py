@@ -7,7 +7,7 @@ import pandas as pd
 
 from mhngarch.output.notes import Note, by_severity, merged
 from mhngarch.run.job import logged
-from mhngarch.run.tables import read_table, write_table
+from mhngarch.stored.tables import read_table, write_table
 
 with logged(snakemake.log[0]):
     tables = {}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mhngarch.paper.data_set import inapplicable_row
 from mhngarch.run.job import logged
-from mhngarch.run.tables import write_table
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     table = pd.DataFrame([inapplicable_row()])

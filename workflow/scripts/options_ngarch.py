@@ -7,11 +7,11 @@ from mhngarch.pricing.dividends import NO_DIVIDENDS, CashDividends
 from mhngarch.run.cash_dividends import cash_by_ticker, read_dividend_files
 from mhngarch.run.checks import checked_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
 from mhngarch.run.option_prices import last_close, price_grid
 from mhngarch.run.option_tables import option_tables
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)

@@ -13,7 +13,7 @@ from mhngarch.report.contents import all_findings, outlook_rows
 from mhngarch.report.page import render_report
 from mhngarch.report.warnings import notes_table, run_notes
 from mhngarch.run.job import logged
-from mhngarch.run.tables import read_table, write_table
+from mhngarch.stored.tables import read_table, write_table
 
 with logged(snakemake.log[0]):
     run = snakemake.params.about

@@ -12,8 +12,8 @@ from mhngarch.output.tidy import note_rows
 from mhngarch.portfolio.eligibility import left_out_notes
 from mhngarch.run.checks import checked_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.tables import write_table
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     settings, results = snakemake.params.settings, read_all_fits(snakemake.input.fits)

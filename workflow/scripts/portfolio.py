@@ -12,8 +12,8 @@ from mhngarch.portfolio.mandate import Mandate
 from mhngarch.portfolio.tomorrow import tomorrows_portfolio
 from mhngarch.run.checks import checked_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings, files = snakemake.params.settings, snakemake.input

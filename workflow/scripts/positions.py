@@ -13,8 +13,8 @@ from mhngarch.positions.read import read_holdings
 from mhngarch.run.cash_dividends import read_dividend_files
 from mhngarch.run.checks import checked_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings, files = snakemake.params.settings, snakemake.input

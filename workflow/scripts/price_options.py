@@ -4,9 +4,9 @@ import _startup  # noqa: F401
 
 from mhngarch.pricing.surface import METHODS
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fitted_market, read_all_fits
 from mhngarch.run.option_prices import last_close, price_grid
-from mhngarch.run.panel import read_panel, save_arrays
+from mhngarch.stored.fits import fitted_market, read_all_fits
+from mhngarch.stored.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):
     fits, params = read_all_fits(snakemake.input.fits), snakemake.params

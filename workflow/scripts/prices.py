@@ -4,8 +4,8 @@ import _startup  # noqa: F401
 
 from mhngarch.output.tidy import tidy
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import write_table
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     panel = read_panel(snakemake.input.prices)

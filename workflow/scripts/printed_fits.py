@@ -5,8 +5,8 @@ import pandas as pd
 
 from mhngarch.paper.printed_model import printed_fits
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import TickerFits, write_fits
-from mhngarch.run.tables import write_table
+from mhngarch.stored.fits import TickerFits, write_fits
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

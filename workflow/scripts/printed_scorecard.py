@@ -11,8 +11,8 @@ from mhngarch.paper.evidence import printed_evidence
 from mhngarch.paper.scorecard import printed_scorecard
 from mhngarch.report.latex import scorecard_latex
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_fits
-from mhngarch.run.tables import write_table
+from mhngarch.stored.fits import read_fits
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     paper = pd.read_csv(snakemake.input.paper_table, index_col="ticker")

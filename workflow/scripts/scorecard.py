@@ -12,8 +12,8 @@ from mhngarch.paper.printed_table import score_printed_table
 from mhngarch.paper.scorecard import scorecard, table_one_comparison
 from mhngarch.report.latex import scorecard_latex
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import fitted_market, read_all_fits
-from mhngarch.run.tables import read_returns, read_table, write_tables
+from mhngarch.stored.fits import fitted_market, read_all_fits
+from mhngarch.stored.tables import read_returns, read_table, write_tables
 
 with logged(snakemake.log[0]):
     results, returns = read_all_fits(snakemake.input.fits), read_returns(snakemake.input.prices)

@@ -7,7 +7,7 @@ from mhngarch.paper.sensitivity import central_differences, root_mean_square, se
 from mhngarch.report.latex import rmss_latex
 from mhngarch.run.holdings import read_holdable
 from mhngarch.run.job import logged
-from mhngarch.run.tables import write_tables
+from mhngarch.stored.tables import write_tables
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

@@ -6,9 +6,9 @@ import pandas as pd
 from mhngarch.evaluation.volatility import volatility_table
 from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_all_fits
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import read_returns, read_wide, write_table
+from mhngarch.stored.fits import read_all_fits
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import read_returns, read_wide, write_table
 
 with logged(snakemake.log[0]):
     settings, given = snakemake.params.settings, snakemake.input

@@ -6,8 +6,8 @@ from mhngarch.arrays import random_stream
 from mhngarch.paper.wealth import in_sample_wealth, pair_wealth, wealth_fan
 from mhngarch.portfolio.eligibility import halted, holdable
 from mhngarch.run.job import logged
-from mhngarch.run.mhn_fits import read_market
-from mhngarch.run.tables import read_closes, read_returns, write_tables
+from mhngarch.stored.fits import read_market
+from mhngarch.stored.tables import read_closes, read_returns, write_tables
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

@@ -7,8 +7,8 @@ from mhngarch.paper.wel import wel_table
 from mhngarch.report.latex import wel_latex
 from mhngarch.run.holdings import read_holdable
 from mhngarch.run.job import logged
-from mhngarch.run.panel import read_panel
-from mhngarch.run.tables import write_table
+from mhngarch.stored.panel import read_panel
+from mhngarch.stored.tables import write_table
 
 with logged(snakemake.log[0]):
     settings = snakemake.params.settings

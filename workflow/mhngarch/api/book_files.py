@@ -16,7 +16,7 @@ from mhngarch.output.tidy import note_rows
 from mhngarch.output.workbook import write_workbook
 from mhngarch.report.page import embedded, render
 from mhngarch.report.positions import book_heading, position_findings, position_views
-from mhngarch.run.tables import write_table
+from mhngarch.stored.tables import write_table
 from mhngarch.version import VERSION
 
 PAGE, WORKBOOK = "risk.html", "risk.xlsx"

@@ -94,7 +94,7 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     from mhngarch.data.from_config import read_options
     from mhngarch.quotes.read import read_quote_table
     from mhngarch.quotes.sample import Conventions
-    from mhngarch.run.calibrations import read_calibrations
+    from mhngarch.stored.calibrations import read_calibrations
 
     flags = {name: value for name, value in vars(arguments).items() if value is not None}
     given = {name: flags[name] for name in ("rate", "days_per_year", "exchange") if name in flags}
@@ -143,8 +143,8 @@ def _write(result: Calibrations, out: Path, name: str) -> None:
     from mhngarch.figures.calibration import smile_pages
     from mhngarch.figures.pages import figure_of, save_pages
     from mhngarch.figures.term_structure import term_structure
-    from mhngarch.run.calibrations import write_calibrations
-    from mhngarch.run.tables import write_table
+    from mhngarch.stored.calibrations import write_calibrations
+    from mhngarch.stored.tables import write_table
 
     tables = calibration_tables(result)
     write_calibrations(out / _SAVED, result)

@@ -93,7 +93,7 @@ def _breach_lines(breaches: pd.DataFrame, days: pd.DatetimeIndex) -> list[str]:
 def _update(arguments: argparse.Namespace, target: Path) -> int:
     """Update, report and save. The model is saved last, so any failure leaves it unchanged."""
     from mhngarch.data.extend import no_new_day_note
-    from mhngarch.run.tables import write_table
+    from mhngarch.stored.tables import write_table
 
     today = arguments.today and Path(arguments.today).expanduser()
     if today:

@@ -25,10 +25,10 @@ from mhngarch.model.two_step import fit_market
 from mhngarch.model.variances.general import Numbers
 from mhngarch.output.files import PathLike
 from mhngarch.portfolio.beliefs import Beliefs, joint_beliefs
-from mhngarch.run.correlation_fit import read_correlation
-from mhngarch.run.fitted import announcements_of, filtered_run
-from mhngarch.run.mhn_fits import TickerFits
-from mhngarch.run.panel import Panel
+from mhngarch.run.fitted import filtered_run
+from mhngarch.stored.correlation import read_correlation
+from mhngarch.stored.fits import TickerFits, announcements_of
+from mhngarch.stored.panel import Panel
 
 NGARCH_GAUSSIAN, VARIANCES = "ngarch_gaussian", tuple(VARIANCE_MODELS)
 

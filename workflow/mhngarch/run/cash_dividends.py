@@ -14,7 +14,7 @@ from mhngarch.output.notes import Note
 from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.dividends import dividends_ahead
 from mhngarch.run.option_prices import last_close
-from mhngarch.run.panel import Panel
+from mhngarch.stored.panel import Panel
 
 
 def read_dividend_files(paths: Sequence[PathLike]) -> Dividends | None:

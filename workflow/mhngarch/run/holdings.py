@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from mhngarch.model.market import Market
 from mhngarch.output.files import PathLike
 from mhngarch.portfolio.eligibility import halted, holdable
-from mhngarch.run.mhn_fits import read_market
-from mhngarch.run.tables import read_closes
+from mhngarch.stored.fits import read_market
+from mhngarch.stored.tables import read_closes
 
 
 def read_holdable(fits: Iterable[PathLike], prices: PathLike) -> Market:

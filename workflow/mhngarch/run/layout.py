@@ -1,13 +1,13 @@
 """Where a run's files go, and what each job is told about the run."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import file_errors
 from mhngarch.output.files import atomic_path, cache_folder
-from mhngarch.output.text import digest, file_stem, file_stems
+from mhngarch.output.text import digest, file_stems
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.manifest import (
     Manifest,
@@ -20,13 +20,6 @@ from mhngarch.run.run_mark import RunMark
 
 PANELS_ON_FIRST_PAGE = 6
 PANELS_PER_PAGE = 15
-
-
-def ticker_files(folder: Path, tickers: Iterable[str], suffix: str = ".json") -> dict[str, Path]:
-    """Each ticker's file in a finished run. `tickers` are all of the run's, with the index."""
-    files = {t: folder / f"{stem}{suffix}" for t, stem in file_stems(tickers).items()}
-    # Earlier releases did not tell apart tickers that differ only in case.
-    return {t: f if f.exists() else folder / f"{file_stem(t)}{suffix}" for t, f in files.items()}
 
 
 class Layout:

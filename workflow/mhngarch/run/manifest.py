@@ -79,7 +79,7 @@ def _read_prices(
 ) -> Manifest:
     # Imported here because an unchanged run must start without pandas.
     from mhngarch.data.from_config import NotDownloaded, load_universe, read_calendar
-    from mhngarch.run.panel import Panel, store_panel
+    from mhngarch.stored.panel import Panel, store_panel
 
     try:
         universe = load_universe({key: config.get(key) for key in DATA_KEYS}, downloads, download)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.output.files import PathLike
-from mhngarch.run.store import read_document, write_document
+from mhngarch.stored.document import read_document, write_document
 
 
 @dataclass(frozen=True)

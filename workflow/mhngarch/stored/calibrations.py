@@ -16,8 +16,8 @@ from mhngarch.output.notes import Note
 from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.forwards import Curve
 from mhngarch.quotes.sample import Conventions
-from mhngarch.run.correlation_fit import correlation_from_json, correlation_to_json
-from mhngarch.run.store import least_version, read_document, write_document
+from mhngarch.stored.correlation import correlation_from_json, correlation_to_json
+from mhngarch.stored.document import least_version, read_document, write_document
 
 KIND = "calibration"
 _DATES = ["date", "expiry"]

@@ -9,7 +9,7 @@ from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
 from mhngarch.model.dcc import Correlation
 from mhngarch.output.files import PathLike
-from mhngarch.run.store import read_document, write_document
+from mhngarch.stored.document import read_document, write_document
 
 
 def _lower_triangle(matrix: Floats) -> list[float]:

@@ -9,7 +9,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import NGARCH, FactorFit, from_names, market_from_fits, to_factor
 from mhngarch.output.files import PathLike
-from mhngarch.run.store import least_version, read_document, write_document
+from mhngarch.stored.document import least_version, read_document, write_document
 
 _PLAIN_FIELDS = [f.name for f in fields(FactorFit) if f.name not in ("factor", "a", "lam_cross")]
 

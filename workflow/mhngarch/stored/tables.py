@@ -7,7 +7,7 @@ import pandas as pd
 
 from mhngarch.output.files import PathLike, atomic_path
 from mhngarch.output.text import csv_text, from_csv_text
-from mhngarch.run.panel import read_panel
+from mhngarch.stored.panel import read_panel
 
 _TEXT_COLUMNS = (
     *("dataset", "ticker", "other", "note", "message", "bounds", "error"),
