@@ -198,8 +198,7 @@ def test_a_second_update_waits_for_the_first_and_builds_on_it(fit, folder):
     assert_same(mhngarch.load("model.json"), fit.update(PRICES[: FITTED + 2]))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs files without a name")
-def test_a_kill_while_writing_leaves_nothing(tmp_path):
+def test_a_kill_while_writing_leaves_the_old_file_and_the_next_lock_tidies_up(tmp_path):
     target = tmp_path / "model.json"
     write_text(target, "old")
     # The system kills a process whose file outgrows this limit.
@@ -209,10 +208,20 @@ def test_a_kill_while_writing_leaves_nothing(tmp_path):
         "r.setrlimit(r.RLIMIT_FSIZE, (100, 100)); write_text(sys.argv[1], 'x' * 10**5)"
     )
     done = subprocess.run([sys.executable, "-c", code, target], check=False)
-    assert done.returncode == -signal.SIGXFSZ and list(tmp_path.iterdir()) == [target]
-    (tmp_path / ".model.json.0123abcd.part").touch()
+    assert done.returncode == -signal.SIGXFSZ and target.read_text() == "old"
+    assert list(tmp_path.glob("*.part"))
     with locked(target):
-        assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
+        assert not list(tmp_path.glob("*.part"))
+
+
+def test_an_update_needs_no_fcntl(folder):
+    code = (
+        "import sys; sys.modules['fcntl'] = None\n"
+        "import mhngarch.run.lock\n"
+        "from mhngarch.cli.main import main; sys.exit(main())"
+    )
+    subprocess.run([sys.executable, "-c", code, "update", "model.json", "new.csv"], check=True)
+    assert len(mhngarch.load("model.json").prices) == FITTED + 1
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")

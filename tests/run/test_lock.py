@@ -10,7 +10,11 @@ from mhngarch.errors import InputError
 from mhngarch.run.lock import run_lock, unlock
 
 HOLD = """
-import pathlib, sys
+import errno, fcntl, pathlib, sys
+def without_flock(*_):
+    raise OSError(errno.ENOSYS, 'Function not implemented')
+if sys.argv[2] == 'without_flock':
+    fcntl.flock = without_flock
 from mhngarch.run.lock import run_lock
 with run_lock(pathlib.Path(sys.argv[1])):
     print(flush=True)
@@ -19,18 +23,25 @@ with run_lock(pathlib.Path(sys.argv[1])):
 
 
 @pytest.fixture
-def live(tmp_path):
+def flock():
+    return fcntl.flock
+
+
+@pytest.fixture
+def live(tmp_path, flock):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", HOLD, tmp_path / "a"], **pipes) as run:
+    command = [sys.executable, "-c", HOLD, tmp_path / "a", flock.__name__]
+    with subprocess.Popen(command, **pipes) as run:
         run.stdout.readline()
         yield run
         run.kill()
 
 
 def without_flock(*_):
-    raise OSError(errno.ENOLCK, "No locks available")
+    raise OSError(errno.ENOSYS, "Function not implemented")
 
 
+@pytest.mark.filterwarnings("ignore:flock not supported")
 @pytest.mark.parametrize("flock", [fcntl.flock, without_flock])
 def test_a_folder_is_locked_until_its_run_dies(live, tmp_path, monkeypatch, flock):
     monkeypatch.setattr(fcntl, "flock", flock)

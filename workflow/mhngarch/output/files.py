@@ -55,8 +55,8 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
     A file that is replaced keeps its mode and owner, and a link to it stays a link.
     """
     require_writable(path)
-    if Path(path).exists() and not Path(path).is_file():
-        yield Path(path)  # A pipe or a device is written to, never replaced.
+    if _is_stream(path):
+        yield Path(path)
         return
     target = Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -69,6 +69,11 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def _is_stream(path: PathLike) -> bool:
+    """A pipe or a device is written to, never replaced or locked."""
+    return Path(path).exists() and not Path(path).is_file()
+
+
 def _copy_permissions(old: Path, new: Path) -> None:
     # There may be no old file, and some file systems have neither modes nor owners.
     with suppress(OSError, AttributeError):
@@ -79,48 +84,32 @@ def _copy_permissions(old: Path, new: Path) -> None:
 
 
 def write_text(path: PathLike, text: str) -> None:
-    """Write UTF-8 whole or not at all. On Linux even a kill leaves no scratch file."""
+    """Write UTF-8 whole or not at all."""
     with atomic_path(path) as scratch:
-        try:
-            _write_then_name(scratch, text)
-        except (OSError, AttributeError):  # No unnamed files here; a real fault comes again.
-            scratch.write_text(text, encoding="utf-8")
-
-
-def _write_then_name(path: Path, text: str) -> None:
-    """The system discards a file that has no name when its process dies."""
-    unnamed = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
-    with os.fdopen(unnamed, "w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        # Only with a descriptor does os.link follow the link; an absolute path ignores it.
-        os.link(f"/proc/self/fd/{unnamed}", path, src_dir_fd=unnamed)
+        scratch.write_text(text, encoding="utf-8")
 
 
 @contextmanager
 def locked(path: PathLike) -> Iterator[None]:
     """Hold a file from reading it to replacing it. Another holder is waited for.
 
-    The lock is on the file itself, so it leaves nothing behind and ends with its process.
+    The lock is an empty hidden file beside it, and ends with its process.
     """
-    import fcntl
+    from filelock import FileLock, Timeout
 
     require_writable(path)
+    if _is_stream(path):
+        yield
+        return
     target = Path(os.path.realpath(path))
-    while target.is_file():
-        with target.open("r+b") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                print(f"Waiting for another command to finish with {path}.", file=sys.stderr)
-                fcntl.flock(file, fcntl.LOCK_EX)
-            except OSError as error:
-                print(f"warning: {path} cannot be locked ({error.strerror}).", file=sys.stderr)
-                break
-            # The holder before us may have replaced the file.
-            if os.path.samestat(os.fstat(file.fileno()), target.stat()):
-                for abandoned in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 8}.part"):
-                    abandoned.unlink(missing_ok=True)
-                yield
-                return
-    yield
+    # The mode lets colleagues who share the folder take the lock too.
+    lock = FileLock(target.with_name(f".{target.name}.lock"), mode=0o666)
+    try:
+        held = lock.acquire(blocking=False)
+    except Timeout:
+        print(f"Waiting for another command to finish with {path}.", file=sys.stderr)
+        held = lock.acquire()
+    with held:
+        for abandoned in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 8}.part"):
+            abandoned.unlink(missing_ok=True)
+        yield

@@ -1,11 +1,10 @@
 """One run at a time in each output folder.
 
-A run holds an `flock`, which the system drops even after a kill, and writes down who it is. Some
-cluster file systems keep an `flock` within one node, so a free one proves a run dead only on that
+A run holds a file lock, which the system drops even after a kill, and writes down who it is. Some
+cluster file systems keep a lock within one node, so a free one proves a run dead only on that
 run's own machine. Another machine's claim is therefore never cleared unasked.
 """
 
-import fcntl
 import json
 import os
 import socket
@@ -14,77 +13,53 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from mhngarch.errors import InputError, file_errors
-from mhngarch.output.files import cache_folder
+from mhngarch.output.files import cache_folder, write_text
+
+_CLAIM = ".cache/.owner"
 
 
 @contextmanager
 def run_lock(out: Path) -> Iterator[None]:
     """Hold the folder `out`, or raise an `InputError` that says who does."""
-    claim, me = _claim_file(out), {"host": socket.gethostname(), "pid": os.getpid()}
-    with _guard(out) as has_flock:
-        owner = _owner(claim)
-        if owner.get("host") == me["host"] and (has_flock or not _is_running(owner["pid"])):
-            claim.unlink(missing_ok=True)
-        try:
-            with claim.open("x") as file:
-                json.dump(me, file)
-        except FileExistsError:
-            raise InputError(
-                f"{_in_use(out)} If that run has ended, give the same command once with "
-                "`--unlock` (`-- --unlock` after `mhngarch run`)."
-            ) from None
+    host = socket.gethostname()
+    with _acquired(out):
+        if _owner(out).get("host", host) != host:
+            remedy = (
+                "give the same command once with `--unlock` (`-- --unlock` after `mhngarch run`)"
+            )
+            raise _in_use(out, f"If that run has ended, {remedy}.")
+        write_text(out / _CLAIM, json.dumps({"host": host, "pid": os.getpid()}))
         try:
             yield
         finally:
-            if _owner(claim) == me:
-                claim.unlink()
+            (out / _CLAIM).unlink(missing_ok=True)
 
 
 def unlock(out: Path) -> None:
     """Remove the claim on `out`, unless its run is provably alive."""
-    with _guard(out):
-        _claim_file(out).unlink(missing_ok=True)
+    with _acquired(out):
+        (out / _CLAIM).unlink(missing_ok=True)
 
 
-def _claim_file(out: Path) -> Path:
-    return out / ".cache" / ".owner"
-
-
-@contextmanager
-def _guard(out: Path) -> Iterator[bool]:
-    """Hold the folder's `flock`. Yields whether the file system has such a thing."""
-    with file_errors(f"Cannot write to {out}", "Choose another `out`."):
-        file = (cache_folder(out) / ".lock").open("a")
-    with file:
-        has_flock = True
+def _acquired(out: Path) -> Any:
+    with file_errors(f"Cannot lock {out}", "Choose another `out`."):
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{_in_use(out)} Wait for it, or choose another `out`.") from None
-        except OSError:
-            has_flock = False
-        yield has_flock
+            return FileLock(cache_folder(out) / ".lock").acquire(blocking=False)
+        except Timeout:
+            raise _in_use(out, "Wait for it, or choose another `out`.") from None
 
 
-def _owner(claim: Path) -> dict[str, Any]:
+def _owner(out: Path) -> dict[str, Any]:
     try:
-        return json.loads(claim.read_text())
+        return json.loads((out / _CLAIM).read_text())
     except (OSError, ValueError):
         return {}
 
 
-def _in_use(out: Path) -> str:
-    owner = _owner(_claim_file(out))
+def _in_use(out: Path, remedy: str) -> InputError:
+    owner = _owner(out)
     who = f" (process {owner['pid']} on {owner['host']})" if owner else ""
-    return f"Another run{who} has locked {out.absolute()}."
-
-
-def _is_running(pid: int) -> bool:
-    try:
-        os.kill(pid, 0)
-    except ProcessLookupError:
-        return False
-    except PermissionError:
-        pass  # Another user's.
-    return True
+    return InputError(f"Another run{who} has locked {out.absolute()}. {remedy}")
