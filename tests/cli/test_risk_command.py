@@ -40,7 +40,7 @@ def test_the_command_gives_the_apis_figures_in_every_file(run, tmp_path):
     assert all(
         link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
     )
-    assert sorted(path.name for path in (tmp_path / "today").iterdir()) == sorted(FILES)
+    assert sorted(path.name for path in (tmp_path / "today").glob("[!.]*")) == sorted(FILES)
     sheet = pd.read_excel("today/risk.xlsx", "positions")
     for table in (sheet, read_table("today/risk_positions.csv")):
         assert table["ES"].tolist() == pytest.approx(risk.positions["ES"].tolist())

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from mhngarch.book.tables import TABLES
 from mhngarch.evaluation.overview import description
 from mhngarch.model.joint import Joint
-from mhngarch.output.files import require_writable, write_text
+from mhngarch.output.files import atomic_path, locked, write_text
 from mhngarch.output.notes import Note, merged
 from mhngarch.output.tidy import note_rows
 from mhngarch.output.workbook import write_workbook
@@ -57,14 +58,15 @@ def _page(tables: Mapping[str, pd.DataFrame], figure: Figure, joint: Joint, seed
 def write_book_files(
     folder: Path, tables: Mapping[str, pd.DataFrame], figure: Figure, joint: Joint, seed: int
 ) -> None:
-    """Nothing is written unless every file may be, so that the folder never mixes two evenings."""
+    """No file is replaced until all are written, and another writer waits, so books never mix."""
     page, source = _page(tables, figure, joint, seed), tables["risk_summary"].at[0, "file"]
-    for name in FILES:
-        require_writable(folder / name)
     sheets = {name.removeprefix("risk_"): table for name, table in tables.items()}
     summary = sheets["summary"].rename(columns={"ticker": "index"})
     sheets["summary"] = summary.T.reset_index().set_axis(["figure", "value"], axis=1)
-    write_workbook(folder / WORKBOOK, sheets)
-    for name, table in tables.items():
-        write_table(folder / f"{name}.csv", table, source)
-    write_text(folder / PAGE, page)
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder / PAGE), ExitStack() as together:
+        scratch = {name: together.enter_context(atomic_path(folder / name)) for name in FILES}
+        write_workbook(scratch[WORKBOOK], sheets)
+        for name, table in tables.items():
+            write_table(scratch[f"{name}.csv"], table, source)
+        write_text(scratch[PAGE], page)
