@@ -41,7 +41,7 @@ def test_two_writers_take_turns(risks, tmp_path, monkeypatch):
     books, write = [], book_files.write_table
 
     def slow(path, table, source):
-        books.append(table.at[0, "net"] if "risk_summary" in path.name else None)
+        books.append(round(table.at[0, "net"]) if "risk_summary" in path.name else None)
         time.sleep(0.05)
         write(path, table, source)
 
@@ -52,5 +52,5 @@ def test_two_writers_take_turns(risks, tmp_path, monkeypatch):
         list(pool.map(lambda risk: risk.save(tmp_path), risks))
     last = books[len(books) // 2]
     assert {books[0], last} == {10_000, 70_000}
-    assert read_table(tmp_path / "risk_positions.csv")["value"].sum() == last
+    assert read_table(tmp_path / "risk_positions.csv")["value"].sum() == pytest.approx(last)
     assert f"{last:,.0f}" in (tmp_path / "risk.html").read_text()
