@@ -11,11 +11,9 @@ from mhngarch.errors import DataWarning, ExplosiveVarianceWarning, FitWarning, I
 from mhngarch.output.text import terminal_text
 
 STRICT_EXIT = 3
-# A scheduler that meets these has been handed yesterday's file.
-_NOTHING_NEW = ("no_new_day", "repeated_day")
 
 
-def add_strict_flag(parser: argparse.ArgumentParser, causes: str = "a serious warning") -> None:
+def add_strict_flag(parser: argparse.ArgumentParser, causes: str = "doubtful input") -> None:
     """Add `--strict` to a command."""
     parser.add_argument(
         "--strict",
@@ -34,12 +32,16 @@ def collected_warnings() -> Iterator[list[warnings.WarningMessage]]:
 
 
 def report_warnings(caught: Iterable[warnings.WarningMessage], strict: bool = False) -> bool:
-    """Print each warning once. Returns False if `--strict` forbids the command to go on."""
-    stopped = False
-    for text, warning in {str(each.message): each.message for each in caught}.items():
-        serious = getattr(warning, "severity", "") == "serious"
-        print(f"{'serious ' * serious}warning: {terminal_text(text)}", file=sys.stderr)
-        stopped |= strict and (serious or getattr(warning, "kind", "") in _NOTHING_NEW)
+    """Print each warning once, the serious first.
+
+    Returns False if `--strict` forbids the command to go on, which only doubtful input does.
+    """
+    issued = {str(each.message): each.message for each in caught}.values()
+    serious = [each for each in issued if getattr(each, "severity", "") == "serious"]
+    for warning in dict.fromkeys([*serious, *issued]):
+        label = "serious warning" if warning in serious else "warning"
+        print(f"{label}: {terminal_text(str(warning))}", file=sys.stderr)
+    stopped = strict and any(getattr(each, "doubts_input", False) for each in issued)
     if stopped:
         print(
             "mhngarch: stopped by --strict, and nothing was written. Correct the input, or accept "

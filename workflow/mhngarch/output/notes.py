@@ -10,13 +10,18 @@ from mhngarch.grouping import grouped
 
 SEVERITIES = ("serious", "caution", "routine")
 # Serious: some result is missing or not to be used. Routine: no action is needed.
-_SERIOUS = {
-    *("failed_fit", "not_converged", "collapsed", "second_peak", "implausible_forecast"),
-    *("lagging_variance", "correlated_shocks", "incomplete_model", "extreme_leverage"),
-    *("price_unit", "lone_index_move", "time_zone", "days_per_year", "common_window"),
-    *("stale_prices", "split", "unadjusted_split", "left_out", "too_short"),
-    *("refused_chain", "no_options", "poor_calibration"),
-    *("percent", "frozen", "daily_returns", "book_price", "book_date"),
+# Serious, and a corrected file or setting would remove it. Only these stop `--strict`.
+_DOUBTFUL_INPUT = {
+    *("price_unit", "lone_index_move", "repeated_index", "split", "unadjusted_split"),
+    *("stale_prices", "skipped_sessions", "repeated_day", "no_new_day", "time_zone"),
+    *("days_per_year", "common_window", "too_short", "left_out", "frozen"),
+    *("failed_fit", "collapsed", "incomplete_model", "implausible_forecast"),
+    *("refused_chain", "no_options", "percent", "daily_returns", "book_price", "book_date"),
+}
+# Serious, but right input gives it too: the market has outrun the model, or the model is unsure.
+_DOUBTFUL_MODEL = {
+    *("lagging_variance", "correlated_shocks", "not_converged", "second_peak"),
+    *("extreme_leverage", "poor_calibration"),
 }
 _ROUTINE = {
     *("bound", "curvature", "guard", "late_listing", "no_stocks", "calendar"),
@@ -44,7 +49,12 @@ class Note:
         """One of "serious", "caution" or "routine", by its kind."""
         if not self.warning or self.kind in _ROUTINE:
             return "routine"
-        return "serious" if self.kind in _SERIOUS else "caution"
+        return "serious" if self.doubts_input or self.kind in _DOUBTFUL_MODEL else "caution"
+
+    @property
+    def doubts_input(self) -> bool:
+        """Whether it warns that the input is probably wrong, and not of the market or the model."""
+        return self.warning and self.kind in _DOUBTFUL_INPUT
 
 
 def listing(items: Sequence[object], most: int = 8) -> str:
@@ -96,8 +106,8 @@ def _caller_level() -> int:
 
 
 def warn(notes: Iterable[Note], category: type[Warning]) -> None:
-    """Issue the notes that are warnings, merged. Each has a `severity` and a `kind`."""
+    """Issue the notes that are warnings, merged. Each keeps its note's kind and severity."""
     for note in merged(note for note in notes if note.warning):
         warning = category(note.message)
-        vars(warning).update(severity=note.severity, kind=note.kind)
+        vars(warning).update(severity=note.severity, kind=note.kind, doubts_input=note.doubts_input)
         warnings.warn(warning, stacklevel=_caller_level())
