@@ -212,7 +212,7 @@ class Fit(InSample):
 
         Parameters
         ----------
-        prices : DataFrame or Series, optional
+        prices : DataFrame, Series, path or list of paths, optional
             Daily closes of every ticker: the new days alone, or with stored ones. Those must
             agree with the stored prices, but for a vendor's adjustment of the whole history.
         earnings : DataFrame or path, optional

@@ -1,7 +1,9 @@
 """Prices as DataFrames: one row a date, oldest first, and one column a ticker."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -22,10 +24,10 @@ from mhngarch.output.notes import warn
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.options import ReadOptions
 
-Prices: TypeAlias = pd.DataFrame | pd.Series
+Prices: TypeAlias = pd.DataFrame | pd.Series | PathLike | Sequence[PathLike]
 _SHAPE = (
-    "Give prices as a DataFrame with a DatetimeIndex and one column a ticker. "
-    "mhngarch.read_prices makes one from a file."
+    "Give prices as a DataFrame with a DatetimeIndex and one column a ticker, or as the paths of "
+    "files that hold them."
 )
 
 
@@ -109,7 +111,10 @@ def _days(labels: pd.Index) -> pd.DatetimeIndex:
 
 
 def price_table(prices: Prices) -> PriceTable:
-    """A user's frame or series of closes, with its dates read and in order."""
+    """A user's closes, from a frame, a series or files, with their dates read and in order."""
+    files = prices if isinstance(prices, list | tuple) else [prices]
+    if files and all(isinstance(file, str | os.PathLike) for file in files):
+        return read_price_files([Path(file) for file in files], ReadOptions())
     if isinstance(prices, pd.Series):
         prices = prices.to_frame("series" if prices.name is None else str(prices.name))
     if not isinstance(prices, pd.DataFrame):

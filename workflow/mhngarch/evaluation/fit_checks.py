@@ -13,6 +13,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
+from mhngarch.data.universe import FEWEST_RETURNS
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.model.filtered import FilteredMarket
@@ -62,7 +63,7 @@ class FitChecks(ModelChecks):
     """The checks of a fit. `prices` are the closes behind `record`, one column for each of `fits`.
 
     `failed` gives the cause for each stock without a fit. `data_notes` are the warnings that were
-    issued as the prices were read. No check depends on them, since a run's fits are opened without.
+    issued as the prices were read. Only `too_short` needs them; a run's fits are opened without.
     """
 
     def __init__(
@@ -88,6 +89,12 @@ class FitChecks(ModelChecks):
     def halted(self) -> dict[str, str]:
         """The reason for each stock that has no recent price."""
         return eligibility.halted(self.prices)
+
+    @property
+    def too_short(self) -> dict[str, str]:
+        """The reason for each stock that was left out of the fit for having too few prices."""
+        reason = f"its history is too short for a fit, which needs {FEWEST_RETURNS} daily returns"
+        return {note.ticker: reason for note in self.data_notes if note.kind == "too_short"}
 
     @cached_property
     def split(self) -> dict[str, str]:
