@@ -29,7 +29,7 @@ def _obstacle(today: Today, ticker: str, kind: str, expiry: np.datetime64, reaso
     if kind in ("cash", "other"):
         return reason if kind == "other" else ""
     if (known := today.ticker_of(ticker)) is None:
-        return "the model has no prices for its ticker"
+        return "the model has no prices for its ticker, or too few to fit"
     if known in today.unusable:
         return today.unusable[known]
     if kind == "stock":

@@ -31,9 +31,10 @@ class Today:
 
     @cached_property
     def unusable(self) -> dict[str, str]:
-        """The reason for each ticker that has prices, but whose fit failed or has collapsed."""
+        """The reason for each ticker that has prices, but no sound fit."""
         reasons = {t: f"it has no fit: {cause}" for t, cause in self.checks.failed.items()}
-        return reasons | dict.fromkeys(self.checks.collapsed, "its fit has collapsed")
+        collapsed = dict.fromkeys(self.checks.collapsed, "its fit has collapsed")
+        return self.checks.too_short | reasons | collapsed
 
     @property
     def date(self) -> pd.Timestamp:
