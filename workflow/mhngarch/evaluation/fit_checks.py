@@ -13,7 +13,6 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
-from mhngarch.data.universe import FEWEST_RETURNS
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.lagging import lagging_notes
 from mhngarch.model.filtered import FilteredMarket
@@ -93,7 +92,7 @@ class FitChecks(ModelChecks):
     @property
     def too_short(self) -> dict[str, str]:
         """The reason for each stock that was left out of the fit for having too few prices."""
-        reason = f"its history is too short for a fit, which needs {FEWEST_RETURNS} daily returns"
+        reason = f"its history is too short: a fit needs {checks.FEWEST_RETURNS} daily returns"
         return {note.ticker: reason for note in self.data_notes if note.kind == "too_short"}
 
     @cached_property
