@@ -93,7 +93,7 @@ def write_text(path: PathLike, text: str) -> None:
 def locked(path: PathLike) -> Iterator[None]:
     """Hold a file from reading it to replacing it. Another holder is waited for.
 
-    The lock is an empty hidden file beside it, and ends with its process.
+    The lock is a hidden file beside it, and ends with its process.
     """
     from filelock import FileLock, Timeout
 
@@ -112,4 +112,8 @@ def locked(path: PathLike) -> Iterator[None]:
     with held:
         for abandoned in target.parent.glob(f".{glob.escape(target.name)}.{'?' * 8}.part"):
             abandoned.unlink(missing_ok=True)
-        yield
+        try:
+            yield
+        finally:
+            # Safe while it is held, since filelock does not accept a lock on a removed file.
+            Path(lock.lock_file).unlink(missing_ok=True)
