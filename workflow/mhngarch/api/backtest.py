@@ -52,6 +52,13 @@ class Backtest(Shown):
         Each strategy's measures with 95% intervals, its daily wealth, and its weights.
     risk, risk_forecasts, ten_day_risk, ten_day_forecasts : DataFrame
         Portfolios' VaR tests and the forecasts behind them, for one day and for ten.
+
+    Examples
+    --------
+    >>> prices = mhngarch.sample_prices()["SP500"][-320:]
+    >>> result = mhngarch.backtest(prices, start_days=250, refit_days=70, bootstrap_draws=50)
+    >>> result.summary["model"].tolist()
+    ['mhn_nig', 'mhn_gaussian', 'arfima_figarch', 'gjr_skewt', 'ewma', 'ngarch']
     """
 
     summary: pd.DataFrame
@@ -110,6 +117,12 @@ class Backtest(Shown):
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> prices = mhngarch.sample_prices()["SP500"][-320:]
+        >>> result = mhngarch.backtest(prices, start_days=250, refit_days=70, bootstrap_draws=50)
+        >>> result.plot("breaches").savefig("breaches.png")
         """
         from mhngarch.api.plots import backtest_figure
 
@@ -191,6 +204,22 @@ def backtest(
     -------
     Backtest
         The tables of scores, tests and strategies. With `weights`, see its `book` and `breaches`.
+
+    References
+    ----------
+    Diebold, F. X. and Mariano, R. S. (1995). Comparing predictive accuracy. Journal of Business and
+    Economic Statistics 13(3), 253-263.
+
+    Hansen, P. R., Lunde, A. and Nason, J. M. (2011). The model confidence set. Econometrica 79(2),
+    453-497.
+
+    Examples
+    --------
+    >>> prices = mhngarch.sample_prices()[-320:]
+    >>> quick = {"start_days": 250, "refit_days": 70, "bootstrap_draws": 50}
+    >>> result = mhngarch.backtest(prices, "SP500", ["KO"], weights={"KO": 0.8}, **quick)
+    >>> print(result.book.loc[("ngarch_dcc", 0.99), "days"])
+    69
     """
     require_max_persistence(max_persistence)
     arguments.flags(robust=robust)

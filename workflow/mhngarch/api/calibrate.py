@@ -107,6 +107,17 @@ def calibrate(
     -------
     Calibration
         Each chain's parameters and errors by method. It prices options and simulates paths.
+
+    References
+    ----------
+    Heston, S. L. and Nandi, S. (2000). A closed-form GARCH option valuation model. Review of
+    Financial Studies 13(3), 585-625.
+
+    Examples
+    --------
+    >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+    >>> print(calibration.summary["rmse"][0] < 0.03)
+    True
     """
     source = None if fit is None else _returns_source(fit)
     chosen = [arguments.choice("methods", m, METHODS) for m in arguments.listed(methods) or [""]]
@@ -134,5 +145,11 @@ def load_calibration(path: PathLike) -> Calibration:
     Returns
     -------
     Calibration
+
+    Examples
+    --------
+    >>> mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian").save("calibration.json")
+    >>> mhngarch.load_calibration("calibration.json").summary["ticker"].tolist()
+    ['SP500']
     """
     return Calibration(read_calibrations(arguments.path("path", path)))

@@ -48,6 +48,12 @@ class Calibration(Shown):
     ----------
     result : Calibrations
         The record behind them, which `calibrate` and `load_calibration` make.
+
+    Examples
+    --------
+    >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+    >>> calibration.summary["method"].tolist()
+    ['gaussian']
     """
 
     def __init__(self, result: Calibrations) -> None:
@@ -140,6 +146,12 @@ class Calibration(Shown):
         -------
         DataFrame
             The columns of a model's `price_options`, and `forward` and `discount`.
+
+        Examples
+        --------
+        >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+        >>> len(calibration.price_options("SP500", strikes=[3700, 3900], days=[21, 63]))
+        4
         """
         fit = max(self._matching(arguments.ticker("ticker", ticker), date), key=lambda f: f.date)
         method = list(fit.measures)[-1] if method is None else method
@@ -204,6 +216,12 @@ class Calibration(Shown):
         -------
         DataFrame
             Decimal log returns of the prices, with rows (path, day) and a column a ticker.
+
+        Examples
+        --------
+        >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+        >>> calibration.simulate(days=21, paths=10).shape
+        (210, 1)
         """
         # Imported here because it loads numba, which most calibrations do without.
         from mhngarch.api.progress import drawing
@@ -246,6 +264,13 @@ class Calibration(Shown):
         -------
         Calibration
             Of the later chains alone, so its errors are out of sample.
+
+        Examples
+        --------
+        >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+        >>> later = mhngarch.sample_quotes().assign(date="2022-12-29")
+        >>> print(calibration.carry(later).summary["date"][0].date())
+        2022-12-29
         """
         table = quote_table(quotes, self.result.conventions.exchange, columns)
         return accepted(carry_chains(self.result, table, dividend_list(dividends)))
@@ -267,6 +292,11 @@ class Calibration(Shown):
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+        >>> calibration.plot().savefig("smiles.png")
         """
         from mhngarch.figures.calibration import smiles
         from mhngarch.figures.pages import figure_of
@@ -284,6 +314,11 @@ class Calibration(Shown):
         ----------
         path : str or path
             The file to write. An existing one is replaced.
+
+        Examples
+        --------
+        >>> calibration = mhngarch.calibrate(mhngarch.sample_quotes(), methods="gaussian")
+        >>> calibration.save("calibration.json")
         """
         write_calibrations(arguments.path("path", path), self.result)
 

@@ -57,6 +57,7 @@ class MHNGarch:
     ----------
     prices : DataFrame, Series, path or list of paths
         Daily closes, with one row a date and one column a ticker, or files that hold them.
+        One path of log returns from `simulate` will also do.
     index : str, optional
         The ticker of the market index. One series alone needs none.
     tickers : list of str, optional
@@ -85,6 +86,19 @@ class MHNGarch:
         A calendar of announcements: ticker, date and, if known, timing.
     robust : bool
         For NGARCH: bound one day's news, and estimate the posterior mode under fixed priors.
+
+    References
+    ----------
+    Jha et al. (2025). Multivariate Affine GARCH with Heavy Tails.
+
+    Heston, S. L. and Nandi, S. (2000). A closed-form GARCH option valuation model. Review of
+    Financial Studies 13(3), 585-625.
+
+    Examples
+    --------
+    >>> estimator = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500", ["KO"], rate=0.02)
+    >>> list(estimator.prices)
+    ['SP500', 'KO']
     """
 
     # For estimators that were pickled before they had these.
@@ -151,6 +165,12 @@ class MHNGarch:
         -------
         Fit
             The estimates with their prices. A stock that cannot be fitted is in its `failed`.
+
+        Examples
+        --------
+        >>> paper = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500", ["KO"]).fit()
+        >>> print(paper.params.loc["KO", "a"].round(1))
+        0.6
         """
         excess = dated_returns(self.prices, self._announcements) - self._daily_rate
         threads = self.n_jobs if n_jobs is None else n_jobs
@@ -194,6 +214,7 @@ def fit(
     ----------
     prices : DataFrame, Series, path or list of paths
         Daily closes, with one row a date and one column a ticker, or files that hold them.
+        One path of log returns from `simulate` will also do.
     index : str, optional
         The ticker of the market index. One series alone needs none.
     tickers : list of str, optional
@@ -208,6 +229,21 @@ def fit(
     -------
     Fit
         The estimates with their prices, which give forecasts, risk, weights and option prices.
+
+    References
+    ----------
+    Engle, R. F. and Ng, V. K. (1993). Measuring and testing the impact of news on volatility.
+    Journal of Finance 48(5), 1749-1778.
+
+    Engle, R. F. (2002). Dynamic conditional correlation. Journal of Business and Economic
+    Statistics 20(3), 339-350.
+
+    Examples
+    --------
+    >>> fit = mhngarch.fit(mhngarch.sample_prices(), "SP500", ["KO", "PEP", "XOM"])
+    >>> fit.converged.to_dict()
+    {'SP500': True, 'KO': True, 'PEP': True, 'XOM': True}
+    >>> again = mhngarch.fit(fit.simulate(days=2000), "SP500")
     """
     known = list(MHNGarch.__init__.__kwdefaults__ or ())
     if unknown := [name for name in options if name not in known]:
@@ -229,6 +265,17 @@ def fit_baseline(prices: pd.Series) -> BaselineFit:
     -------
     BaselineFit
         Its estimates, standard errors, and the next day's mean and variance of the log return.
+
+    References
+    ----------
+    Baillie, R. T., Bollerslev, T. and Mikkelsen, H. O. (1996). Fractionally integrated generalized
+    autoregressive conditional heteroskedasticity. Journal of Econometrics 74(1), 3-30.
+
+    Examples
+    --------
+    >>> baseline = mhngarch.fit_baseline(mhngarch.sample_prices()["KO"])
+    >>> 0 < baseline.estimates["d_vol"] < 1
+    True
     """
     returns = np.diff(np.log(checked_series(prices)))
     # Importing arch takes seconds, and most users of this module never need it.

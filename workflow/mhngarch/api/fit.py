@@ -73,6 +73,11 @@ class Fit(InSample):
         The warnings that reading the prices raised, which `warnings` repeats.
     estimated_rows : int, optional
         How many rows of `prices` the parameters rest on; `estimated_until` is the last of them.
+
+    Examples
+    --------
+    >>> fit.tickers, str(fit.estimated_until.date())
+    (['SP500', 'KO', 'PEP', 'XOM'], '2022-12-28')
     """
 
     # For fits that were pickled before they had these.
@@ -171,6 +176,11 @@ class Fit(InSample):
         Returns
         -------
         Fit
+
+        Examples
+        --------
+        >>> fit.with_correlation("none").dcc is None
+        True
         """
         dynamic = arguments.choice("correlation", correlation, CORRELATIONS) == "dynamic"
         dcc = (self.dcc or fit_correlation(self._path.z)) if dynamic else None
@@ -187,6 +197,11 @@ class Fit(InSample):
         Returns
         -------
         Fit
+
+        Examples
+        --------
+        >>> "shrunk_lam" in fit.with_premia("fitted").params
+        False
         """
         require_premia(premia, self.fits[self.tickers[0]].specification)
         return self._with_record(self._record.with_premia(premia == "shrunk"))
@@ -198,6 +213,11 @@ class Fit(InSample):
         -------
         Model
             It has the same forecasts and portfolios, and holds no price.
+
+        Examples
+        --------
+        >>> fit.without_prices().covariance().equals(fit.covariance())
+        True
         """
         return Model(self.market, self.dcc, self._premia if self._shrinks_for_portfolio else None)
 
@@ -225,6 +245,13 @@ class Fit(InSample):
         -------
         Fit
             Its variances, correlation and forecasts are those for the day after the last price.
+
+        Examples
+        --------
+        >>> prices = mhngarch.sample_prices()
+        >>> later = mhngarch.fit(prices, "SP500", ["KO"], end="2022-11-30").update(prices)
+        >>> print(later.estimated_until.date(), later.prices.index[-1].date())
+        2022-11-30 2022-12-28
         """
         arguments.flags(replace=replace)
         calendar = earnings_calendar(earnings, self.prices, self.tickers, self.tickers[0])
@@ -269,6 +296,12 @@ class Fit(InSample):
         -------
         Summary
             Text to print, which a notebook shows as tables.
+
+        Examples
+        --------
+        >>> print(fit.summary())
+        NGARCH(1,1), ngarch specification, risk-free rate 3.00%
+        ...
         """
         dates = self.prices.index
         span = f"{dates[0]:%Y-%m-%d} to {self.estimated_until:%Y-%m-%d}"
@@ -285,6 +318,10 @@ class Fit(InSample):
         ----------
         path : str or path
             An existing file is replaced whole and keeps its mode. A write-protected one is refused.
+
+        Examples
+        --------
+        >>> fit.save("fit.json")
         """
         content = history_to_json(self._arguments)
         write_model(arguments.path("path", path), self.market, self.dcc, content)

@@ -48,6 +48,12 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         The shocks' dynamic correlation, as in a fit's `dcc`. Without it they are independent.
     portfolio_premia : array, optional
         The premia that `portfolio` uses, the index's first, if they are not the market's.
+
+    Examples
+    --------
+    >>> model = mhngarch.Model(fit.market, fit.dcc)
+    >>> model.tickers
+    ['SP500', 'KO', 'PEP', 'XOM']
     """
 
     # For models that were pickled before they had these.
@@ -91,6 +97,18 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         Returns
         -------
         Model
+
+        References
+        ----------
+        Heston, S. L. and Nandi, S. (2000). A closed-form GARCH option valuation model. Review of
+        Financial Studies 13(3), 585-625.
+
+        Examples
+        --------
+        >>> index = {"omega": 2.3e-6, "alpha": 2.9e-6, "beta": 0.85, "theta": 184.25, "lam": -0.5}
+        >>> model = mhngarch.Model.from_parameters({"INDEX": index}, rate=0.05)
+        >>> print(model.price_options("INDEX", 100, days=252, spot=100)["call"][0].round(4))
+        8.9921
         """
         model = Model(market_from_parameters(parameters, rate, days_per_year), dcc)
         omitted = getattr(parameters, "attrs", {}).get("omits", ())
@@ -151,6 +169,12 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         Forecast
             Its `mean` and `variance` have one row for each day ahead and one column a ticker.
             They are decimal, and belong to that day alone: sum the rows for a longer period.
+
+        Examples
+        --------
+        >>> month = fit.forecast(21).variance.sum() ** 0.5
+        >>> month.idxmax()
+        'XOM'
         """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
@@ -173,6 +197,11 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         -------
         DataFrame
             Tickers by tickers, in decimal daily units.
+
+        Examples
+        --------
+        >>> fit.covariance(horizon=5).shape
+        (4, 4)
         """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
@@ -192,6 +221,11 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         -------
         DataFrame
             Tickers by tickers.
+
+        Examples
+        --------
+        >>> fit.correlation()["KO"].drop("KO").idxmax()
+        'PEP'
         """
         return to_correlation(self.covariance(horizon))
 
@@ -216,6 +250,10 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         ----------
         path : str or Path
             The file to write. An existing one is replaced.
+
+        Examples
+        --------
+        >>> fit.without_prices().save("model.json")
         """
         content = parameters_to_json(self.market, self.rate, self.params, self._portfolio_premia)
         write_model(arguments.path("path", path), self.market, self.dcc, content)

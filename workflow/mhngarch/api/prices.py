@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -20,14 +21,21 @@ from mhngarch.data.tickers import spellings_of
 from mhngarch.data.universe import Universe, check_alone, select_universe
 from mhngarch.errors import DataWarning, InputError
 from mhngarch.output.files import PathLike
-from mhngarch.output.notes import warn
+from mhngarch.output.notes import Note, warn
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.options import ReadOptions
 
 Prices: TypeAlias = pd.DataFrame | pd.Series | PathLike | Sequence[PathLike]
 _SHAPE = (
     "Give prices as a DataFrame with a DatetimeIndex and one column a ticker, or as the paths of "
-    "files that hold them."
+    "files that hold them. Simulated log returns need an index named 'day', as from `simulate`."
+)
+_SIMULATED = Note(
+    "calendar",
+    "",
+    "These are simulated returns: their days are shown as weekdays from 1970-01-02, and their "
+    "prices start at 100.",
+    warning=False,
 )
 
 
@@ -59,6 +67,12 @@ def read_prices(
     DataFrame
         One row a date, oldest first, and one column a ticker; NaN where there is no price.
         `attrs["notes"]` says which columns were taken.
+
+    Examples
+    --------
+    >>> mhngarch.sample_prices()[["SP500", "KO"]].to_csv("closes.csv")
+    >>> list(mhngarch.read_prices("closes.csv"))
+    ['SP500', 'KO']
     """
     files = [arguments.path("paths", path) for path in arguments.listed(paths)]
     table = read_price_files(files, ReadOptions(date_order, decimal, encoding, price_column))
@@ -74,6 +88,12 @@ def sample_prices() -> pd.DataFrame:
     -------
     DataFrame
         One row a date, and columns for the index SP500 and 20 stocks.
+
+    Examples
+    --------
+    >>> prices = mhngarch.sample_prices()
+    >>> prices.shape[1], str(prices.index[-1].date())
+    (21, '2022-12-28')
     """
     table = sample.sample_prices()
     return table.prices.loc[sample.sample_start(table) :]
@@ -110,6 +130,29 @@ def _days(labels: pd.Index) -> pd.DatetimeIndex:
     return days
 
 
+def _is_simulated(frame: pd.DataFrame) -> bool:
+    """Whether these are log returns by numbered day, as `simulate` gives them."""
+    days = frame.index.get_level_values(-1)
+    is_numbered = days.name == "day" and days.dtype.kind in "iu"
+    return is_numbered and bool((frame.select_dtypes("number") < 0).any().all())
+
+
+def _path_prices(returns: pd.DataFrame) -> pd.DataFrame:
+    """One path of log returns as closes on consecutive weekdays."""
+    days = returns.index.get_level_values("day")
+    if (np.diff(days) != 1).any():
+        raise InputError(
+            "Simulated returns must be one path, with its days in order and none left out. Of "
+            "several, choose one, as in `paths.loc[0]`."
+        )
+    values = returns.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    if not (np.isfinite(values).all() and (values.std(axis=0) < 0.25).all()):
+        raise InputError("Simulated returns must all be decimal log returns: 0.01 is 1%.")
+    levels = np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])
+    dates = np.busday_offset("1970-01-01", np.arange(len(levels)))
+    return pd.DataFrame(100 * np.exp(levels), pd.DatetimeIndex(dates), returns.columns)
+
+
 def price_table(prices: Prices) -> PriceTable:
     """A user's closes, from a frame, a series or files, with their dates read and in order."""
     files = prices if isinstance(prices, list | tuple) else [prices]
@@ -119,6 +162,8 @@ def price_table(prices: Prices) -> PriceTable:
         prices = prices.to_frame("series" if prices.name is None else str(prices.name))
     if not isinstance(prices, pd.DataFrame):
         raise InputError(_SHAPE)
+    if _is_simulated(prices):
+        return replace(price_table(_path_prices(prices)), notes=(_SIMULATED,))
     table = closes_of(prices.set_axis(_days(prices.index)).sort_index())
     frame = table.prices.rename(columns=str)
     if frame.columns.nlevels > 1 or frame.columns.has_duplicates:
@@ -166,6 +211,9 @@ def checked_universe(
     index, wanted = arguments.ticker("index", index), arguments.tickers(tickers)
     year = year_length(days_per_year)
     universe = select_universe(table, index, wanted, (), start, end, year, earnings)
+    if _SIMULATED in table.notes:
+        # A simulation has no holidays, splits or stale prices to warn of.
+        universe = replace(universe, notes=(_SIMULATED,))
     warn(universe.notes, DataWarning)
     return universe
 
@@ -175,7 +223,11 @@ def checked_series(prices: pd.Series) -> Floats:
     if not isinstance(prices, pd.Series):
         raise InputError("Give one Series of positive closes, not returns.")
     source = "the prices"
-    if prices.index.dtype.kind in "iuf" and prices.index.is_unique:
+    if (
+        prices.index.dtype.kind in "iuf"
+        and prices.index.is_unique
+        and not _is_simulated(prices.to_frame())
+    ):
         prices = prices.sort_index().set_axis(pd.bdate_range("1970-01-01", periods=len(prices)))
         source = "numbered days, counted from 1970-01-01"
     closes, notes = check_alone(price_table(prices).prices.iloc[:, 0], source)

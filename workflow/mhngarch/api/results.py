@@ -24,6 +24,12 @@ class Forecast:
     ----------
     mean, variance : DataFrame
         In decimal daily units, with a column for each ticker. Row h is the day h days ahead.
+
+    Examples
+    --------
+    >>> forecast = fit.forecast(horizon=3)
+    >>> forecast.variance.index.tolist()
+    [1, 2, 3]
     """
 
     mean: pd.DataFrame
@@ -51,6 +57,16 @@ class Frontier(Shown):
         The points, the assets and cash, laid out as in a run's frontier tables.
     level : float or None
         The confidence level, if the risk is CVaR.
+
+    References
+    ----------
+    Markowitz, H. (1952). Portfolio selection. Journal of Finance 7(1), 77-91.
+
+    Examples
+    --------
+    >>> frontier = fit.frontier()
+    >>> print(frontier.tangency.sum().round(6))
+    1.0
     """
 
     points: pd.DataFrame
@@ -71,7 +87,12 @@ class Frontier(Shown):
         )
 
     def plot(self) -> "Figure":
-        """Draw the frontier among its assets. Returns a matplotlib Figure."""
+        """Draw the frontier among its assets. Returns a matplotlib Figure.
+
+        Examples
+        --------
+        >>> fit.frontier().plot().savefig("frontier.png")
+        """
         from mhngarch.api.plots import frontier_figure
 
         return frontier_figure(self.table, self.level)

@@ -37,6 +37,12 @@ def load(path: PathLike) -> Any:
     Fit, Model or Calibration
         Whichever was saved. A fit whose stored variances do not follow from its prices is
         filtered again, with a warning.
+
+    Examples
+    --------
+    >>> fit.save("fit.json")
+    >>> mhngarch.load("fit.json").params.equals(fit.params)
+    True
     """
     stored = read_document(arguments.path("path", path), "model", "calibration")
     if stored["kind"] == "calibration":
@@ -79,6 +85,11 @@ def load_run(
     Returns
     -------
     Fit
+
+    Examples
+    --------
+    >>> mhngarch.load_run("results/sample", "ngarch").converged.all()
+    np.True_
     """
     recommended = Specification.of(specification).variance.shrinks_premia
     if correlation is None:
@@ -128,6 +139,12 @@ def load_baselines(folder: PathLike) -> dict[str, BaselineFit | None]:
     -------
     dict
         Each ticker's `BaselineFit`, or None where it failed.
+
+    Examples
+    --------
+    >>> baselines = mhngarch.load_baselines("results/sample")
+    >>> all(baseline.converged for baseline in baselines.values())
+    True
     """
     tickers = run_prices(arguments.path("folder", folder)).columns
     paths = ticker_files(Path(folder, "fits", "baseline"), tickers).values()
