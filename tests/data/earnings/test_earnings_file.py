@@ -99,7 +99,7 @@ def test_what_is_skipped_or_contradictory_is_said(read):
     calendar = read(f"{PLAIN}KO,TBA,\nPM,2024-04-23,AMC\nNA,2024-01-25,\n")
     assert rows(calendar) == [*ROWS[:2], ("PM", "2024-04-23", "")]
     skipped, conflict = calendar.notes
-    assert "5 ('KO')" in skipped.message and conflict.ticker == "PM"
+    assert "5 ('KO TBA')" in skipped.message and conflict.ticker == "PM"
 
 
 @pytest.mark.parametrize(

@@ -3,56 +3,115 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
-from mhngarch.errors import InputError
-from mhngarch.output.notes import listing
 from mhngarch.quotes.symbols import is_symbol
 from mhngarch.sheets.dates import is_date, is_serial
+from mhngarch.sheets.fields import Cells, Field, Fields, named_positions
 from mhngarch.sheets.numbers import is_number
 from mhngarch.sheets.options import setting
 from mhngarch.sheets.vocabulary import word_key
 
-# Headers without case or punctuation, the most telling first.
-_WORDS = {
-    "date": "quotedate date tradedate datadate asofdate asof quotedatetime snapshotdate "
-    "effectivedate businessdate valuationdate pricingdate pricedate datetime",
-    "expiry": "expiry expiration expirationdate expirydate expiredate exdate expdate maturitydate "
-    "expiresat maturity optionexpiration expirydt exp",
-    "strike": "strike strikeprice exerciseprice k strikepr",
-    "kind": "kind cpflag optiontype callput putcall right type cp pc side contracttype optiontyp",
-    "bid": "bid bestbid bidprice bideod closebid bid1545 bestbidprice pxbid",
-    "ask": "ask bestoffer bestask askprice offer askeod closeask ask1545 bestaskprice pxask",
-    "mid": "mid midprice mark optionprice price",
-    "symbol": "contractsymbol optionsymbol contractid contract contractname optionroot symbol",
-    "ticker": "ticker underlyingsymbol underlyingticker actsymbol underlying symbol",
-    "secid": "secid",
-    "root": "root",
-    "spot": "spot indexprice underlyinglast underlyingprice spotprice stockprice underlyingclose "
-    "underlyingvalue underlying",
-    "forward": "forward forwardprice",
-    "settlement": "settlement amsettlement amsetflag",
-    "exercise": "exercise exercisestyle style",
-    "traded": "lasttradedate traded lasttradetime lasttrade",
-    "saved": "timestamp creationtimestamp quotetime",
-    "size": "contractsize multiplier",
-    "special": "ssflag nonstandard",
-    "calendar": "calendar",
-    "repeats": "repeats",
-}
 CHOICES = {
     "kind": {"call": "c call calls ce", "put": "p put puts pe"},
     "settlement": {"open": "open am 1 1.0 true", "close": "close pm 0 0.0 false"},
     "exercise": {"european": "e european", "american": "a american"},
 }
-_SIDED = ("call_bid", "call_ask", "put_bid", "put_ask")
-NAMEABLE = (
-    *("date", "expiry", "strike", "kind", "bid", "ask", "price", *_SIDED, "symbol", "ticker"),
-    *("spot", "forward", "settlement", "exercise", "traded"),
+_BID = "bid bestbid bidprice bideod closebid bid1545 bestbidprice pxbid"
+_ASK = "ask bestoffer bestask askprice offer askeod closeask ask1545 bestaskprice pxask"
+
+
+@cache
+def choices_by_word(name: str) -> dict[str, str]:
+    """What each lower-case word stands for in a column of `CHOICES`: "c" for "call", and so on."""
+    return {word: choice for choice, words in CHOICES[name].items() for word in words.split()}
+
+
+def _is_choice(name: str) -> Callable[[str], bool]:
+    return lambda cell: cell.lower() in choices_by_word(name)
+
+
+def _without_series(cell: str) -> str:
+    """An expiry without a mark such as "(w)" for a weekly."""
+    return re.sub(r" ?\(\w*\)$", "", cell)
+
+
+def _is_day(cell: str) -> bool:
+    return is_date(cell.partition(" (")[0]) or is_serial(cell)
+
+
+def _is_name(cell: str) -> bool:
+    """Whether a cell could be a ticker. Some are whole numbers, but none has decimals."""
+    return not (is_symbol(cell) or re.fullmatch(r"[\d.,]*\d[.,]\d*[1-9]\d*|\d+e-\d+", cell))
+
+
+def _sided(kind: str, names: str) -> Field:
+    """The call's or the put's own price, under headers such as "C_BID" and "Bid Put"."""
+    marks = CHOICES["kind"][kind].split()
+    headers = (f"{mark}{name} {name}{mark}" for name in names.split() for mark in marks)
+    return Field(" ".join(headers), "number")
+
+
+_date = partial(Field, type="date", trim=_without_series, fits=_is_day)
+_number = partial(Field, type="number", fits=is_number)
+_optional = partial(Field, must_fit=True)
+FIELDS = Fields(
+    "option quotes",
+    {
+        "date": _date(
+            "quotedate date tradedate datadate asofdate asof quotedatetime snapshotdate "
+            "effectivedate businessdate valuationdate pricingdate pricedate datetime"
+        ),
+        "expiry": _date(
+            "expiry expiration expirationdate expirydate expiredate exdate expdate maturitydate "
+            "expiresat maturity optionexpiration expirydt exp",
+            required=True,
+            unless=("symbol",),
+            ahead=True,
+        ),
+        "strike": _number(
+            "strike strikeprice exerciseprice k strikepr", required=True, unless=("symbol",)
+        ),
+        "kind": Field(
+            "kind cpflag optiontype callput putcall right type cp pc side contracttype optiontyp",
+            required=True,
+            unless=("symbol", "call_bid"),
+            fits=_is_choice("kind"),
+        ),
+        "bid": Field(_BID, "number", required=True, unless=("price", "call_bid"), fits=bool),
+        "ask": Field(_ASK, "number", required=True, unless=("price", "call_ask"), fits=bool),
+        "price": _number("mid midprice mark optionprice price"),
+        "call_bid": _sided("call", _BID),
+        "call_ask": _sided("call", _ASK),
+        "put_bid": _sided("put", _BID),
+        "put_ask": _sided("put", _ASK),
+        "symbol": Field(
+            "contractsymbol optionsymbol contractid contract contractname optionroot symbol",
+            fits=is_symbol,
+        ),
+        "ticker": _optional(
+            "ticker underlyingsymbol underlyingticker actsymbol underlying symbol", fits=_is_name
+        ),
+        "secid": _optional("secid"),
+        "root": _optional("root"),
+        "spot": _number(
+            "spot indexprice underlyinglast underlyingprice spotprice stockprice underlyingclose "
+            "underlyingvalue underlying",
+            must_fit=True,
+        ),
+        "forward": _number("forward forwardprice", must_fit=True),
+        "settlement": _optional("settlement amsettlement amsetflag", fits=_is_choice("settlement")),
+        "exercise": _optional("exercise exercisestyle style", fits=_is_choice("exercise")),
+        "traded": _date("lasttradedate traded lasttradetime lasttrade", must_fit=True),
+        "saved": _date("timestamp creationtimestamp quotetime", must_fit=True),
+        "size": _optional("contractsize multiplier"),
+        "special": _optional("ssflag nonstandard"),
+        "calendar": _optional("calendar", fits=re.compile(r"[A-Z]{4}|24/[57]").fullmatch),
+        "repeats": _optional("repeats"),
+    },
+    option=f"{setting('quote_columns')}, or `columns` in Python",
 )
-_ESSENTIAL = ("date", "expiry", "strike", "kind", "bid", "ask", "mid", "symbol")
-# A sample of a column's cells, without the blank ones.
-Cells = Callable[[int], list[str]]
+way_out = FIELDS.way_out
 
 
 @dataclass(frozen=True)
@@ -68,104 +127,23 @@ class Columns:
     @property
     def missing(self) -> list[str]:
         """The meanings that a table of quotes needs, and that have no column."""
-        found = self.shared.keys() | self.sides.get("call", {}).keys()
-        needed = [] if "symbol" in found else ["expiry", "strike"] + ["kind"] * (not self.sides)
-        needed += [] if "mid" in found else ["bid", "ask"]
-        return [name for name in needed if name not in found]
+        found = {*self.shared, *self.sides.get("call", ())}
+        return FIELDS.missing(found | {"kind"} if self.sides else found)
 
 
-def way_out(header: Sequence[str], meaning: str) -> str:
-    """The advice that ends an error about a missing column: those found, and how to name one."""
-    found = listing([cell[:40] for cell in header if cell], 40) or "none"
-    return (
-        f"The columns found are: {found}. Name them with {setting('quote_columns')}, as in "
-        f"{meaning}=NAME, or with `columns` in Python."
-    )
-
-
-def checked_names(columns: object) -> dict[str, str]:
-    """Validate the user's `columns`, and return the header that it gives each meaning.
-
-    It is a mapping, or text such as `strike=K,bid=3`.
-    """
-    if isinstance(columns, str):
-        pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", columns)]
-        columns = {meaning.strip(): header for meaning, _, header in pairs}
-    if not isinstance(columns, Mapping | None):
-        raise InputError("`columns` must map meanings to headers, as {'strike': 'Basis'} does.")
-    names = {str(meaning): str(header).strip() for meaning, header in (columns or {}).items()}
-    for meaning, header in names.items():
-        if meaning not in NAMEABLE or not header:
-            raise InputError(
-                f"{setting('quote_columns')} has {meaning}={header}. Write MEANING=HEADER, where "
-                f"the meaning is one of {', '.join(NAMEABLE)}."
-            )
-    return names
-
-
-def named_positions(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:
-    """The column of each header that the user named. A number counts columns from 1."""
-    found, keys = {}, [word_key(cell) for cell in header]
-    for meaning, name in names.items():
-        if name in header:
-            found[meaning] = header.index(name)
-        elif word_key(name) and word_key(name) in keys:
-            found[meaning] = keys.index(word_key(name))
-        elif name.isdecimal() and 0 < int(name) <= len(header):
-            found[meaning] = int(name) - 1
-    return found
-
-
-def _is_day(cell: str) -> bool:
-    return is_date(cell.partition(" (")[0]) or is_serial(cell)
-
-
-def _is_name(cell: str) -> bool:
-    """Whether a cell could be a ticker. Some are whole numbers, but none has decimals."""
-    return not (is_symbol(cell) or re.fullmatch(r"[\d.,]*\d[.,]\d*[1-9]\d*|\d+e-\d+", cell))
-
-
-@cache
-def choices_by_word(name: str) -> dict[str, str]:
-    """What each lower-case word stands for in a column of `CHOICES`: "c" for "call", and so on."""
-    return {word: choice for choice, words in CHOICES[name].items() for word in words.split()}
-
-
-def _is_choice(name: str) -> Callable[[str], bool]:
-    return lambda cell: cell.lower() in choices_by_word(name)
-
-
-_FITS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("date", "expiry", "traded", "saved"), _is_day),
-    **dict.fromkeys(("strike", "spot", "forward", "mid"), is_number),
-    **{name: _is_choice(name) for name in CHOICES},
-    "symbol": is_symbol,
-    "ticker": _is_name,
-    "calendar": re.compile(r"[A-Z]{4}|24/[57]").fullmatch,
-}
-
-
-def fits(name: str, cells: list[str]) -> bool:
-    """Whether at least half of the filled cells are what a column of this meaning holds."""
-    cells = [cell for cell in cells if any(map(str.isalnum, cell))]
-    return 2 * sum(map(bool, map(_FITS.get(name, bool), cells))) >= max(len(cells), 1)
-
-
-def _sides(keys: list[str], named: dict[str, int]) -> dict[str, dict[str, int]]:
+def _sides(
+    keys: list[str], found: dict[str, int], named: dict[str, int]
+) -> dict[str, dict[str, int]]:
     """The call's and the put's own columns if the two share a row, or else an empty dict."""
-    sides: dict[str, dict[str, int]] = {"call": {}, "put": {}}
-    for kind in sides:
-        if f"{kind}s" in keys:
-            sides[kind]["symbol"] = keys.index(f"{kind}s")
-    order = sorted(sides, key=lambda kind: sides[kind].get("symbol", 0))
+    sides = {
+        kind: {"symbol": keys.index(f"{kind}s")} if f"{kind}s" in keys else {}
+        for kind in ("call", "put")
+    }
     for name in ("bid", "ask"):
-        words = _WORDS[name].split()
-        for kind, marks in CHOICES["kind"].items():
-            own = [key for w in words for mark in marks.split() for key in (mark + w, w + mark)]
-            found = [keys.index(key) for key in own if key in keys]
-            for word in [keys[named[name]]] if name in named else words:
-                found += _twice(keys, word)[order.index(kind) :][:1]
-            if (column := named.get(f"{kind}_{name}", next(iter(found), None))) is None:
+        words = [keys[named[name]]] if name in named else FIELDS.by_name[name].keys
+        pair = next(filter(None, (_twice(keys, w) for w in words)), [])
+        for place, kind in enumerate(sorted(sides, key=lambda kind: sides[kind].get("symbol", 0))):
+            if (column := found.get(f"{kind}_{name}", pair[place] if pair else None)) is None:
                 return {}
             sides[kind][name] = column
     return sides
@@ -185,27 +163,24 @@ def find_columns(
     With `cells`, a usual header counts only if the column's content suits it.
     """
     keys, named = [word_key(cell) for cell in header], named_positions(header, names or {})
-    sample = cache(cells) if cells else None
-    sides, found = _sides(keys, named), dict[str, int]()
-    for name, words in _WORDS.items():
-        columns = [keys.index(word) for word in words.split() if word in keys]
-        columns = [at for at in columns if at not in named.values()]
-        fitting = [at for at in columns if not sample or fits(name, sample(at))]
-        if name == "symbol" and sample and not fitting:
-            fitting = [at for at in range(len(keys)) if fits(name, sample(at)[:6])]
-        # Without a better one, an essential column is kept so that its bad cell gets named.
-        if chosen := fitting or columns * (name in _ESSENTIAL):
-            found[name] = chosen[0]
-    if found.get("spot", -1) == found.get("ticker"):
+    found = FIELDS.find(header, names or {}, cells)
+    symbol = FIELDS.by_name["symbol"]
+    if cells and "symbol" not in named:
+        usual = [at for at in [found.get("symbol")] if at is not None and symbol.suits(cells(at))]
+        if fitting := usual or [at for at in range(len(keys)) if symbol.suits(cells(at)[:6])]:
+            found["symbol"] = fitting[0]
+    if found.get("spot", -1) == found.get("ticker") and "spot" not in named:
         del found["spot"]
-    found |= {"mid" if n == "price" else n: at for n, at in named.items() if n not in _SIDED}
-    if sides:
-        unused: tuple[str, ...] = ("bid", "ask", "mid", "kind")
+    if sides := _sides(keys, found, named):
+        unused: tuple[str, ...] = ("bid", "ask", "price", "kind")
         left, right = sorted(sides, key=lambda kind: sides[kind]["bid"])
         for name in ("strike", "symbol", "expiry"):
             if name in found and (pair := _twice(keys, keys[found[name]])):
                 sides[left][name], sides[right][name] = pair
     else:
         has_spread = found.keys() >= {"bid", "ask"} and "price" not in named
-        unused = ("mid",) if has_spread else ("bid", "ask") * ("mid" in found)
-    return Columns({name: at for name, at in found.items() if name not in unused}, sides)
+        unused = ("price",) if has_spread else ("bid", "ask") * ("price" in found)
+    shared = {
+        n: at for n, at in found.items() if n not in unused and not n.startswith(("call_", "put_"))
+    }
+    return Columns(shared, sides)

@@ -1,21 +1,19 @@
 """Turn one sheet of option quotes into a table with one row for each contract."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted
 from mhngarch.quotes.body import NUMBERS, Body
-from mhngarch.quotes.columns import CHOICES, Columns, find_columns, fits, way_out
+from mhngarch.quotes.columns import CHOICES, FIELDS, Columns, find_columns, way_out
 from mhngarch.quotes.symbols import parse_symbols
 from mhngarch.sheets.dates import is_date, parse_dates
-from mhngarch.sheets.options import ReadOptions
-from mhngarch.sheets.sheet import Sheet, clean, text_column
+from mhngarch.sheets.sheet import text_column
+from mhngarch.sheets.table import Table
 
 MOST_ROWS = 5_000_000
 _SAMPLED_ROWS = 60
@@ -25,10 +23,6 @@ _HEADING = re.compile(
     r"(?: \(\d+d?\)[; ]*(?:CSize )?(?P<size>\d[\d/]*)?(?P<rest>.*))?",
     re.IGNORECASE,
 )
-
-
-class NoQuotesError(InputError):
-    """A sheet has no header of option quotes."""
 
 
 @dataclass(frozen=True)
@@ -44,60 +38,36 @@ class Contracts:
     header: list[str] = field(default_factory=list)
 
 
-def _header(sheet: Sheet, names: Mapping[str, str]) -> tuple[int, Columns]:
-    """Find the header's row and its columns, or refuse a sheet that has no option quotes."""
-
-    def shortfall(row: int) -> tuple[int, int]:
-        # Columns that are named by their number would fit any row.
-        words = {meaning: name for meaning, name in names.items() if not name.isdecimal()}
-        columns = find_columns(sheet.head[row], words)
-        filled = sum(bool(cell) and not re.match(r"[-\d]", cell) for cell in sheet.head[row])
-        return len(columns.missing), -filled
-
-    def cells(column: int) -> list[str]:
-        below = sheet.columns[column][row + 1 :]
-        spread = np.unique(np.linspace(0, len(below) - 1, min(len(below), _SAMPLED_ROWS)).round())
-        texts = below.take(spread.astype(int)).cast(pa.string()).to_pylist()
-        return [text for cell in texts if (text := clean(cell or "")) not in ("", header[column])]
-
-    row = min(range(len(sheet.head)), key=shortfall, default=0)
-    header = sheet.head[row] if sheet.head else []
-    columns = find_columns(header, names, cells)
+def _columns(table: Table) -> Columns:
+    """Find the columns, or refuse a sheet that has no option quotes."""
+    columns = find_columns(table.header, table.names, table.sample)
     # A heading or the file's name may still give the expiry.
-    if (missing := columns.missing) not in ([], ["expiry"]):
-        raise NoQuotesError(
-            f"{sheet.source} is no table of option quotes: it has no column for "
-            f"{', '.join(missing)}. {way_out(header, missing[0])}"
-        )
-    return row, columns
+    if columns.missing != ["expiry"]:
+        table.require_columns(columns.missing)
+    return columns
 
 
-def _without_unused_header(
-    sheet: Sheet, header: int, columns: Columns, names: Mapping[str, str]
-) -> tuple[Sheet, Columns, list[Note]]:
+def _drop_unused_header(table: Table, columns: Columns) -> None:
     """Drop a name from the header that has no column below it, and so shifts the later names.
 
     This shows when "call" and "put" stand one column left of their header. Only a name after the
     prices is taken out, so that they are read as the header has them.
     """
-    titles, kind = sheet.head[header], columns.shared.get("kind", 0)
-    rows = [row for row in sheet.head[header + 1 :] if sum(map(bool, row)) > 1]
-    prices = max(columns.shared.get(name, 0) for name in ("strike", "bid", "ask", "mid"))
-    if not (rows and kind > prices + 1) or fits("kind", [row[kind] for row in rows]):
-        return sheet, columns, []
-    last = max(at for at, title in enumerate(titles) if title)
+    titles, kind = table.header, columns.shared.get("kind", 0)
+    prices = max(columns.shared.get(name, 0) for name in NUMBERS[:4])
     unused = [at for at in range(prices + 1, kind) if at not in columns.shared.values()]
-    shifted = fits("kind", [row[kind - 1] for row in rows]) and not any(row[last] for row in rows)
-    if not (unused and shifted):
-        return sheet, columns, []
-    head = list(sheet.head)
-    head[header] = [*titles[: unused[-1]], *titles[unused[-1] + 1 :], ""]
-    message = (
-        f"{sheet.source} has one more name in its header than its rows have cells. "
-        f"{titles[kind]} and what follows are read one column to the left."
-    )
-    sheet = replace(sheet, head=head)
-    return sheet, _header(sheet, names)[1], [Note("quote_header", "", message)]
+    are_kinds = FIELDS.by_name["kind"].suits
+    if not unused or are_kinds(table.sample(kind)) or not are_kinds(table.sample(kind - 1)):
+        return
+    if not table.sample(max(at for at, title in enumerate(titles) if title)):
+        table.header = [*titles[: unused[-1]], *titles[unused[-1] + 1 :], ""]
+        table.sheet.head[table.first - 1] = table.header
+        message = (
+            f"{table.sheet.source} has one more name in its header than its rows have cells. "
+            f"{titles[kind]} and what follows are read one column to the left."
+        )
+        table.notes.append(Note("quote_header", "", message))
+    return
 
 
 def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
@@ -113,11 +83,13 @@ def _headings(body: Body, remarks: dict[int, list[str]]) -> pd.DataFrame:
         return pd.DataFrame()
     table = pd.DataFrame(index=list(found))
     texts = text_column(match["expiry"] for match in found.values())
-    table["expiry"] = parse_dates(texts, body.options.date_order, lambda _: body.sheet.source).days
+    order, source = body.options.date_order, body.sheet.source
+    table["expiry"] = parse_dates(texts, order, lambda _: source, ahead=True).days
     table["size"] = [match["size"] for match in found.values()]
     endings = [match["rest"] or "" for match in found.values()]
     table["settlement"] = ["open" if re.search(r"\bAM\b", text) else None for text in endings]
-    return table.reindex(body.kept, method="ffill").reset_index(drop=True).dropna(axis=1, how="all")
+    by_row = table.reindex(body.rows - body.first, method="ffill")
+    return by_row.reset_index(drop=True).dropna(axis=1, how="all")
 
 
 def _side(
@@ -127,7 +99,7 @@ def _side(
 
     A column outranks what the contract's symbol says.
     """
-    rows = pd.DataFrame(index=range(len(body.kept)))
+    rows = pd.DataFrame(index=range(len(body.rows)))
     for name, column in at.items():
         if name in CHOICES:
             rows[name] = body.choice(name, column)
@@ -150,7 +122,7 @@ def _side(
 
 def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
     """Which rows describe a whole contract. An incomplete row with a price is an error."""
-    unpriced = rows[[name for name in ("bid", "ask", "mid") if name in rows]].isna().all(axis=1)
+    unpriced = rows[[name for name in ("bid", "ask", "price") if name in rows]].isna().all(axis=1)
     whole = pd.Series(True, rows.index)
     for name, expected in (
         ("expiry", "a date"),
@@ -162,7 +134,7 @@ def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
             continue
         values = rows.get(name, pd.Series(np.nan, rows.index))
         good = values > 0 if name == "strike" else values.notna()
-        remedy = "" if good.any() else way_out(body.names, name)
+        remedy = "" if good.any() else way_out(body.header, name)
         if name not in at and "symbol" in at:
             expected = f"a symbol such as SPX230915C04500000, since no column gives the {name}"
         elif name not in at:
@@ -175,18 +147,16 @@ def _whole(body: Body, rows: pd.DataFrame, at: dict[str, int]) -> pd.Series:
     return whole
 
 
-def read_contracts(
-    sheet: Sheet, options: ReadOptions, names: Mapping[str, str] | None = None
-) -> Contracts:
-    """Read one sheet's contracts. `names` has the user's headers by meaning, such as "strike"."""
-    header, columns = _header(sheet, names or {})
-    if len(sheet.columns[0]) - header - 1 > MOST_ROWS:
+def contracts_of(table: Table) -> Contracts:
+    """Read one table's contracts."""
+    _drop_unused_header(table, _columns(table))
+    sheet, columns, notes = table.sheet, _columns(table), list[Note]()
+    if len(table.rows) > MOST_ROWS:
         raise InputError(
             f"{sheet.source} is beyond the size limit of {MOST_ROWS:,} rows of quotes. "
             "Keep fewer dates or tickers, or split it into several files."
         )
-    sheet, columns, notes = _without_unused_header(sheet, header, columns, names or {})
-    body = Body(sheet, header, columns, options)
+    body = Body(sheet, table.first - 1, columns, table.options)
     layouts = {kind: columns.shared | own for kind, own in columns.sides.items()}
     layouts = layouts or {"": columns.shared}
 
@@ -196,7 +166,7 @@ def read_contracts(
     symbols = {at: parse_symbols(body.text(at)) for at in positions(("symbol",))}
     first = next(iter(layouts.values()))
     expiries = symbols[first["symbol"]]["expiry"].dropna() if "symbol" in first else []
-    known = pd.Series(expiries) if len(expiries) == len(body.kept) else None
+    known = pd.Series(expiries) if len(expiries) == len(body.rows) else None
     values = body.numbers(positions(NUMBERS))
     values |= body.dates(positions(("date", "expiry")), first, known)
     remarks, sides = body.remarks(), []
@@ -213,11 +183,11 @@ def read_contracts(
     marks = (body.text(at).head(_SAMPLED_ROWS) for at in positions(("kind", "symbol")))
     rows["in_india"] = any(own.str.contains(r"(?:^|[\d _-])[CP]E(?:$|\d)").all() for own in marks)
 
-    if skipped := len(body.kept) * len(sides) - len(rows):
+    if skipped := len(body.rows) * len(sides) - len(rows):
         message = f"{sheet.source}: skipped {counted(skipped, 'row')} without a contract or price."
         notes.append(Note("source", "", message, warning=False))
-    if "mid" in rows:
-        rows["bid"] = rows["ask"] = rows["mid"]
+    if "price" in rows:
+        rows["bid"] = rows["ask"] = rows["price"]
         message = f"{sheet.source} has no bid and ask, so its one price stands for both."
         notes.append(Note("no_spread", "", message))
-    return Contracts(rows, list(remarks.values()), notes, body.names)
+    return Contracts(rows, list(remarks.values()), notes, body.header)

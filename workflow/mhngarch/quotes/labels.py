@@ -16,9 +16,10 @@ from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 from mhngarch.quotes.columns import way_out
-from mhngarch.quotes.contracts import Contracts, NoQuotesError
+from mhngarch.quotes.contracts import Contracts
 from mhngarch.quotes.roots import MORNING_ROOTS
 from mhngarch.sheets.options import setting
+from mhngarch.sheets.sheet import NoTableError
 
 _SAVED = re.compile(
     r"(?P<day>[A-Z][a-z]{2,8}\.? \d{1,2},? \d{4}|\d\d?-[A-Za-z]{3}-\d{4}"
@@ -164,7 +165,7 @@ def expiry_in_name(
             f"The quotes in {source} are taken to expire on {named[-1]:%Y-%m-%d}, by its name."
         )
         return named[-1], [Note("quote_expiry", "", message)]
-    raise NoQuotesError(
+    raise NoTableError(
         f"{source} is no table of option quotes: it has no column for expiry. "
         f"{way_out(contracts.header, 'expiry')} A file of one expiry may have it in its name, as "
         "in exp-2024-06-21."

@@ -1,30 +1,29 @@
 """Read option quotes from files or a DataFrame into one tidy table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE
-from mhngarch.data.tickers import spelling_key
+from mhngarch.data.spellings import one_spelling
 from mhngarch.errors import InputError
-from mhngarch.grouping import grouped
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, counted, listing
 from mhngarch.quotes import labels
 from mhngarch.quotes.clock import home_of, known_calendar
-from mhngarch.quotes.columns import checked_names, named_positions, way_out
-from mhngarch.quotes.contracts import Contracts, NoQuotesError, read_contracts
+from mhngarch.quotes.columns import FIELDS
+from mhngarch.quotes.contracts import Contracts, contracts_of
 from mhngarch.quotes.paths import quote_files
 from mhngarch.quotes.roots import INDIA
 from mhngarch.quotes.symbols import is_european
 from mhngarch.quotes.underlyings import standard_contracts, tickers_of
 from mhngarch.quotes.units import in_one_unit
-from mhngarch.sheets.formats import open_sheets
 from mhngarch.sheets.options import ReadOptions, setting
-from mhngarch.sheets.sheet import Sheet, clean
+from mhngarch.sheets.read import Source, parse_each, read_table
+from mhngarch.sheets.table import Table
 
 COLUMNS = [
     *("ticker", "date", "expiry", "strike", "kind", "bid", "ask"),
@@ -53,67 +52,20 @@ class Quotes:
     notes: list[Note]
 
 
-def _frame_sheet(frame: pd.DataFrame) -> Sheet:
-    """A DataFrame as a sheet, so that it is read in the same way as a file."""
-    if any(frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = []
-    for _, values in frame.items():
-        if isinstance(values.dtype, pd.DatetimeTZDtype) and values.name != "lastTradeDate":
-            values = values.dt.tz_localize(None)
-        numeric = pd.api.types.is_float_dtype(values)
-        cells = pa.array(values.astype(float if numeric else "str"), from_pandas=True)
-        cells = pa.chunked_array([cells]) if isinstance(cells, pa.Array) else cells
-        cells = cells if numeric else cells.cast(pa.string())
-        columns.append(pa.chunked_array([pa.nulls(1, cells.type), *cells.chunks]))
-    return Sheet(_FRAME, [[clean(str(name)) for name in frame]], columns, "rows", plain_csv=True)
+def _sources(source: Sequence[PathLike] | pd.DataFrame) -> list[Source]:
+    if not isinstance(source, pd.DataFrame):
+        return [Source(path, str(path)) for path in quote_files(source)]
+    if source.columns.nlevels > 1:  # A pivot, such as ("bid", "call").
+        source = source.set_axis([" ".join(map(str, names)) for names in source], axis=1)
+    return [Source(source, _FRAME)]
 
 
-def _sheets(
-    source: Sequence[PathLike] | pd.DataFrame, options: ReadOptions, notes: list[Note]
-) -> Iterator[tuple[str, list[Sheet]]]:
-    if isinstance(source, pd.DataFrame):
-        yield _FRAME, [_frame_sheet(source)]
-        return
-    for path in quote_files(source):
-        sheets, found = open_sheets(path, str(path), options.encoding)
-        notes += found
-        yield str(path), sheets
-
-
-def _read_files(
-    source: Sequence[PathLike] | pd.DataFrame,
-    date: pd.Timestamp | None,
-    options: ReadOptions,
-    names: dict[str, str],
-    notes: list[Note],
-) -> Iterator[tuple[str, Contracts]]:
-    """Yield the file's name and the contracts for each sheet of quotes. Refuse a file with none."""
-    for name, sheets in _sheets(source, options, notes):
-        refusals = []
-        for sheet in sheets:
-            try:
-                contracts = read_contracts(sheet, options, names)
-                if "expiry" not in contracts.rows:
-                    contracts.rows["expiry"], found = labels.expiry_in_name(contracts, name, date)
-                    notes += found
-                yield name, contracts
-            except NoQuotesError as error:
-                refusals.append(error)
-        if len(refusals) == len(sheets):
-            raise refusals[0] if refusals else InputError(f"{name} is empty. Export it again.")
-        notes += [Note("skipped", "", f"Skipped: {error}") for error in refusals]
-
-
-def _require_named(files: list[tuple[str, Contracts]], names: dict[str, str]) -> None:
-    """Refuse a header in the user's `columns` that none of the files has."""
-    found = {meaning for _, own in files for meaning in named_positions(own.header, names)}
-    for meaning in (meaning for meaning in names if meaning not in found):
-        name, contracts = files[0]
-        raise InputError(
-            f"{name} has no column {names[meaning]!r} for {meaning}. "
-            f"{way_out(contracts.header, meaning)}"
-        )
+def _contracts(table: Table, source: Source, date: pd.Timestamp | None) -> Contracts:
+    contracts = contracts_of(table)
+    if "expiry" not in contracts.rows:
+        contracts.rows["expiry"], found = labels.expiry_in_name(contracts, source.name, date)
+        table.notes += found
+    return contracts
 
 
 def _label(
@@ -157,13 +109,6 @@ def _selected(rows: pd.DataFrame, name: str, wanted: object, notes: list[Note]) 
     message = f"{counted(int((~chosen).sum()), 'quote')} with another {name} are left out."
     notes.append(Note("source", "", message, warning=False))
     return rows[chosen]
-
-
-def _one_spelling(tickers: pd.Series) -> pd.Series:
-    """Give each underlying its commonest spelling, so that `spx` does not split SPX's chain."""
-    commonest_first = tickers.value_counts().index
-    spellings = grouped(commonest_first, lambda name: spelling_key(clean(name).rstrip(".")))
-    return tickers.map({name: clean(names[0]) for names in spellings.values() for name in names})
 
 
 def _without_repeats(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
@@ -215,10 +160,14 @@ def read_quote_table(
     `date` and `ticker` serve files that give none, and choose from files that give several.
     If the files all name one underlying, `ticker` renames it. `columns` has headers by meaning.
     """
-    options, notes, names = options or ReadOptions(), list[Note](), checked_names(columns)
-    if not (files := list(_read_files(source, date, options, names, notes))):
+    files, notes = [], []
+    # One by one, so that a file without quotes is refused and not skipped.
+    for reading in read_table(_sources(source), FIELDS, columns, options):
+        sheets, found = parse_each([reading], partial(_contracts, date=date))
+        files += [(reading.source.name, contracts) for contracts in sheets]
+        notes += found
+    if not files:
         raise InputError("Give at least one file of option quotes.")
-    _require_named(files, names)
     frames, all_named = list[pd.DataFrame](), True
     for name, contracts in files:
         named, found = _label(contracts, name, date, ticker, exchange)
@@ -226,14 +175,14 @@ def read_quote_table(
         rows = _selected(contracts.rows, "date", date, notes).reindex(columns=[*COLUMNS, *_TERMS])
         frames.append(rows.astype(_TYPES).assign(file=len(frames)))
     table = pd.concat(frames, ignore_index=True)
-    # A two-digit year in the future is read as one of the last century.
+    # A spreadsheet turns an expiry in '30 into one in 1930.
     century_early = table["expiry"].dt.year < table["date"].dt.year - 50
     table.loc[century_early, "expiry"] += pd.DateOffset(years=100)
-    table = standard_contracts(table.assign(ticker=_one_spelling(table["ticker"])), notes)
+    table = standard_contracts(table.assign(ticker=one_spelling(table["ticker"])), notes)
     if ticker:
         by_file = table.groupby("file")
         table = pd.concat(_selected(own, "ticker", ticker, notes) for _, own in by_file)
-    table = _with_usual_terms(table[COLUMNS].assign(ticker=_one_spelling(table["ticker"])))
+    table = _with_usual_terms(table[COLUMNS].assign(ticker=one_spelling(table["ticker"])))
     if ticker and all_named and table["ticker"].nunique() == 1:
         table["ticker"] = ticker
     _require_used(table, date, ticker)

@@ -49,12 +49,14 @@ class Fields:
     """The fields of one kind of table, such as "option quotes".
 
     `option` is how messages call the setting that names columns. `key` makes a header comparable.
+    A kind whose header may be incomplete or absent needs `is_data`, which tells its rows.
     """
 
     kind: str
     by_name: Mapping[str, Field]
     option: str = "`columns`"
     key: Callable[[str], str] = word_key
+    is_data: Callable[[list[str]], bool] | None = None
 
     def find(
         self, header: Sequence[str], names: Mapping[str, str], cells: Cells | None = None

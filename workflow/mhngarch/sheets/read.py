@@ -56,15 +56,11 @@ def read_table(
     names, options, readings = fields.checked_names(columns), options or ReadOptions(), []
     for source in sources:
         sheets, notes = _open(source, options, is_header)
-        tables = [
-            Table(sheet, fields, header, names, options, rows)
-            for sheet in sheets
-            for header, rows in (
-                sections(sheet) if sections else [(header_row(sheet, fields, names), None)]
-            )
-        ]
-        for table in [] if sections else tables:
-            table.drop_gaps()
+        if sections:
+            parts = [(sheet, *part) for sheet in sheets for part in sections(sheet)]
+            tables = [Table(own, fields, top, names, options, rows) for own, top, rows in parts]
+        else:
+            tables = [sheet_table(sheet, fields, names, options) for sheet in sheets]
         readings.append(Reading(source, tables, notes))
     _require_named([table for reading in readings for table in reading.tables], names)
     return readings
@@ -81,6 +77,15 @@ def _open(
     return open_sheets(path, source.name, options.encoding, is_header)
 
 
+def sheet_table(
+    sheet: Sheet, fields: Fields, names: Mapping[str, str], options: ReadOptions
+) -> Table:
+    """The table of a sheet that has only one."""
+    table = Table(sheet, fields, header_row(sheet, fields, names), names, options)
+    table.drop_gaps()
+    return table
+
+
 def header_row(sheet: Sheet, fields: Fields, names: Mapping[str, str]) -> int | None:
     """The top row that lacks the fewest required fields; of equals, that with the most words."""
     # Columns that are named by their number would fit any row.
@@ -90,7 +95,14 @@ def header_row(sheet: Sheet, fields: Fields, names: Mapping[str, str]) -> int | 
         words = sum(bool(cell) and not re.match(r"[-\d]", cell) for cell in sheet.head[row])
         return len(fields.missing(fields.find(sheet.head[row], names))), -words
 
-    return min(range(len(sheet.head)), key=shortfall, default=None)
+    rows = range(len(sheet.head))
+    best = min(rows, key=shortfall, default=None)
+    data = [row for row in rows if fields.is_data and fields.is_data(sheet.head[row])]
+    if best is None or not (data and shortfall(best)[0]):
+        return best
+    above = rows[: data[0]]
+    named = [row for row in above if fields.find(sheet.head[row], names)]
+    return max(named or above, default=None)
 
 
 def _require_named(tables: list[Table], names: Mapping[str, str]) -> None:

@@ -158,7 +158,7 @@ class Table:
         parts = [part for column in columns for part in self._trimmed(column, fields[0]).chunks]
         cells, ahead = pa.chunked_array(parts, pa.string()), any(field.ahead for field in fields)
         dates = parse_dates(cells, order or self.options.date_order, self.place, ahead)
-        self.notes += dates.notes(self.sheet.source)
+        self.notes += [note for note in dates.notes(self.sheet.source) if note not in self.notes]
         return dict(zip(columns, np.split(dates.days, len(columns)), strict=True))
 
     def values(self) -> pd.DataFrame:

@@ -5,14 +5,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mhngarch.data.earnings.columns import Columns, find_columns
+from mhngarch.data.earnings.columns import FIELDS, calendar_columns
 from mhngarch.data.earnings.events import earnings_rows
 from mhngarch.data.earnings.schedule import COLUMNS
 from mhngarch.data.earnings.stamps import Entry, Row, timed_rows
@@ -21,14 +20,12 @@ from mhngarch.data.tickers import ticker_from_file_name
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, listing
 from mhngarch.output.text import from_csv_text
-from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.encoding import UNDECODED
-from mhngarch.sheets.formats import frame_sheet
-from mhngarch.sheets.lists import open_list, read_list
 from mhngarch.sheets.options import ReadOptions, setting
-from mhngarch.sheets.sheet import NoTableError, Sheet, clean, text_column
+from mhngarch.sheets.read import Source, parse_each, read_table, with_fallback
+from mhngarch.sheets.sheet import NoTableError
+from mhngarch.sheets.table import Table
 
-_TOTAL = re.compile(r"(Total|Sum)(?![a-z])")
 _FRAME = "the earnings calendar"
 
 
@@ -45,50 +42,52 @@ class Calendar:
 
 
 def read_earnings(
-    source: Any, options: ReadOptions | None = None, ticker: str | None = None
+    source: Any,
+    options: ReadOptions | None = None,
+    ticker: str | None = None,
+    *,
+    columns: Mapping[str, str | int] | str | None = None,
 ) -> Calendar:
     """Read an earnings calendar from a path, a DataFrame, or a mapping by ticker.
 
     The mapping gives each ticker's frame or list of dates. `ticker` is the stock of a calendar that
     names none. `options` are the user's for the price files, so they are tried only if the calendar
-    cannot be read without them.
+    cannot be read without them. `columns` has the headers that are not recognised, as in
+    {"date": "Termin"}; the fields are ticker, date, timing, event, zone and reported.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame({"Firm": ["KO"], "Day": ["14-Feb-23"], "Slot": ["BMO"]})
+    >>> read_earnings(frame, columns={"ticker": "Firm"}).table
+      ticker       date  timing
+    0     KO 2023-02-14  before
     """
-    return read_list(lambda own: _read(source, own, ticker), options)
+    if isinstance(source, Calendar):
+        return source
+
+    def read(own: ReadOptions) -> Calendar:
+        readings = read_table(_sources(source, ticker or ""), FIELDS, columns, own)
+        sheets, notes = parse_each(readings, _entries)
+        if not sheets:
+            raise InputError("The earnings calendar is empty.")
+        rows, timing_notes = timed_rows([entry for entries in sheets for entry in entries])
+        table, conflicts = _one_row_a_day(rows)
+        return Calendar(table, (*notes, *timing_notes, *conflicts))
+
+    return with_fallback(read, options)
 
 
-def _read(source: Any, options: ReadOptions, ticker: str | None) -> Calendar:
-    sheets, notes = _sheets(source, options, ticker)
-    entries: list[Entry] = []
-    failures = []
-    for sheet, name in sheets:
-        try:
-            found, sheet_notes = _sheet_entries(sheet, name, options.date_order)
-        except NoTableError as error:
-            failures.append(error)
-            found, sheet_notes = [], [Note("skipped", "", f"{sheet.source} has no dates.")]
-        entries += found
-        notes += sheet_notes
-    if not entries:
-        raise failures[0] if failures else InputError("The earnings calendar is empty.")
-    rows, timing_notes = timed_rows(entries)
-    table, conflicts = _one_row_a_day(rows)
-    return Calendar(table, (*notes, *timing_notes, *conflicts))
-
-
-def _sheets(
-    source: Any, options: ReadOptions, ticker: str | None
-) -> tuple[list[tuple[Sheet, str | None]], list[Note]]:
-    """Each sheet, with the stock that it is about if its rows name none."""
+def _sources(source: Any, ticker: str) -> list[Source]:
     if isinstance(source, str | os.PathLike):
-        sheets, notes = open_list(source, "The earnings calendar", options)
-        named = ticker_from_file_name(Path(source).name)
-        ticker = named if named.isupper() and named != "EARNINGS" else ticker
-        return [(sheet, sheet.title if len(sheets) > 1 else ticker) for sheet in sheets], notes
+        named = ticker_from_file_name(name := Path(source).name)
+        return [Source(source, name, named if named.isupper() and named != "EARNINGS" else ticker)]
     if isinstance(source, pd.DataFrame):
-        return [(frame_sheet(source, _FRAME), ticker)], []
+        return [Source(source, _FRAME, ticker)]
     if isinstance(source, Mapping):
-        frames = {str(name): _as_frame(own) for name, own in source.items()}
-        return [(frame_sheet(own, f"{_FRAME} of {name}"), name) for name, own in frames.items()], []
+        return [
+            Source(_as_frame(own), f"{_FRAME} of {name}", str(name)) for name, own in source.items()
+        ]
     raise InputError(
         f"`earnings` is a {type(source).__name__}. Give a file's path, or a DataFrame with the "
         "columns ticker, date and, if known, timing."
@@ -103,61 +102,63 @@ def _as_frame(dates: Any) -> pd.DataFrame:
     return pd.DataFrame({"date": [str(day) for day in listed if day is not None]})
 
 
-def _cells(sheet: Sheet, columns: Columns, column: int | None, default: str = "") -> list[str]:
-    """A column's cleaned cells below the header, or `default` in each row if there is none."""
-    if column is None:
-        return [default] * (len(sheet.columns[0]) - columns.first_row)
-    return [clean(cell) for cell in sheet.text(column, columns.first_row).to_pylist()]
-
-
-def _sheet_entries(
-    sheet: Sheet, ticker: str | None, date_order: str
-) -> tuple[list[Entry], list[Note]]:
-    """The earnings dates listed in one sheet, and notes on the rows skipped."""
-    columns = find_columns(sheet)
-    cells = partial(_cells, sheet, columns)
-    headers = sheet.head[columns.first_row - 1] if columns.first_row else [""] * len(sheet.columns)
-    # The columns of dates, one below the other, so that one date order holds for all.
-    written = [cell for column in (columns.date, *columns.more_dates) for cell in cells(column)]
-    if written and re.fullmatch(r"\d{9,}", written[-1]) and _TOTAL.match("".join(sheet.row(-1))):
-        written[-1] = ""  # A spreadsheet's sum of dates such as 20240125.
-    if not any(written):
-        raise NoTableError(f"{sheet.source} has no dates. Export or download it again.")
+def _entries(table: Table, source: Source) -> list[Entry]:
+    """The earnings dates listed in one table."""
+    sheet, columns = table.sheet, calendar_columns(table)
+    table.columns["date"] = columns.date
+    _skip_undated(table, columns.more_dates)
+    # In a workbook of several sheets, each is named for its stock.
+    ticker = source.ticker if sheet.source == source.name else sheet.title
     if columns.ticker is None and not ticker:
-        raise InputError(f"{sheet.source} does not say whose dates it has. Add a column `ticker`.")
-    names, zones = cells(columns.ticker, ticker or ""), cells(columns.zone)
-
-    def place(at: int) -> str:
-        return sheet.place(columns.first_row + at % len(names))
-
-    texts, clocks = zip(*map(split_clock, written), strict=True)
-    dates = parse_dates(text_column(texts), date_order, place)
-    is_dated = (~np.isnat(dates.days)).reshape(-1, len(names)).any(axis=0)
-    events = {headers[column] or str(column): cells(column) for column in columns.events}
-    wanted, notes = earnings_rows(events, is_dated, sheet.source)
-    timings = [cells(column) for column in columns.timings]
-    reported = None if columns.reported is None else cells(columns.reported)
-    zone = _zone_in_headers([headers[column] for column in (*columns.timings, columns.date)])
-    entries, undated = [], []
-    for at, day in enumerate(dates.days.tolist()):
-        row = at % len(names)
-        if day is None:
-            lost = _undated(sheet, columns, row, written[at])
-            undated += lost if at == row and not is_dated[row] else []
-        elif wanted[row]:
-            stated = [column[row] for column in timings] if at == row else []
-            timing, clock = _stated_timing(stated, clocks[at], place(at))
-            clock = _in_zone(clock, zones[row] or zone, place(at))
-            is_out = None if reported is None else bool(re.search(r"\d", reported[row]))
-            entries.append(Entry(_ticker(names[row], place(at)), day, timing, clock, is_out))
+        raise InputError(
+            f"{sheet.source} does not say whose dates it has. Add a column `ticker`. "
+            f"{FIELDS.way_out(table.header, 'ticker')}"
+        )
+    names = [ticker] * len(table.rows) if columns.ticker is None else table.strings(columns.ticker)
+    events = {table.title(at): table.strings(at) for at in columns.events}
+    wanted, notes = earnings_rows(events, len(names), sheet.source)
+    table.notes += notes
+    timings = [table.strings(at) for at in columns.timings]
+    zones, reported = table.strings("zone"), table.strings("reported")
+    zone = _zone_in_headers([table.header[at] for at in (*columns.timings, columns.date)])
+    entries = []
+    for at, days in table.days([columns.date, *columns.more_dates]).items():
+        written = table.strings(at)
+        for row in np.flatnonzero(wanted & ~np.isnat(days)).tolist():
+            place = table.place(row)
+            stated = [cells[row] for cells in timings] if at == columns.date else []
+            timing, clock = _stated_timing(stated, split_clock(written[row])[1], place)
+            clock = _in_zone(clock, zones[row] or zone, place)
+            is_out = bool(re.search(r"\d", reported[row])) if "reported" in table.columns else None
+            entries.append(
+                Entry(_ticker(names[row], place), days[row].item(), timing, clock, is_out)
+            )
     if not entries:
         raise NoTableError(f"{sheet.source} has no earnings dates in its column of dates.")
     _refuse_period_ends({entry.day for entry in entries}, sheet.source)
-    notes += dates.notes(sheet.source)
-    if undated:
-        message = f"In {sheet.source}, these lines have no date and are skipped: "
-        notes.append(Note("skipped", "", f"{message}{listing(undated, 3)}."))
-    return entries, notes
+    return entries
+
+
+def _skip_undated(table: Table, more_dates: tuple[int, ...]) -> None:
+    """Skip remarks, and reports that have no date yet. Refuse a date that is mistyped."""
+    written = table.strings("date")
+    if not any(written) and not table.filled(more_dates).any():
+        raise NoTableError(f"{table.sheet.source} has no dates. Export or download it again.")
+    days = table.days([table.columns["date"], *more_dates])
+    is_undated = np.logical_and.reduce([np.isnat(own) for own in days.values()])
+    for row in np.flatnonzero(is_undated).tolist():
+        cell = written[row]
+        if re.search(r"\d", cell) and len(cell) < 40 and not _is_remark(table, row):
+            raise InputError(
+                f"{table.place(row)}: {cell!r} is not a date. Correct or remove the row."
+            )
+    # A spreadsheet's sum of dates such as 20240125 may pass for a Unix time.
+    is_undated[-1] |= bool(re.fullmatch(r"\d{9,}", written[-1]) and _is_remark(table, -1))
+    table.skip(is_undated, "no date")
+
+
+def _is_remark(table: Table, row: int) -> bool:
+    return bool(re.match(r"#|(Total|Sum)(?![a-z])", "".join(table.sheet.row(table.rows[row]))))
 
 
 def _refuse_period_ends(days: set[date], source: str) -> None:
@@ -171,17 +172,6 @@ def _refuse_period_ends(days: set[date], source: str) -> None:
             f"The dates in {source} are all month ends ({listing(sorted(days), 3)}), as those of "
             "fiscal periods are. Give the days on which the earnings were announced."
         )
-
-
-def _undated(sheet: Sheet, columns: Columns, at: int, cell: str) -> list[str]:
-    """How to name a row without a date in a warning. A blank row or a repeated header has none."""
-    row = columns.first_row + at
-    filled = [text for text in sheet.row(row) if text]
-    if not filled or (columns.first_row and sheet.row(row) == sheet.head[columns.first_row - 1]):
-        return []
-    if re.search(r"\d", cell) and len(cell) < 40 and not filled[0].startswith("#"):
-        raise InputError(f"{sheet.place(row)}: {cell!r} is not a date. Correct or remove the row.")
-    return [f"{row + 1} ({filled[0][:30]!r})"]
 
 
 def _ticker(cell: str, place: str) -> str:

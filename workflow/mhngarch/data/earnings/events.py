@@ -38,17 +38,17 @@ def event_kind(text: str) -> str | None:
 
 
 def earnings_rows(
-    columns: Mapping[str, list[str]], is_dated: np.ndarray, source: str
+    columns: Mapping[str, list[str]], rows: int, source: str
 ) -> tuple[np.ndarray, list[Note]]:
-    """A mask of the dated rows that are about earnings, and notes on those skipped.
+    """A mask of the `rows` that are about earnings, and notes on those skipped.
 
     `columns` has the cells of each column that may name the event, by header. One such as "Type"
     may be about something else, and counts only if it names an event.
     """
     kinds = {header: list(map(event_kind, cells)) for header, cells in columns.items()}
     telling = [header for header, own in kinds.items() if "event" in header.lower() or any(own)]
-    wanted, skipped = is_dated.copy(), dict[bool, list[str]]()
-    for row in np.flatnonzero(is_dated).tolist():
+    wanted, skipped = np.ones(rows, bool), dict[bool, list[str]]()
+    for row in range(rows):
         found = {kinds[header][row]: columns[header][row] for header in telling}
         if "other" in found or (None in found and "earnings" not in found):
             wanted[row] = False
