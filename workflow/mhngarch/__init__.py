@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mhngarch.api.prices import read_prices, sample_prices
     from mhngarch.api.quotes import read_quotes
     from mhngarch.api.results import Forecast, Frontier
+    from mhngarch.api.skfolio_prior import SkfolioPrior
     from mhngarch.api.storage import load, load_baselines, load_run
     from mhngarch.api.var_backtest import VarBacktest, backtest_var
     from mhngarch.errors import (
@@ -40,6 +41,7 @@ _MODULES = (
     *("errors", "api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
     *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.quotes", "api.calibrate"),
     *("api.positions", "api.book_results", "api.book_methods", "api.var_backtest", "api.backtest"),
+    "api.skfolio_prior",
 )
 __all__ = [
     "Backtest",
@@ -57,6 +59,7 @@ __all__ = [
     "Model",
     "Portfolio",
     "Risk",
+    "SkfolioPrior",
     "Stress",
     "VarBacktest",
     "backtest",
