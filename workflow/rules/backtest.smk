@@ -96,7 +96,8 @@ rule backtest_portfolios:
             *SCHEDULE_KEYS,
             *BOOTSTRAP_KEYS,
             *("ewma_decay", "gamma", "horizon", "trading_cost", "scenarios", "risk_groups"),
-            "holdings",
+            *("shorts", "max_leverage", "max_weight", "fully_invested", "bounds", "trading_costs"),
+            *("holding_days", "holdings", "forecast_variance"),
         ),
         code=layout.code("backtest_portfolios.py"),
     group:

@@ -1,7 +1,7 @@
 """The walk-forward backtest, in one process."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -26,6 +26,7 @@ from mhngarch.model.observed import Observed
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
+from mhngarch.portfolio.mandate import Bounds, Mandate
 from mhngarch.portfolio.weights import fraction_notes, require_known
 from mhngarch.report.backtest import your_book_views
 from mhngarch.report.views import performance_view, summary_view
@@ -49,7 +50,8 @@ class Backtest(Shown):
     crisis, earnings : DataFrame
         The breaches and scores on those days alone.
     performance, wealth, weights : DataFrame
-        Each strategy's measures with 95% intervals, its daily wealth, and its weights.
+        Each strategy's measures with 95% intervals, its daily wealth, and its weights. The
+        `ce_over_*` columns are its certainty equivalent less a benchmark's, on the same days.
     risk, risk_forecasts, ten_day_risk, ten_day_forecasts : DataFrame
         Portfolios' VaR tests and the forecasts behind them, for one day and for ten.
 
@@ -153,6 +155,13 @@ def backtest(
     earnings: PathLike | pd.DataFrame | None = None,
     weights: Mapping[str, float] | None = None,
     robust: bool = True,
+    shorts: bool = False,
+    max_leverage: float | None = 1,
+    max_weight: float | None = None,
+    fully_invested: bool = False,
+    bounds: Bounds | None = None,
+    trading_costs: Mapping[str, float] | None = None,
+    holding_days: float = 21,
 ) -> Backtest:
     """Refit every model on a moving window, and score its forecasts and portfolios.
 
@@ -196,9 +205,13 @@ def backtest(
         A calendar, whose dates NGARCH and GJR are taken to know ahead.
     weights : dict or Series, optional
         Your own book by ticker, in fractions of wealth, with shorts negative and the rest in cash.
-        It is rebalanced daily, and its VaR is tested. The config's key is `holdings`.
+        It is rebalanced daily as the strategy "your_holdings", and its VaR is tested. The config's
+        key is `holdings`.
     robust : bool
         Whether NGARCH has priors and bounded news, as in `fit`, or is the plain maximum likelihood.
+    shorts, max_leverage, max_weight, fully_invested, bounds, trading_costs, holding_days : optional
+        Your own limits and costs, as in `Fit.portfolio`. Any of them adds the strategy
+        "your_mandate".
 
     Returns
     -------
@@ -239,12 +252,22 @@ def backtest(
     if weights is not None and not any(book.values()):
         raise InputError("`weights` holds nothing. Give at least one position, or leave it out.")
     warn(fraction_notes("weights", book), FitWarning)
+    mandate = Mandate(
+        gamma=gamma,
+        shorts=shorts,
+        max_leverage=max_leverage,
+        max_weight=max_weight,
+        trading_cost=trading_cost,
+        holding_days=holding_days,
+        fully_invested=fully_invested,
+        bounds=arguments.bounds(bounds),
+        trading_costs=arguments.by_ticker("trading_costs", trading_costs),
+    )
     settings = {
+        **asdict(mandate),
         "rate": rate,
         "ewma_decay": ewma_decay,
-        "gamma": gamma,
         "horizon": horizon,
-        "trading_cost": trading_cost,
         "bootstrap_draws": bootstrap_draws,
         "bootstrap_block": bootstrap_block,
         "seed": seed,
@@ -261,6 +284,7 @@ def backtest(
     require_backtest(len(prices) - start_days, prices.shape[1], horizon, scenarios, bootstrap_draws)
     require_groups(risk_groups, list(prices))
     require_known("weights", book, list(prices))
+    mandate.limits(list(prices), list(prices), {})
     refits = Schedule(window, start_days, refit_days, search_every).refits(len(prices) - 1)
     announced = [universe.foreseen.get(ticker, ()) for ticker in prices]
     returns = Observed.dated(prices.index, prices.to_numpy(), announced)

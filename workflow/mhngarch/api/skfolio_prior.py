@@ -2,7 +2,6 @@
 
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 from skfolio.prior import BasePrior, ReturnDistribution
 from sklearn.utils.validation import validate_data
@@ -179,7 +178,7 @@ class SkfolioPrior(BasePrior):
 
 
 def _dated(returns: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
-    """The returns by date, oldest first. Numbered rows become weekdays, if no option needs dates."""
+    """The returns by date, oldest first. Numbered rows become weekdays."""
     if returns.index.dtype.kind in "iu":
         needing = [name for name in _NEED_DATES if name in options]
         needing += ["rate"] * (not isinstance(options.get("rate", 0), int | float))

@@ -18,11 +18,13 @@ from mhngarch.backtesting.joint_models import (
     Window,
     market_of,
 )
+from mhngarch.backtesting.own_mandate import OwnMandate
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import ONLY, PERIOD, Portfolios, RiskRecord
 from mhngarch.backtesting.schedule import Refit
 from mhngarch.backtesting.strategies import TRADED, Choice, Rules
 from mhngarch.model.observed import Observed, daily
+from mhngarch.output.labels import YOUR_HOLDINGS, YOUR_MANDATE
 from mhngarch.portfolio.optimiser import Mandate
 from mhngarch.portfolio.trading import Trading
 
@@ -32,11 +34,15 @@ _FEWEST_PATHS, _DRAWS_A_PATH = 500, 5
 
 @dataclass(frozen=True)
 class Walk:
-    """Weights (days, assets) by strategy, and the tables of one-day and ten-day risk forecasts."""
+    """Weights (days, assets) by strategy, and the tables of one-day and ten-day risk forecasts.
+
+    `unmet` counts the days on which the user's own limits could not be met.
+    """
 
     weights: dict[str, Floats]
     risk: pd.DataFrame
     ten_day_risk: pd.DataFrame
+    unmet: int = 0
 
 
 def fitted_blocks(
@@ -83,7 +89,7 @@ def walk_market(
 
     `settings` has the config's keys, but its `rate` is daily. All strategies pick from the same
     assets: those with a price that every model could fit. While the index itself has no fit, they
-    sell what they can.
+    sell what they can. The user's own mandate and holdings, if any, come last.
     """
     prices, rate, seed = prices[list(assets)], settings["rate"], settings["seed"]
     trading, start = Trading.of(prices, rate), refits[0].split
@@ -91,6 +97,8 @@ def walk_market(
     usable = [m for m, (_, base) in BELIEFS.items() if base in assets[prices.columns[0]].tracks]
     weights = {s: np.zeros(trading.simple.shape) for s in strategies if TRADED[s].model in usable}
     needed = [m for m in usable if m in tested or any(TRADED[s].model == m for s in weights)]
+    yours = OwnMandate.of(settings, list(assets), among=set(tested) & set(usable))
+    mandated = np.zeros(trading.simple.shape)
     groups, holdings = settings.get("risk_groups", ()), settings.get("holdings", {})
     portfolios = Portfolios(list(assets), groups, seed, holdings)
     books = np.zeros((len(portfolios.names), *trading.simple.shape))
@@ -100,7 +108,7 @@ def walk_market(
     paths = max(settings.get("scenarios", SCENARIOS) // _DRAWS_A_PATH, _FEWEST_PATHS)
 
     def sell_out(days: range) -> None:
-        for day, own in product(days, (*weights.values(), *books)):
+        for day, own in product(days, (*weights.values(), mandated, *books)):
             trading.keep_halted(own, day)
 
     for fitted, window in _windows(assets, prices, refits, settings):
@@ -119,6 +127,10 @@ def walk_market(
                     choice = Choice(beliefs[strategy.model], free, held[fitted], room)
                     own[day, fitted[free]] = strategy.rule(rules, choice)
                 trading.keep_halted(own, day, strategy.make_room)
+            if yours:
+                held, tradable = trading.holdings(mandated, day), trading.tradable[day]
+                mandated[day] = yours.weights(beliefs[yours.model], fitted, held, tradable)
+                trading.keep_halted(mandated, day, make_room=False)
 
             held = portfolios.rebalance(books, day, members, fitted, trading)
             risky = {m: beliefs[m] for m in DRAWING_ORDER if m in tested and m in beliefs}
@@ -130,4 +142,8 @@ def walk_market(
                 held = np.vstack([held, np.diag(ten_days.is_awaited(day))])
                 ten_days.add(day, held, fitted, sums)
     sell_out(range(start, refits[-1].stop))
-    return Walk(weights, one_day.table(), ten_days.table())
+    if yours:
+        weights[YOUR_MANDATE] = mandated
+    if portfolios.book.any():
+        weights[YOUR_HOLDINGS] = books[-1]
+    return Walk(weights, one_day.table(), ten_days.table(), yours.unmet if yours else 0)

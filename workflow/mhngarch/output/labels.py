@@ -4,6 +4,7 @@ WHOLE_PORTFOLIO, CASH = "(portfolio)", "(cash)"
 EQUAL_WEIGHTS, ALL_PEERS = "(equal weights)", "(all peer groups)"
 ALL_ASSETS, SLOW_FILTERS, OTHER_FILTERS = "(all)", "(slow filters)", "(other filters)"
 ALL_STOCKS = "(all stocks)"
+YOUR_MANDATE, YOUR_HOLDINGS = "your_mandate", "your_holdings"
 
 _MODELS = {
     "mhn_nig": "MHN-NIG",
@@ -41,6 +42,8 @@ LABELS = {
     "merton": "Merton",
     "equal_weights": "Equal weights",
     "index": "Index",
+    YOUR_MANDATE: "Your mandate",
+    YOUR_HOLDINGS: "Your holdings",
 }
 UNFORESEEN = "The VaR does not foresee earnings days; to include them, give `earnings`."
 

@@ -68,17 +68,19 @@ class Trading:
         weights[day] = weights[day] * (max(1 - stuck.sum(), 0) if make_room else 1) + stuck
 
 
-def trade(weights: Floats, simple: Floats, rate: float, cost: float) -> pd.DataFrame:
+def trade(weights: Floats, simple: Floats, rate: float, cost: float | Floats) -> pd.DataFrame:
     """Daily net return, turnover and gross leverage, starting from cash, up to any ruin.
 
-    Turnover is the distance from yesterday's weights, as prices moved them, to today's.
+    Turnover is the distance from yesterday's weights, as prices moved them, to today's. `cost` is
+    a share of each trade, for all assets or for each.
     """
     cash = np.expm1(rate)
     gross = 1 + cash + (weights * (simple - cash)).sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         drifted = weights * (1 + simple) / gross[:, None]
-    turnover = np.abs(weights - np.vstack([np.zeros(weights.shape[1]), drifted[:-1]])).sum(axis=1)
-    growth = np.maximum(gross, 0) * np.maximum(1 - cost * turnover, 0)
+    traded = np.abs(weights - np.vstack([np.zeros(weights.shape[1]), drifted[:-1]]))
+    turnover = traded.sum(axis=1)
+    growth = np.maximum(gross, 0) * np.maximum(1 - (cost * traded).sum(axis=1), 0)
     table = pd.DataFrame(
         {"net_return": growth - 1, "turnover": turnover, "leverage": np.abs(weights).sum(axis=1)}
     )
@@ -87,7 +89,11 @@ def trade(weights: Floats, simple: Floats, rate: float, cost: float) -> pd.DataF
 
 
 def wealth_table(
-    weights: dict[str, Floats], prices: pd.DataFrame, first_day: int, rate: float, cost: float
+    weights: dict[str, Floats],
+    prices: pd.DataFrame,
+    first_day: int,
+    rate: float,
+    cost: float | Floats,
 ) -> pd.DataFrame:
     """Each strategy's daily results from `first_day` on, with its wealth from a start at 1."""
     simple = simple_returns(prices).iloc[first_day:]

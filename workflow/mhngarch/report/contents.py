@@ -71,7 +71,8 @@ def all_findings(tables: Tables) -> dict[str, list[str]]:
     }
     if "backtest_risk" in tables:
         found["Backtest"][1:1] = backtest.hard_day_findings(tables)
-        found["Backtest"] += portfolio.risk_findings(tables)
+        found["Backtest"] += [*portfolio.wel_findings(tables), *portfolio.risk_findings(tables)]
+        found["Backtest"][:0] = portfolio.strategy_findings(tables)
     return {title: found[title] for title in SECTIONS if found.get(title)}
 
 

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from mhngarch.output.labels import ALL_PEERS, EQUAL_WEIGHTS, LABELS
-from mhngarch.report.findings import forecast_model
+from mhngarch.output.labels import ALL_PEERS, EQUAL_WEIGHTS, LABELS, YOUR_HOLDINGS, YOUR_MANDATE
+from mhngarch.report.findings import RECOMMENDED, forecast_model
 from mhngarch.report.units import VAR_TESTS, VOLATILITY_RATIO, Tables, headed
 from mhngarch.report.views import View
+
+_BENCHMARKS = {"index": "the index's", "equal_weights": "equal weights'", "merton": "Merton's"}
+_CERTAINTY_EQUIVALENT = "the riskless return that an investor would take instead"
 
 
 def _held(tables: Tables) -> pd.DataFrame:
@@ -36,7 +39,7 @@ def portfolio_findings(tables: Tables) -> Iterator[str]:
 
 
 def risk_findings(tables: Tables) -> Iterator[str]:
-    """Yield sentences on portfolios' out-of-sample VaR, volatility and certainty equivalent."""
+    """Yield sentences on portfolios' out-of-sample VaR and volatility."""
     risk = tables["backtest_risk"]
     rates = risk[risk["level"] == 0.99].set_index(["portfolio", "model"])["breach_rate"]
     model = "ngarch_dcc" if "ngarch_dcc" in set(risk["model"]) else "mhn_dcc"
@@ -53,13 +56,48 @@ def risk_findings(tables: Tables) -> Iterator[str]:
     safest = results["volatility"].filter(like=prefix).sort_values()
     ranking = ", ".join(f"{LABELS[k.removeprefix(prefix)]} {v:.2%}" for k, v in safest.items())
     yield f"The stocks' minimum-variance portfolio, with shorts, has these volatilities: {ranking}."
-    worth, own = results["certainty_equivalent"], results.filter(like="shrunk", axis=0).iloc[-1]
-    yield (
-        "After costs, the default portfolio has a certainty equivalent (the riskless return that "
-        f"an investor would take instead) of {own['certainty_equivalent']:.1%} a year, against "
-        f"{worth['index']:.1%} for the index and {worth['equal_weights']:.1%} for equal weights. "
-        f"It trades {own['turnover']:.1f} times its wealth a year."
-    )
+
+
+def _gain(row: pd.Series, benchmark: str) -> str:
+    """A phrase such as "3.5 points above the index's (95% interval -1.0 to +7.9)"."""
+    gain, low, high = (100 * row[f"ce_over_{benchmark}{end}"] for end in ("", "_low", "_high"))
+    interval = f" (95% interval {low:+.1f} to {high:+.1f})" if math.isfinite(low) else ""
+    side = "above" if gain >= 0 else "below"
+    return f"{abs(gain):.1f} points {side} {_BENCHMARKS[benchmark]}{interval}"
+
+
+def strategy_findings(tables: Tables) -> Iterator[str]:
+    """Yield how the run's own portfolio, and any holdings, would have done out of sample."""
+    results = tables["backtest_performance"].set_index("strategy")
+    is_papers = "overview" in tables and forecast_model(tables) != RECOMMENDED
+    default = results.filter(like="shrunk", axis=0).index[0 if is_papers else -1]
+    names = {YOUR_MANDATE: "the portfolio with your limits"}
+    names = names if YOUR_MANDATE in results.index else {default: "the default portfolio"}
+    names[YOUR_HOLDINGS] = "a daily rebalancing to your holdings"
+    for strategy in filter(results.index.__contains__, names):
+        row = results.loc[strategy]
+        explained = "" if strategy == YOUR_HOLDINGS else f" ({_CERTAINTY_EQUIVALENT})"
+        remark = f" Note: {row['note']}." if isinstance(row["note"], str) and row["note"] else ""
+        yield (
+            f"Out of sample and after costs, {names[strategy]} has a certainty equivalent"
+            f"{explained} of {row['certainty_equivalent']:.1%} a year. That is "
+            f"{_gain(row, 'index')}, and {_gain(row, 'equal_weights')}. Its worst drawdown is "
+            f"{row['max_drawdown']:.0%}, and it trades {row['turnover']:.1f} times its wealth a "
+            f"year.{remark}"
+        )
+
+
+def wel_findings(tables: Tables) -> Iterator[str]:
+    """Yield the paper's wealth-equivalent loss of Merton's rule, as it came out of sample."""
+    results = tables["backtest_performance"].set_index("strategy")
+    crra, merton = results.loc["crra"], results.loc["merton"]
+    if math.isfinite(crra["ce_over_merton_low"]) and crra["certainty_equivalent"] > -1:
+        wel = crra["ce_over_merton"] / (1 + crra["certainty_equivalent"])
+        yield (
+            f"The paper's rule has a certainty equivalent of {crra['certainty_equivalent']:.1%} a "
+            f"year, {_gain(crra, 'merton')}, whose own is {merton['certainty_equivalent']:.1%}. So "
+            f"out of sample, Merton's wealth-equivalent loss is {wel:.1%} a year."
+        )
 
 
 def portfolio_views(tables: Tables) -> Iterator[View]:

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.output.labels import OTHER_FILTERS, SLOW_FILTERS, UNFORESEEN
+from mhngarch.output.labels import (
+    OTHER_FILTERS,
+    SLOW_FILTERS,
+    UNFORESEEN,
+    YOUR_HOLDINGS,
+    YOUR_MANDATE,
+)
 from mhngarch.report.findings import at_the_money, forecast_model, forecast_options
 from mhngarch.report.units import VAR_TESTS, Tables, headed
 
@@ -220,10 +226,14 @@ def performance_view(performance: pd.DataFrame) -> View:
         "turnover": "Turnover (wealth a year)",
         "leverage": "Gross leverage",
         "certainty_equivalent": "Certainty equivalent (% a year)",
+        "ce_over_index": "Less the index's (% a year)",
+        "ce_over_index_low": "From (%)",
+        "ce_over_index_high": "To (%)",
         "note": "Note",
     }
-    rows = headed(performance, headings)
-    note = "After costs. The full table has 95% intervals."
+    is_yours = performance["strategy"].isin([YOUR_MANDATE, YOUR_HOLDINGS])
+    rows = headed(pd.concat([performance[is_yours], performance[~is_yours]]), headings)
+    note = "After costs. From and To bound a 95% interval. The full table has one for every column."
     return View("Backtest", "Portfolios", "backtest_performance", note, rows)
 
 
