@@ -63,7 +63,11 @@ def open_sheets(
 
 
 def _unpacked(path: Path, source: str) -> bytes:
-    """A file's bytes, decompressed if it is a gzip, bzip2, xz or zip file."""
+    """A file's bytes, decompressed if it is a gzip, bzip2, xz or zip file.
+
+    The first bytes decide, because browsers unpack a download and keep its `.gz`, or the reverse.
+    Libraries such as smart_open go by the name alone.
+    """
     with file_errors(f"{source} cannot be opened"):
         require_bytes(path.stat().st_size, source)
         data = path.read_bytes()
