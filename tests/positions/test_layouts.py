@@ -182,7 +182,7 @@ BTC,Bitcoin,0.5,16000,8000,Cryptocurrency
 def test_a_value_shows_an_options_multiplier_or_its_mark(read):
     holdings = read("""
 Symbol,Quantity,Price,Value
-ODAX P14000.00 17MAR23,2,300,3000
+SIE P140.00 17MAR23,2,300,3000
 KO 17MAR23 57.5 P,-5,0.9,-500
 SPXW230331C04000000,1,,5000
 """)
@@ -218,9 +218,10 @@ EUR,EUR,1.25,80,,
 
 
 @pytest.mark.parametrize("text", [MIXED, "Symbol,Quantity,Price\nKO,1,$60\nSAP,1,€96\n"])
-def test_several_currencies_are_refused(text, read):
-    with pytest.raises(InputError, match=r"several currencies: EUR, USD.*converted=True"):
-        read(text)
+def test_each_row_keeps_its_currency(text, read):
+    holdings = read(text)
+    first, *others = holdings.table["currency"]
+    assert (first, set(others), holdings.currency) == ("USD", {"EUR"}, "")
 
 
 def test_a_total_is_checked_in_its_own_currency_only(read):

@@ -72,4 +72,8 @@ def read_positions(
     holdings.table.attrs.update(date=day, currency=holdings.currency, source=holdings.source)
     if holdings.possible_dates:
         holdings.table.attrs["possible_dates"] = [f"{d:%Y-%m-%d}" for d in holdings.possible_dates]
+    if holdings.converted:
+        holdings.table.attrs["converted"] = True
+    if holdings.in_hundredths:
+        holdings.table.attrs["in_hundredths"] = list(holdings.in_hundredths)
     return holdings.table

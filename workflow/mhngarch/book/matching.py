@@ -1,17 +1,27 @@
 """Match a file's holdings to the model: what cannot be valued, and where the two disagree."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from mhngarch.book import terms
+from mhngarch.book.terms import book_currency, stated_spots
 from mhngarch.book.today import Today
+from mhngarch.data.tickers import may_be_listed
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted, listing
-from mhngarch.positions.record import OPTION_KINDS, Holdings
+from mhngarch.positions.record import ADJUSTED, OPTION_KINDS, Holdings
+from mhngarch.quotes.roots import NUMBERED_ROOT, root_of
 from mhngarch.quotes.symbols import is_volatility_index
+
+__all__ = ["book_currency", "stated_spots"]
 
 _LONGEST_YEARS = 30
 # A file's stock price this far from the model's close is worth a caution, and a serious warning.
 _ANOTHER_HOUR, _ANOTHER_PRICE = 0.005, 0.05
+# A price or a strike this many times below an index's level belongs to another security.
+_ANOTHER_SECURITY = 10
 
 
 def holding_names(table: pd.DataFrame) -> pd.Index:
@@ -24,38 +34,90 @@ def holding_names(table: pd.DataFrame) -> pd.Index:
     return pd.Index(names, dtype="str", name="name")
 
 
-def _obstacle(today: Today, ticker: str, kind: str, expiry: np.datetime64, reason: str) -> str:
-    """Why a holding cannot be valued; empty if it can."""
-    if kind in ("cash", "other"):
-        return reason if kind == "other" else ""
-    if (known := today.ticker_of(ticker)) is None:
-        return "the model has no prices for its ticker, or too few to fit"
-    if known in today.unusable:
-        return today.unusable[known]
-    if kind == "stock":
-        return ""
+def _why_unpriced(today: Today, ticker: str) -> str:
+    """Why the model lacks a ticker."""
+    if re.fullmatch(NUMBERED_ROOT, ticker) and today.ticker_of(ticker.strip("0123456789")):
+        return ADJUSTED
+    # A run's fits do not record which series were too short.
+    return "the model has no prices for its ticker, or too few to fit"
+
+
+def _is_namesake(today: Today, ticker: str, known: str, level: float, has_shares: bool) -> bool:
+    """Whether the book holds a security that only shares its name with the model's index.
+
+    The book's `level` of prices tells. Without one, shares are the index's only in its spelling.
+    """
+    if not may_be_listed(ticker):
+        return False
+    if np.isnan(level):
+        return has_shares and known != ticker
+    return bool(level * _ANOTHER_SECURITY < today.spots([known])[0])
+
+
+def _ticker_obstacles(today: Today, table: pd.DataFrame) -> dict[str, str]:
+    """Why a ticker's holdings cannot be valued, for each ticker of which that is so."""
+    table = table[~table["kind"].isin(["cash", "other"])]
+    levels, shares = terms.stated_levels(table), set(table["ticker"][table["kind"] == "stock"])
+    currencies = table[table["currency"] != ""].drop_duplicates(["ticker", "currency"])["ticker"]
+    in_several = set(currencies[currencies.duplicated()])
+    obstacles = {}
+    for ticker in table["ticker"].unique():
+        if (known := today.ticker_of(ticker)) is None:
+            obstacles[ticker] = _why_unpriced(today, ticker)
+        elif known in today.unusable:
+            obstacles[ticker] = today.unusable[known]
+        elif _is_namesake(today, ticker, known, levels.get(ticker, np.nan), ticker in shares):
+            obstacles[ticker] = (
+                f"a fund or a stock without prices, since the model's {known} is an index; "
+                f"to hold the index, write {known}, at its level"
+            )
+        elif ticker in in_several:
+            obstacles[ticker] = "it is held in several currencies; give each listing its own ticker"
+    return obstacles
+
+
+def _option_obstacle(today: Today, ticker: str, expiry: pd.Timestamp) -> str:
+    """Why an option cannot be valued, though its underlying can; empty if it can."""
     if is_volatility_index(ticker):
         return "an option on a volatility index, which follows a future"
     if expiry < today.date:
         return f"it expired before the model's last day, {today.date:%Y-%m-%d}"
-    if expiry.astype("datetime64[Y]").astype(int) + 1970 > today.date.year + _LONGEST_YEARS:
+    if expiry.year > today.date.year + _LONGEST_YEARS:
         return f"it expires in more than {_LONGEST_YEARS} years"
     return ""
 
 
-def split_unvalued(
-    today: Today, table: pd.DataFrame, skip_unvalued: bool
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
-    """The holdings that can be valued, under the model's tickers; the others; and their warning."""
-    columns = (table[name].to_numpy() for name in ("ticker", "kind", "expiry", "reason"))
-    reasons = np.array([_obstacle(today, *row) for row in zip(*columns, strict=True)], dtype=str)
-    table = table.set_axis(holding_names(table))
-    kept = table[reasons == ""]
-    pairs = zip(kept["ticker"], kept["kind"], strict=True)
-    kept = kept.assign(ticker=[t if kind == "cash" else today.ticker_of(t) for t, kind in pairs])
-    left_out = table[["quantity", "value"]].assign(reason=reasons)[reasons != ""]
+def _obstacles(today: Today, table: pd.DataFrame) -> np.ndarray:
+    """Why each holding cannot be valued; empty if it can."""
+    by_ticker, reasons = _ticker_obstacles(today, table), []
+    for row in table[["ticker", "kind", "expiry", "reason"]].itertuples():
+        if row.kind in ("cash", "other"):
+            reasons.append(row.reason if row.kind == "other" else "")
+        elif row.ticker in by_ticker or row.kind == "stock":
+            reasons.append(by_ticker.get(row.ticker, ""))
+        else:
+            reasons.append(_option_obstacle(today, row.ticker, row.expiry))
+    return np.array(reasons, dtype=str)
+
+
+def _gross_worth(left_out: pd.DataFrame) -> str:
+    """What the holdings are worth in each currency, for a message; empty if none has a value."""
+    known = left_out.dropna(subset="value")
+    sums = known["value"].abs().groupby(known["currency"].to_numpy()).sum()
+    if sums.empty:
+        return ""
+    amounts = [
+        f"{total:,.0f} {code if len(sums) > 1 else ''}".strip() for code, total in sums.items()
+    ]
+    unknown = len(left_out) - len(known)
+    besides = f" besides {unknown:,} of unknown value" if unknown else ""
+    return f", worth {' and '.join(amounts)} gross{besides}"
+
+
+def _unvalued_notes(kept: pd.DataFrame, left_out: pd.DataFrame, skip_unvalued: bool) -> list[Note]:
+    """Refuse holdings that cannot be valued, or with `skip_unvalued` warn of them."""
     if left_out.empty:
-        return kept, left_out, []
+        return []
     causes = left_out.groupby("reason", sort=False).groups
     named = "; ".join(f"{listing(names.tolist(), 20)} ({why})" for why, names in causes.items())
     what = f"{counted(len(left_out), 'holding')} cannot be valued: {named}."
@@ -66,17 +128,64 @@ def split_unvalued(
             f"{what} Add the missing prices or correct the book, or go on without these with "
             "`skip_unvalued=True` (--skip-unvalued)."
         )
-    values = left_out["value"]
-    worth = f", worth {values.abs().sum():,.0f} gross" if values.notna().any() else ""
-    if worth and values.isna().any():
-        worth += f" besides {values.isna().sum():,} of unknown value"
-    return kept, left_out, [Note("unvalued", "", f"{what} Every figure leaves them out{worth}.")]
+    return [Note("unvalued", "", f"{what} Every figure leaves them out{_gross_worth(left_out)}.")]
 
 
-def stated_spots(table: pd.DataFrame) -> pd.Series:
-    """The file's own price of each underlying for which it has one."""
-    prices = table["price"].where(table["kind"] == "stock", table["underlying_price"])
-    return prices[prices > 0].groupby(table["ticker"][prices > 0].to_numpy()).median()
+def _require_multipliers(today: Today, holdings: Holdings, kept: pd.DataFrame) -> None:
+    """Refuse options that were taken for American if the model places them in another market."""
+    home = terms.home_market(today).currency
+    options = kept[kept["ticker"].isin(holdings.taken_for_us) & kept["kind"].isin(OPTION_KINDS)]
+    abroad = [
+        ticker
+        for ticker in options["ticker"][options["currency"] == ""].unique()
+        if not root_of(ticker).calendar and home not in ("", "USD")
+    ]
+    if abroad:
+        raise InputError(
+            f"The multiplier of the options on {listing(abroad)} is not known: the model's index "
+            "is not American, and only US options have a standard one. Give the book a column "
+            "`multiplier`, with the units under one contract, or 1 if the quantity is in units."
+        )
+
+
+def match_holdings(
+    today: Today, holdings: Holdings, skip_unvalued: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
+    """The holdings that can be valued; the others; and warnings about both.
+
+    The first have the model's tickers and units of price. Each has a currency if any has, and each
+    option its exercise, settlement and delivery.
+    """
+    table = holdings.table.set_axis(holding_names(holdings.table))
+    reasons = _obstacles(today, table)
+    kept, left_out = table[reasons == ""], table.assign(reason=reasons)[reasons != ""]
+    notes = _unvalued_notes(kept, left_out, skip_unvalued)
+    _require_multipliers(today, holdings, kept)
+    spelled = kept["ticker"]
+    pairs = zip(spelled, kept["kind"], strict=True)
+    kept = kept.assign(ticker=[t if kind == "cash" else today.ticker_of(t) for t, kind in pairs])
+    kept = terms.with_option_terms(today, terms.with_currencies(today, holdings, kept))
+    kept, unit_notes = terms.in_model_units(today, holdings, kept)
+    names = holding_names(kept.assign(ticker=spelled.mask(kept["kind"] == "cash", kept["ticker"])))
+    return kept.set_axis(names), left_out[["quantity", "value", "reason"]], notes + unit_notes
+
+
+def require_one_currency(table: pd.DataFrame) -> None:
+    """Refuse a matched table that has several currencies."""
+    if len(codes := sorted(set(table["currency"]))) > 1:
+        raise InputError(
+            f"The book has positions in several currencies: {listing(codes)}. Fit the model to "
+            "prices that are converted to one and set `converted=True` (--converted)."
+        )
+
+
+def split_unvalued(
+    today: Today, table: pd.DataFrame, skip_unvalued: bool
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
+    """`match_holdings` for a table in one currency."""
+    matched = match_holdings(today, Holdings(table), skip_unvalued)
+    require_one_currency(matched[0])
+    return matched
 
 
 def price_notes(today: Today, stated: pd.Series) -> list[Note]:

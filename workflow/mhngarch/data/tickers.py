@@ -19,15 +19,28 @@ _INDEX_NAMES = (
     ("^NDX", "NASDAQ100", "NASDAQ 100"),
     ("^RUT", "RTY", "Russell 2000"),
     ("^FTSE", "UKX", "FTSE 100"),
-    ("^GDAXI", "DAX"),
-    ("^FCHI", "CAC", "CAC 40"),
+    ("^GDAXI", "DAX", "DAX 40", "DAX 30", "ODAX"),
+    ("^FCHI", "CAC", "CAC 40", "PX1", "PXA"),
     ("^IBEX", "IBEX 35"),
-    ("^STOXX50E", "SX5E", "Euro Stoxx 50"),
-    ("^N225", "NKY", "NKX", "NIKKEI225", "Nikkei 225"),
+    ("^STOXX50E", "SX5E", "Euro Stoxx 50", "ESTX50", "OESX"),
+    ("^AEX",),
+    ("FTSEMIB.MI", "FTSE MIB", "MIB", "MIBO"),
+    ("^SSMI", "SMI", "Swiss Market Index", "OSMI"),
+    ("^OMX", "OMXS30"),
+    ("^N225", "NKY", "NKX", "NK225", "Nikkei", "Nikkei 225"),
     ("^HSI", "Hang Seng"),
+    ("^HSCE", "HSCEI"),
     ("^NSEI", "NIFTY", "Nifty 50"),
+    ("^NSEBANK", "Bank Nifty", "Nifty Bank"),
+    ("^BSESN", "SENSEX"),
+    ("^KS200", "KOSPI 200", "KOSPI2"),
+    ("^TWII", "TAIEX", "TXO"),
+    ("^AXJO", "XJO", "AS51", "ASX 200", "S&P/ASX 200"),
+    ("TX60.TS", "TSX 60", "S&P/TSX 60", "SPTSX60", "SXO"),
     ("^BVSP", "IBOV", "Ibovespa", "Bovespa"),
 )
+# Names of indexes that are also the tickers of a fund or a company.
+_ALSO_LISTED = ("DJIA", "DAX", "CAC", "IBEX", "NKX", "SMI", "INDU")
 _BLOOMBERG = re.compile(r"(.+?)(?:(?: [A-Z]{2})? Equity| Index| Curncy| Comdty)", re.IGNORECASE)
 _INVESTING_WORDS = re.compile(
     r"(stock price history|historical (data|prices)|datos históricos( del?)?|historische daten"
@@ -55,12 +68,22 @@ def without_market(name: str) -> str:
     return match[1] if match and is_bloomberg_name(name) else re.sub(r"(?<=.)\.US$", "", name)
 
 
-_INDEX_SYMBOLS = {_plain_spelling(name): names[0] for names in _INDEX_NAMES for name in names}
+_INDEX_SYMBOLS = {
+    _plain_spelling(spelling): names[0]
+    for names in _INDEX_NAMES
+    for name in names
+    for spelling in (name, name.replace(" ", ""))
+}
 
 
 def index_symbol(name: str) -> str | None:
     """Yahoo's symbol for a well-known index under any vendor's name; None for other names."""
     return _INDEX_SYMBOLS.get(_plain_spelling(name))
+
+
+def may_be_listed(name: str) -> bool:
+    """Whether an index's name is also a security's, as DJIA is a fund's."""
+    return name.upper() in _ALSO_LISTED
 
 
 @lru_cache(maxsize=100_000)
@@ -70,12 +93,18 @@ def spelling_key(name: str) -> str:
 
 
 def spellings_of(name: str, available: Iterable[str]) -> list[str]:
-    """The available tickers that `name` may mean. An exact match is the only one."""
+    """The available tickers that `name` may mean. An exact match is the only one.
+
+    Failing all else, a class of shares may lack its separator, as it does in options' roots: BRKB.
+    """
     tickers = list(available)
     if name in tickers:
         return [name]
     key = spelling_key(name)
-    return [ticker for ticker in tickers if spelling_key(ticker) == key]
+    if same := [ticker for ticker in tickers if spelling_key(ticker) == key]:
+        return same
+    twin = re.sub(r"(?<=[A-Z])(-?)(?=[ABC]$)", lambda gap: "" if gap[1] else "-", key, count=1)
+    return [ticker for ticker in tickers if spelling_key(ticker) == twin]
 
 
 def nearest_ticker_hint(name: str, available: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
-from mhngarch.positions.record import Row
+from mhngarch.positions.record import HUNDREDTHS, Row
 from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
 from mhngarch.positions.tables import FrameSheet, Table
 from mhngarch.sheets.dates import parse_dates
@@ -17,6 +17,7 @@ _BLANK = _DASHES | {"N/A", "n/a", "nan", "None", "<NA>", "NaT"}
 _SIGNS = {"€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "$": "$", "US$": "USD"}
 _SIGNS |= {"C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD", "HK$": "HKD", "R$": "BRL"}
 _CURRENCY = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|\b(?:{CURRENCIES.replace(' ', '|')})(?![A-Za-z])")
+_WHOLE_UNITS = {hundredths: whole for whole, hundredths in HUNDREDTHS.items()}
 _PENCE = re.compile(r"pence|\bGB[Xp]\b|\(p\)")
 
 
@@ -44,8 +45,10 @@ def read_rows(table: Table, options: ReadOptions) -> list[Row]:
         own = _SIGNS.get(stated, stated.upper())
         own = own or currency_in(row.text("price")) or currency_in(row.text("value"))
         row.currency = own or headed or base
-        if in_pence or stated in ("GBX", "GBp"):
-            row.currency, row.price, row.strike = "GBP", row.price / 100, row.strike / 100
+        if in_pence or stated == "GBp":
+            row.currency = "GBX"
+        if row.currency in _WHOLE_UNITS:
+            row.currency, row.in_hundredths = _WHOLE_UNITS[row.currency], True
         if row.currency == base and not row.text("value"):
             row.value = row.base_value
         if "%" in row.text("implied_vol") + header.get("implied_vol", ""):
@@ -75,6 +78,7 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
             name = cells.get("name", "")
             cells["symbol"] = cells.get("underlying") or (name if is_ticker(name) else "")
         row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
+        row.read_before = columns.keys() >= {"reason", "currency"}
         symbol = row.text("symbol")
         figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
         if currency_in(row.text("quantity")) and not (is_cash_label(symbol) or currency_in(symbol)):

@@ -8,9 +8,10 @@ from mhngarch.output.notes import Note
 from mhngarch.positions import securities
 from mhngarch.positions.cells import currency_in, read_expiries
 from mhngarch.positions.columns import CURRENCIES
-from mhngarch.positions.record import OPTION_KINDS, Row
+from mhngarch.positions.record import ADJUSTED, OPTION_KINDS, UNNAMED_CASH, Row
 from mhngarch.positions.securities import Contract, type_named
 from mhngarch.quotes.columns import CHOICES, choices_by_word
+from mhngarch.quotes.roots import NUMBERED_ROOT, US_MULTIPLIER, usual_multiplier
 from mhngarch.sheets.dates import is_date, is_serial
 
 NO_TICKER = "a security without a ticker"
@@ -18,6 +19,9 @@ NO_TICKER = "a security without a ticker"
 _PLAIN_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
 _SIDES = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
 _MOST_VOLATILITY = 10
+_DELIVERIES = {"cash": "cash", "shares": "shares", "physical": "shares"}
+# Only India writes CE and PE, and only crypto exchanges BTC-19APR24-37500-C. Both are European.
+_INDIAN_OR_COIN = re.compile(r"(.*\d[ _-]?)?[CP]E|[A-Z_]+-\d\w{5,7}-\d+-[CP]")
 
 
 def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
@@ -32,6 +36,8 @@ def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
     for row in _without_repeats(rows, contracts):
         if row.kind != "total":
             _identify(row, contracts)
+            if row.in_hundredths:
+                _to_whole_units(row)
             if row.quantity == 0 and (isnan(row.value) or not row.value):
                 continue
             if row.kind == "stock" and row.text("kind") and not type_named(row.text("kind")):
@@ -47,6 +53,19 @@ def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
     if undated := [row for row in kept if row.kind in OPTION_KINDS and not row.expiry]:
         read_expiries(undated, date_order)
     return kept
+
+
+def _to_whole_units(row: Row) -> None:
+    """Restate prices in pence as pounds. Brokers give values in pounds, and a sheet in either."""
+    at_face = abs(row.quantity * row.price) * (row.multiplier if row.multiplier > 0 else 1)
+    if row.kind == "cash":
+        if row.text("currency") not in ("", row.currency):
+            row.quantity = row.value = row.value / 100
+        return
+    if row.kind == "stock" and isclose(at_face, abs(row.value), rel_tol=0.02):
+        row.value /= 100
+    for name in ("price", "strike", "underlying_price"):
+        setattr(row, name, getattr(row, name) / 100)
 
 
 def _is_unpriced(row: Row) -> bool:
@@ -124,10 +143,14 @@ def _identify(row: Row, contracts: dict[str, Contract]) -> None:
     found = [contracts[t] for t in (symbol, row.text("contract"), name) if t in contracts]
     right = type_named(row.text("right")) or type_named(row.text("type"))
     right = next((kind for kind in (stated, right) if kind in OPTION_KINDS), "")
-    if reason := _why_unvaluable(row, stated, has_ticker, bool(found)):
+    reason = _why_unvaluable(row, stated, has_ticker, bool(found))
+    symbol_is_root = has_ticker and symbol not in contracts
+    if not reason and (found or right) and _is_adjusted(row, found, symbol_is_root):
+        reason = ADJUSTED
+    if reason:
         row.kind, row.ticker, row.reason = "other", row.label, row.text("reason") or reason
     elif found or right or stated == "option" or row.strike > 0:
-        _as_option(row, found, right, has_ticker and symbol not in contracts)
+        _as_option(row, found, right, symbol_is_root)
     elif has_ticker:
         row.kind, row.ticker, row.strike = "stock", symbol, nan
     else:
@@ -167,6 +190,9 @@ def _as_cash(row: Row) -> None:
     if isnan(row.value):
         raise row.error(f"{row.label} has no amount. Enter it, or delete the row.")
     row.kind, row.quantity, row.price, row.multiplier = "cash", row.value, 1.0, 1.0
+    # In a table that was read before, USD also names cash whose currency is not known.
+    if row.read_before and symbol == UNNAMED_CASH:
+        return
     row.currency = named if is_amount else (not row.text("currency") and named) or row.currency
 
 
@@ -210,6 +236,16 @@ def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) ->
     return ""
 
 
+def _is_adjusted(row: Row, found: list[Contract], symbol_is_root: bool) -> bool:
+    """Whether a US option's root has a digit that its underlying lacks, as KO1 has beside KO."""
+    own = row.text("symbol") if symbol_is_root else ""
+    underlying = (row.text("underlying") or own).upper()
+    if not underlying or usual_multiplier(underlying, row.currency) != US_MULTIPLIER:
+        return False
+    roots = (own.upper(), *(contract.root for contract in found))
+    return any(re.fullmatch(NUMBERED_ROOT, root) and root not in underlying for root in roots)
+
+
 def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool) -> None:
     """Make the row an option, with terms from its symbol or description, or else its columns."""
     strikes = [k for k in (*(c.strike for c in found[:1]), row.strike) if not isnan(k)]
@@ -243,6 +279,13 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     row.exercise, row.settlement = _choice(row, "exercise"), _choice(row, "settlement")
     if any(securities.underlying_of(own) != own for own in (root, *roots[:1])):
         row.settlement = row.settlement or "close"
+    delivers = (_DELIVERIES.get(row.text(m).lower()) for m in ("delivery", "settlement"))
+    row.delivery = next(filter(None, delivers), "")
+    if row.text("delivery") and not row.delivery:
+        raise row.error(f"the delivery of {row.label} is not clear. Use shares or cash.")
+    row.usual_multiplier = usual_multiplier(row.ticker, row.currency)
+    if any(_INDIAN_OR_COIN.fullmatch(row.text(m)) for m in ("symbol", "right", "type", "kind")):
+        row.exercise, row.usual_multiplier = row.exercise or "european", nan
 
 
 def _choice(row: Row, meaning: str) -> str:

@@ -36,6 +36,7 @@ WORDS = {
     "underlying_price": "underlyingprice underlyinglastprice underlyinglast",
     "exercise": "exercise exercisestyle",
     "settlement": "settlement",
+    "delivery": "delivery",
     "group": "group",
     "reason": "reason",
     "currency": "currency currencyprimary ccy marketpricecurrency pricecurrency valuta währung "

@@ -1,42 +1,54 @@
-"""Bring a book's rows to one currency."""
+"""Give each row of a book its own currency, or restate all in the account's."""
 
 import math
 from collections import Counter
 
-from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, listing
 from mhngarch.positions.reconcile import value_of
 from mhngarch.positions.record import Row
+from mhngarch.quotes.roots import root_of
 
 _DOLLARS = ("USD", "CAD", "AUD", "NZD", "HKD", "SGD")
 
 
-def to_one_currency(
-    rows: list[Row], base: str, converted: bool, source: str
-) -> tuple[str, list[Note]]:
-    """Refuse several currencies, or with `converted` restate the rows in the account's own.
+def settle_currencies(rows: list[Row], base: str) -> str:
+    """Say which dollar a bare "$" is, and give a row the currency of its ticker's other rows.
 
-    Returns the book's currency, which is empty if the file names none.
+    Returns the book's currency: the only one, or else the account's `base`, which may be empty.
     """
+    securities = [row for row in rows if row.kind != "cash"]
     named = [base, *(row.currency for row in rows)]
-    dollar = next((code for code in named if code in _DOLLARS), "USD")
-    for row in rows:
-        row.currency = dollar if row.currency == "$" else row.currency
+    markets = {root_of(row.ticker).currency or "USD" for row in securities if row.kind != "other"}
+    candidates = [*named, *(markets if len(markets) == 1 else ())]
+    dollar = next((code for code in candidates if code in _DOLLARS), "USD")
+    for row in (row for row in rows if row.currency == "$"):
+        own = root_of(row.ticker).currency
+        row.currency = own if own in _DOLLARS else dollar
+    by_ticker = {row.ticker: row.currency for row in securities if row.currency}
+    for row in securities:
+        row.currency = row.currency or by_ticker.get(row.ticker, "")
+
+    stated = {row.currency for row in rows} - {""}
+    # The currency of the cash says nothing about the securities.
+    in_use = stated if by_ticker or not stated else stated | markets
+    currency = in_use.pop() if len(in_use) == 1 else base
+    for row in (row for row in rows if row.kind == "cash"):
+        row.currency = row.currency or currency
+    return currency
+
+
+def to_one_currency(rows: list[Row], base: str) -> tuple[str, list[Note]]:
+    """Restate the rows in the account's currency. Returns it, or nothing if the file names none."""
     counts = Counter(row.currency for row in rows if row.currency)
     if len(counts) < 2:
         return next(iter(counts), base), []
-    if not converted:
-        raise InputError(
-            f"{source} has positions in several currencies: {listing(sorted(counts))}. The model "
-            "has no exchange rates. Fit it to prices that are converted to one currency and set "
-            "`converted=True` (--converted), or give the positions of one currency."
-        )
     rates = {row.currency: rate for row in rows if (rate := _rate(row)) > 0}
     at_par = [code for code, rate in rates.items() if rate == 1]
     base = base or next(iter(at_par), counts.most_common(1)[0][0])
     for row in rows:
         if row.currency not in ("", base):
             _convert(row, rates.get(row.currency, math.nan))
+            row.currency = base
     foreign = sorted(counts.keys() - {base})
     message = f"The book is in {base}, and the model's prices are taken to be converted to it."
     if known := [f"{code} at {rates[code]:.6g}" for code in foreign if code in rates]:

@@ -16,15 +16,15 @@ from mhngarch.positions import statement
 from mhngarch.positions.cells import read_rows
 from mhngarch.positions.classify import NO_TICKER, classify
 from mhngarch.positions.columns import is_positions_header
-from mhngarch.positions.currencies import to_one_currency
+from mhngarch.positions.currencies import settle_currencies, to_one_currency
 from mhngarch.positions.reconcile import check_totals, check_value
-from mhngarch.positions.record import COLUMNS, Holdings, Row
+from mhngarch.positions.record import COLUMNS, UNNAMED_CASH, Holdings, Row
 from mhngarch.positions.tables import FrameSheet, Table, position_tables, split_tables
 from mhngarch.sheets.formats import frame_sheet, open_sheets
 from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import Sheet
 
-_TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason")
+_TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason", "delivery", "currency")
 _KEY = (*_TEXT, "strike", "expiry", "multiplier")
 _AUTOMATIC = ReadOptions()
 
@@ -34,7 +34,7 @@ def read_holdings(
 ) -> Holdings:
     """Read positions, check them against the stated values and totals, and sum lots and accounts.
 
-    What cannot be valued has the kind "other" and a reason. Several currencies are refused unless
+    What cannot be valued has the kind "other" and a reason. Each row keeps its currency, unless
     `converted` says that the model's prices are in one. No result or message has an account number.
     """
     sheets: list[Sheet]
@@ -56,8 +56,15 @@ def read_holdings(
     stored = source.attrs if isinstance(source, pd.DataFrame) else {}
     day = holdings.date or (pd.Timestamp(stored["date"]) if stored.get("date") else None)
     possible = holdings.possible_dates or tuple(map(pd.Timestamp, stored.get("possible_dates", ())))
-    currency = holdings.currency or stored.get("currency", "")
-    return Holdings(holdings.table, day, currency, notes, name, possible)
+    return replace(
+        holdings,
+        date=day,
+        currency=holdings.currency or stored.get("currency", ""),
+        notes=notes,
+        possible_dates=possible,
+        converted=converted or stored.get("converted", False),
+        in_hundredths=holdings.in_hundredths or tuple(stored.get("in_hundredths", ())),
+    )
 
 
 def _hidden(text: str, accounts: list[str]) -> str:
@@ -87,7 +94,9 @@ def _holdings(
     if not any(row.kind == "cash" for row in rows):
         others = [table for table in tables if table not in chosen]
         rows += statement.cash_balances(others, base, options)
-    currency, currency_notes = to_one_currency(rows, base, converted, name)
+    currency, currency_notes = settle_currencies(rows, base), list[Note]()
+    if converted:
+        currency, currency_notes = to_one_currency(rows, base)
     tickers = {row.ticker for row in rows}
     for row in rows:
         # Only mixed case, as in BCpC, can mark another security.
@@ -95,14 +104,25 @@ def _holdings(
         if usual in tickers and row.ticker[1:] in (row.ticker[1:].lower(), row.ticker[1:].upper()):
             row.ticker = usual
         row.group = _hidden(row.group, accounts)
+        if converted:
+            row.currency = currency
         if row.kind == "cash":
-            row.ticker = currency or "USD"
+            row.ticker = row.currency or UNNAMED_CASH
         elif row.kind == "other":
             row.ticker, row.reason = _hidden(row.ticker, accounts), _hidden(row.reason, accounts)
     day = statement.statement_date(tables, rows, options.date_order)
     readings = () if day else (statement.statement_date(tables, rows, o) for o in ("mdy", "dmy"))
     possible = tuple(filter(None, readings))
-    return Holdings(_summed(rows), day, currency, notes + currency_notes, possible_dates=possible)
+    return Holdings(
+        _summed(rows),
+        day,
+        currency,
+        notes + currency_notes,
+        name,
+        possible,
+        in_hundredths=tuple({row.ticker: None for row in rows if row.in_hundredths}),
+        taken_for_us=tuple({row.ticker: None for row in rows if row.multiplier_is_assumed}),
+    )
 
 
 def _require_tickers(rows: list[Row], name: str) -> None:

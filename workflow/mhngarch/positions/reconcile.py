@@ -7,8 +7,7 @@ from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 from mhngarch.positions.record import OPTION_KINDS, Row
 
-_USUAL_MULTIPLIER = 100.0
-_OTHER_MULTIPLIERS = (5.0, 10.0, 20.0, 25.0, 50.0, 250.0, 500.0, 1000.0)
+_MULTIPLIERS = (2.5, 5.0, 10.0, 20.0, 25.0, 50.0, 100.0, 250.0, 500.0, 1_000.0, 10_000.0)
 # A value may be struck at the bid or the mid, where the price is that of the last trade.
 _TOLERANCE, _OPTION_TOLERANCE = 0.01, 0.25
 _HALF_CENT = 0.005
@@ -28,8 +27,11 @@ def check_value(row: Row) -> list[Note]:
         )
     is_option, was_stated = row.kind != "stock", not isnan(row.multiplier)
     if not was_stated:
-        row.multiplier = _USUAL_MULTIPLIER if is_option else 1.0
+        row.multiplier = row.usual_multiplier
+        row.multiplier_is_assumed = is_option and isnan(row.value * row.price)
     notes = []
+    if isnan(row.multiplier):
+        row.multiplier = _multiplier_in_value(row)
     if not is_option and row.multiplier != 1:
         notes.append(f"{row.label} is no option, but each unit counts as {row.multiplier:g} shares")
     if isnan(row.price) and row.quantity:
@@ -37,6 +39,18 @@ def check_value(row: Row) -> list[Note]:
     elif not isnan(row.value) and not _agrees(row, row.multiplier):
         notes.append(_explain(row, was_stated))
     return [Note("position_value", row.ticker, f"{row.place}: {note}.") for note in notes]
+
+
+def _multiplier_in_value(row: Row) -> float:
+    """The multiplier that an option's price and value show, where its market has no usual one."""
+    fitting = [size for size in (1.0, *_MULTIPLIERS) if _agrees(row, size)]
+    if len(fitting) != 1:
+        raise row.error(
+            f"the multiplier of the option on {row.ticker} is not known: only US options have a "
+            "standard one. Add a column `multiplier`, with the units under one contract, or 1 if "
+            "the quantity is in units."
+        )
+    return fitting[0]
 
 
 def _agrees(row: Row, multiplier: float, tolerance: float = _TOLERANCE) -> bool:
@@ -52,7 +66,7 @@ def _agrees(row: Row, multiplier: float, tolerance: float = _TOLERANCE) -> bool:
 def _explain(row: Row, multiplier_was_stated: bool) -> str:
     """Adopt the multiplier or the mark that an option's value shows, or refuse the row."""
     if row.kind in OPTION_KINDS and row.quantity:
-        fitting = [size for size in _OTHER_MULTIPLIERS if _agrees(row, size)]
+        fitting = [size for size in _MULTIPLIERS if _agrees(row, size)]
         if len(fitting) == 1 and not multiplier_was_stated:
             row.multiplier = fitting[0]
             return f"the value of {row.label} shows a multiplier of {fitting[0]:g}, which is used"

@@ -10,19 +10,27 @@ from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
 
 OPTION_KINDS = ("call", "put")
+ADJUSTED = "an adjusted contract, whose deliverable is unknown; enter its standard equivalent"
+UNNAMED_CASH = "USD"
 COLUMNS = (
     *("ticker", "kind", "quantity", "strike", "expiry", "price", "multiplier", "value"),
     *("implied_vol", "underlying_price", "exercise", "settlement", "group", "reason"),
+    *("delivery", "currency"),
 )
+# Some markets quote in hundredths of their currency, which have a code of their own.
+HUNDREDTHS = {"GBP": "GBX", "ZAR": "ZAC", "ILS": "ILA"}
 
 
 @dataclass(frozen=True)
 class Holdings:
     """A book's positions. `table` has the columns that `mhngarch.read_positions` describes.
 
-    `date` is the day of the file's prices and `currency` its currency, where it says. `source`
-    names the file without any account number. A date such as 07/11/2026, which reads in two ways,
-    is in `possible_dates` instead.
+    `date` is the day of the file's prices and `currency` the book's, where it says. `source` names
+    the file without any account number. A date such as 07/11/2026, which reads in two ways, is in
+    `possible_dates` instead. `converted` says that the model's prices are all in that currency.
+
+    `in_hundredths` has the tickers that the file prices in pence or the like, and `taken_for_us`
+    those whose options have a multiplier of 100 only because nothing places them abroad.
     """
 
     table: pd.DataFrame
@@ -31,6 +39,9 @@ class Holdings:
     notes: list[Note] = field(default_factory=list)
     source: str = "the book"
     possible_dates: tuple[pd.Timestamp, ...] = ()
+    converted: bool = False
+    in_hundredths: tuple[str, ...] = ()
+    taken_for_us: tuple[str, ...] = ()
 
 
 @dataclass(slots=True)
@@ -39,6 +50,7 @@ class Row:
 
     `cells` has its text by the meanings in `columns.WORDS`. `kind` is a holding's, or "total", or
     empty for a line that is neither. `rate` converts its `currency` to the account's.
+    `usual_multiplier` is that of its market, for a file that gives none.
     """
 
     place: str
@@ -55,12 +67,17 @@ class Row:
     underlying_price: float = math.nan
     exercise: str = ""
     settlement: str = ""
+    delivery: str = ""
     group: str = ""
     reason: str = ""
     currency: str = ""
     rate: float = math.nan
     base_value: float = math.nan
     priced_table: bool = False
+    read_before: bool = False
+    in_hundredths: bool = False
+    usual_multiplier: float = 1.0
+    multiplier_is_assumed: bool = False
 
     def text(self, meaning: str) -> str:
         """The row's cell for a meaning such as "symbol", or "" if it has none."""

@@ -1,28 +1,14 @@
 """Choose the trading calendar that counts a chain's days to expiry, and its days per year."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from mhngarch.data.exchange import ALWAYS_OPEN, AUTO, DEFAULT_EXCHANGE, is_session, trading_days
-from mhngarch.data.tickers import spelling_key
 from mhngarch.output.notes import Note, listing
-from mhngarch.quotes.roots import root_of
+from mhngarch.quotes.roots import known_calendar
 from mhngarch.sheets.options import setting
 
-_COIN = re.compile(r"(?:BTC|XBT|ETH|SOL|XRP|BNB|DOGE)(?P<money>-?USD[CT]?)?")
 _YEAR_TOLERANCE = 0.1
-
-
-def known_calendar(ticker: str, european: bool = False) -> str | None:
-    """The calendar of a known underlying, or None.
-
-    BTC and ETH are also funds with American options, so they are coins only if `european`.
-    """
-    if (coin := _COIN.fullmatch(spelling_key(ticker))) and (european or coin["money"]):
-        return ALWAYS_OPEN
-    return root_of(ticker).calendar
 
 
 def home_of(chain: pd.DataFrame) -> str | None:

@@ -3,13 +3,11 @@
 import pandas as pd
 
 from mhngarch.output.notes import Note, counted, listing
-from mhngarch.quotes.roots import MORNING_ROOTS, root_of
+from mhngarch.quotes.roots import MORNING_ROOTS, NUMBERED_ROOT, root_of
 from mhngarch.quotes.symbols import underlying
 
 _CHAIN = ["ticker", "date"]
 _SECIDS = {"108105": "SPX"}
-# After a merger, a spin-off or an odd split a root gains a digit. Minis have 7, 8 or 9.
-_NUMBERED = r"[A-Z][A-Z./]*\d|\d[A-Z][A-Z./]*"
 _PLAIN_FLAGS = ("0", "0.0", "false", "no", "n")
 
 
@@ -34,7 +32,7 @@ def _secid_name(rows: pd.DataFrame) -> str:
     roots = underlying(rows["root"].dropna())
     if known := _SECIDS.get(secid) or next((r for r in MORNING_ROOTS if (roots == r).any()), None):
         return known
-    standard = roots[~roots.str.fullmatch(_NUMBERED)]
+    standard = roots[~roots.str.fullmatch(NUMBERED_ROOT)]
     latest = standard[rows["date"].reindex(standard.index).rank(method="max") == len(standard)]
     return next((_commonest(own) for own in (latest, standard, roots) if len(own)), secid)
 
@@ -104,12 +102,12 @@ def standard_contracts(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """
     names = table["ticker"]
     distinct = pd.Series(names.unique(), names.unique())
-    stems = distinct[distinct.str.fullmatch(_NUMBERED)].str.strip("0123456789")
+    stems = distinct[distinct.str.fullmatch(NUMBERED_ROOT)].str.strip("0123456789")
     own = underlying(stems[stems.isin(distinct)].combine_first(distinct))
     table = table.assign(ticker=names.map(own))
     table["settlement"] = _settlement(table, names)
     root = table["root"].fillna(names)
-    odd = root.str.fullmatch(_NUMBERED) & (root != table["ticker"])
+    odd = root.str.fullmatch(NUMBERED_ROOT) & (root != table["ticker"])
     if odd.any():
         odd &= ~_is_weekly(table, root, odd)
     # In a table that was read before, `nonstandard` is that reading's count and not a flag.
