@@ -10,7 +10,7 @@ import pandas as pd
 from mhngarch.arrays import Floats
 from mhngarch.data.dividends import Dividends
 from mhngarch.data.sessions import sessions_until
-from mhngarch.data.tickers import spelling_key
+from mhngarch.data.tickers import spelling_key, spellings_of
 from mhngarch.evaluation.fit_checks import FitChecks
 from mhngarch.model.joint import Joint
 
@@ -52,7 +52,8 @@ class Today:
 
     def ticker_of(self, name: str) -> str | None:
         """The model's spelling of a ticker, such as SP500 for SPX; None if it has no prices."""
-        return self._spellings.get(name) or self._spellings.get(spelling_key(name))
+        known = self._spellings.get(name) or self._spellings.get(spelling_key(name))
+        return known or next(iter(spellings_of(name, self._spellings.values())), None)
 
     def days_until(self, dates: pd.DatetimeIndex | pd.Series) -> np.ndarray:
         """The sessions after the last price, up to and including each date."""

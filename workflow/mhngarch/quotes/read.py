@@ -13,11 +13,11 @@ from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, counted, listing
 from mhngarch.quotes import labels
-from mhngarch.quotes.clock import home_of, known_calendar
+from mhngarch.quotes.clock import home_of
 from mhngarch.quotes.columns import FIELDS
 from mhngarch.quotes.contracts import Contracts, contracts_of
 from mhngarch.quotes.paths import quote_files
-from mhngarch.quotes.roots import INDIA
+from mhngarch.quotes.roots import INDIA, INDIA_ALL_EUROPEAN, known_calendar
 from mhngarch.quotes.symbols import is_european
 from mhngarch.quotes.underlyings import standard_contracts, tickers_of
 from mhngarch.quotes.units import in_one_unit
@@ -35,8 +35,6 @@ _TYPES = dict.fromkeys(["ticker", "settlement", "exercise", "calendar", *_TERMS]
 )
 MOST_CHAINS = 2_000
 _CONTRACT = ["ticker", "date", "expiry", "settlement", "strike", "kind"]
-# Options on India's stocks were American until the expiry of January 2011.
-_INDIA_ALL_EUROPEAN = pd.Timestamp("2011-01-01")
 _FRAME = "The DataFrame"
 
 
@@ -142,7 +140,7 @@ def _with_usual_terms(table: pd.DataFrame) -> pd.DataFrame:
     stated = (table["exercise"] == "european").groupby(table["ticker"]).all()
     homes = table["ticker"].map({name: known_calendar(name, stated[name]) for name in names})
     calendar = table["calendar"].fillna(homes.astype("str"))
-    european = indexes | ((calendar == INDIA) & (table["expiry"] >= _INDIA_ALL_EUROPEAN))
+    european = indexes | ((calendar == INDIA) & (table["expiry"] >= INDIA_ALL_EUROPEAN))
     exercise = table["exercise"].fillna(european.map({True: "european", False: "american"}))
     return table.assign(exercise=exercise, calendar=calendar)
 
