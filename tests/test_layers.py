@@ -40,7 +40,7 @@ MAY_IMPORT = {
     "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
     "report": "model calibration paper evaluation backtesting positions book",
-    "stored": "data quotes model baseline pricing calibration evaluation",
+    "stored": "data quotes model baseline pricing calibration evaluation book",
     "run": "sheets data quotes model baseline pricing calibration portfolio evaluation stored",
     "api": "sheets data quotes positions calibration figures report stored " + " ".join(NUMERICAL),
     "cli": "sheets data quotes positions model calibration figures report stored run api",

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy import stats
 from scipy.special import xlogy
-from statsmodels.regression.linear_model import OLS
 
 from mhngarch.arrays import Floats
 
@@ -32,6 +31,9 @@ def quantile_loss(loss: Floats, var: Floats, tail: float) -> float:
 
 def diebold_mariano(difference: Floats) -> tuple[float, float]:
     """The t-statistic and two-sided p-value of a mean loss difference, with Newey-West errors."""
+    # Imported here, since it is slow and a risk report needs only the traffic light.
+    from statsmodels.regression.linear_model import OLS
+
     if not difference.any():
         return math.nan, math.nan
     lags = int(4 * (len(difference) / 100) ** (2 / 9))

@@ -51,7 +51,9 @@ def write_document(path: PathLike, kind: str, content: dict[str, Any], version: 
     write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
-def read_document(path: PathLike, kind: str, *other_kinds: str) -> dict[str, Any]:
+def read_document(
+    path: PathLike, kind: str, *other_kinds: str, remedy: str = "Fit it again."
+) -> dict[str, Any]:
     """Read what `write_document` wrote, with NaN for null. Refuses another kind of file."""
     with file_errors(f"Cannot open {path}", "Check the path."):
         content = Path(path).read_bytes()
@@ -59,7 +61,7 @@ def read_document(path: PathLike, kind: str, *other_kinds: str) -> dict[str, Any
         document = json.loads(content)
         version, found = int(document["format_version"]), document["kind"]
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged or is not an mhngarch fit. Fit it again.") from None
+        raise InputError(f"{path} is damaged or is not an mhngarch file. {remedy}") from None
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, and this mhngarch reads up to "
