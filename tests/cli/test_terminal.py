@@ -49,7 +49,7 @@ def shown(monkeypatch):
 
 RUN = [
     {"msg": "Assuming unrestricted shared filesystem usage."},
-    {"mhngarch": {"started": True}},
+    {"event": LogEvent.WORKFLOW_STARTED},
     {"event": LogEvent.RUN_INFO, "stats": {"total": 400}},
     {"msg": "Select jobs to execute..."},
     {"msg": "The disk is slow.", "levelno": logging.WARNING},

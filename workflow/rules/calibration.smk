@@ -12,6 +12,7 @@ if config["quotes"]:
         """One chain by every method. A chain that is refused leaves only the cause."""
         input:
             unpack(chain_inputs),
+            prices=chain_prices,
             calendar=chain_calendar,
         output:
             CALIBRATION,

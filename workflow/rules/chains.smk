@@ -9,18 +9,19 @@ CALIBRATION = layout.path("fits", "calibration", "{stem}.json")
 
 def read_chains():
     code = layout.fingerprints.of("mhngarch.run.chains")
-    return prepare_chains(config, layout.tickers, layout.out / ".cache", code)
+    return prepare_chains(config, layout.tickers, layout.inputs, code)
 
 
 def chain_inputs(wildcards):
-    chain = QUOTES["chains"][wildcards.stem]
-    tickers = dict.fromkeys([layout.index, chain["prices"] or layout.index])
     index = index_chain(QUOTES["chains"], wildcards.stem, layout.index)
     return {
-        "quotes": layout.path(".cache", chain["file"]),
-        "prices": [path for path in map(layout.prices, tickers) if path],
+        "quotes": layout.inputs / QUOTES["chains"][wildcards.stem]["file"],
         "index_chain": [CALIBRATION.replace("{stem}", stem) for stem in index],
     }
+
+
+def chain_prices(wildcards):
+    return layout.prices([layout.index, QUOTES["chains"][wildcards.stem]["prices"] or layout.index])
 
 
 def chain_calendar(wildcards):

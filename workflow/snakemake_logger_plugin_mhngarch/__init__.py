@@ -14,6 +14,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 _LINES_IN_A_LOG = 4
+_IDLE = "Nothing to be done"
 # What Snakemake adds after a job has given its own reason for failing.
 _ECHOES = re.compile(
     r"\.snakemake/scripts/.* returned non-zero exit status|Exiting because a job execution failed"
@@ -65,21 +66,31 @@ class LogHandler(LogHandlerBase):
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        self.running = self.interrupted = False
+        self.running = self.interrupted = self.finished = False
+        # The parts that the run brings up to date, by run folder.
+        self.parts: dict[Path, set[str]] = {}
         self.progress: Progress | None = None
         # Remarks from before it is known whether this is a real run.
         self.held: list[logging.LogRecord] = []
         asked = self.common_settings
         self.verbatim = asked.dryrun or asked.verbose or asked.printshellcmds or asked.debug_dag
 
-    def filter(self, record: logging.LogRecord) -> Any:
-        return hasattr(record, "mhngarch") or super().filter(record)
+    def handle(self, record: logging.LogRecord) -> Any:
+        """Follow the run's course, before `--quiet` filters the record out."""
+        event, facts = getattr(record, "event", None), vars(record)
+        if event == LogEvent.WORKFLOW_STARTED:
+            self.running = not self.common_settings.dryrun
+            self.held.clear()
+        elif event == LogEvent.PROGRESS:
+            self.finished = facts["done"] == facts["total"]
+        elif "part" in facts and self.running:
+            self.parts.setdefault(facts["folder"], set()).add(facts["part"])
+        self.finished |= str(record.msg).startswith(_IDLE)
+        return super().handle(record)
 
     def emit(self, record: logging.LogRecord) -> None:
         try:
-            if hasattr(record, "mhngarch"):
-                self._hear(**record.mhngarch)
-            elif self.verbatim:
+            if self.verbatim:
                 self._repeat(record)
             elif self.running:
                 self._condense(record)
@@ -91,20 +102,17 @@ class LogHandler(LogHandlerBase):
             self.handleError(record)
 
     def close(self) -> None:
-        self._end_progress()
+        if self.progress:
+            self.progress.close()
+        self.progress = None
         while self.held:
             self._repeat(self.held.pop(0))
-        super().close()
-
-    def _hear(self, started: bool = False, finished: Any = ()) -> None:
-        """`finished` has the parts that were brought up to date, by run folder."""
-        self._end_progress()
-        self.running = started
-        self.held.clear()
-        for folder, parts in dict(finished).items():
+        while self.finished and self.parts:
             from mhngarch.cli.summary import closing_summary
 
-            print(closing_summary(folder, parts[0] if len(parts) == 1 else None), flush=True)
+            parts = self.parts.pop(folder := min(self.parts))
+            print(closing_summary(folder, parts.pop() if len(parts) == 1 else None), flush=True)
+        super().close()
 
     def _condense(self, record: logging.LogRecord) -> None:
         event, facts, text = getattr(record, "event", None), vars(record), str(record.msg)
@@ -122,7 +130,7 @@ class LogHandler(LogHandlerBase):
             self.interrupted |= signal[1] == "SIGINT"
             if not self.interrupted:
                 self._say(f"A job was ended by {signal[1]}.")
-        elif text.startswith("Nothing to be done"):
+        elif text.startswith(_IDLE):
             self._say("Everything is up to date.")
         elif record.levelno >= logging.WARNING and not _ECHOES.search(text):
             self._repeat(record)
@@ -136,8 +144,3 @@ class LogHandler(LogHandlerBase):
             self.progress.say(text)
         else:
             print(text, file=sys.stdout if self.common_settings.stdout else sys.stderr, flush=True)
-
-    def _end_progress(self) -> None:
-        if self.progress:
-            self.progress.close()
-        self.progress = None

@@ -1,12 +1,14 @@
 """Where a run's files go, and what each job is told about the run."""
 
+import json
+import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mhngarch.errors import file_errors
-from mhngarch.output.files import atomic_path, cache_folder
+from mhngarch.output.files import PathLike, atomic_path, cache_folder
 from mhngarch.output.text import digest, file_stems
 from mhngarch.run.fingerprint import Fingerprints
 from mhngarch.run.manifest import (
@@ -26,6 +28,7 @@ class Layout:
     """The plan of one run. `root` is the folder that holds the workflow's own files.
 
     Given the `snapshot` of a run that has started, it reads none of the user's files.
+    `database` names where Snakemake keeps its records, if not in files.
     """
 
     def __init__(
@@ -34,32 +37,50 @@ class Layout:
         config: Mapping[str, Any],
         dry_run: bool = False,
         snapshot: Mapping[str, Any] | None = None,
+        database: str = "",
     ) -> None:
         self.root, self.config, self.out = root, config, Path(config["out"])
         self.is_printed = config["source"] == "printed"
-        self._cache = cache_folder(self.out)
-        self.fingerprints = Fingerprints(self._cache / "code.json")
-        self.history = RunMark(self.out)
+        self.fingerprints = Fingerprints(cache_folder(self.out) / "code.json")
+        self.history = RunMark(self.out, database)
         self.snapshot: dict[str, Any] = {"config": dict(config), **(snapshot or {})}
+        # A new mark gives new copies, so that every result without a record is older than they are.
+        self.inputs = self.out / ".cache" / self.frozen("mark", lambda: self.history.mark)
         self.manifest = Manifest(**self.frozen("prices", lambda: asdict(self.prepare(dry_run))))
+        self.await_download: Callable[[], None] = self.read_download
+        self.read_download()
         self.tickers = self.manifest.tickers
         self.index, *self.stocks = self.tickers
         self.stem_of = file_stems(self.tickers)
         self.ticker_of = {stem: ticker for ticker, stem in self.stem_of.items()}
         self.featured = featured_stocks(config, self.manifest)
-        self.description = describe_data(config, self.manifest)
+
+    @property
+    def description(self) -> str:
+        """The line that names the data set. Like the manifest, it changes with a download."""
+        return describe_data(self.config, self.manifest)
 
     def prepare(self, dry_run: bool = False) -> Manifest:
         """Read and check the prices. Unless `dry_run`, download those that are missing."""
         if self.is_printed:
             return printed_manifest(self.config, Path(self.resource("paper_table1.csv")))
         reader = self.fingerprints.of("mhngarch.run.manifest")
-        return prepare_prices(self.config, self._cache, reader, dry_run)
+        return prepare_prices(self.config, self.inputs, reader, dry_run)
 
     @property
     def awaits_download(self) -> bool:
-        """Whether this is a dry run whose prices have yet to be downloaded."""
+        """Whether some prices have yet to be downloaded."""
         return not (self.manifest.panel or self.is_printed)
+
+    @property
+    def download_record(self) -> Path:
+        """Where this run's download leaves its manifest. No other run's has that name."""
+        return self.inputs / f"{self.frozen('download', lambda: uuid.uuid4().hex)}.json"
+
+    def read_download(self) -> None:
+        """Take the manifest of the download that was awaited, if it has finished."""
+        if self.awaits_download and self.download_record.exists():
+            self.manifest = Manifest(**json.loads(self.download_record.read_text()))
 
     def frozen(self, name: str, read: Callable[[], Any]) -> Any:
         """What `read` returned when the run started, which must be JSON data.
@@ -70,25 +91,21 @@ class Layout:
             self.snapshot[name] = read()
         return self.snapshot[name]
 
+    def keep(self, file: PathLike) -> str:
+        """A copy of the file in a folder named by its content, so only a change reruns a job."""
+        content = Path(file).expanduser().read_bytes()
+        copy = self.inputs / digest(content) / Path(file).name
+        if not copy.exists():
+            with atomic_path(copy) as scratch:
+                scratch.write_bytes(content)
+        return str(copy)
+
     def kept_files(self, key: str) -> list[str]:
-        """Copies of the user's files that a setting names, as they were when the run started.
-
-        Each keeps its name, in a folder named by its content, so only a change reruns a job.
-        """
-
-        def keep(given: str) -> str:
-            file = Path(given).expanduser()
-            with file_errors(f"Config key {key!r}: cannot read {file}", "Check the path."):
-                content = file.read_bytes()
-            copy = self._cache / digest(content) / file.name
-            if not copy.exists():
-                with atomic_path(copy) as scratch:
-                    scratch.write_bytes(content)
-            return str(copy)
-
+        """Copies of the user's files that a setting names, as they were when the run started."""
         named = self.config[key] or []
         named = [named] if isinstance(named, str) else named
-        return self.frozen(f"{key} files", lambda: [keep(given) for given in named])
+        with file_errors(f"Config key {key!r}: cannot read {', '.join(named)}", "Check the path."):
+            return self.frozen(f"{key} files", lambda: [self.keep(file) for file in named])
 
     def path(self, *parts: str) -> str:
         """A path in the run's folder."""
@@ -103,11 +120,26 @@ class Layout:
     def resource(self, name: str) -> str:
         return str(self.root / "resources" / name)
 
-    def prices(self, ticker: str | None = None) -> str | list[str]:
-        """One ticker's checked prices, or everyone's; nothing if the run has none, or none yet."""
+    def prices(self, ticker: str | list[str] | None = None) -> Any:
+        """A rule's input: the checked prices of one ticker, of each of a list, or of all in one.
+
+        Before a download it is a function, which gives them once `await_download` has returned.
+        """
+        if not self.awaits_download:
+            return self._stored_prices(ticker)
+
+        def downloaded(wildcards: object) -> str | list[str]:
+            self.await_download()
+            return self._stored_prices(ticker)
+
+        return downloaded
+
+    def _stored_prices(self, ticker: str | list[str] | None) -> str | list[str]:
         if not self.manifest.panel:
             return []
-        return str(self._cache / (self.manifest.series[ticker] if ticker else self.manifest.panel))
+        if isinstance(ticker, list):
+            return [str(self.inputs / self.manifest.series[each]) for each in dict.fromkeys(ticker)]
+        return str(self.inputs / (self.manifest.series[ticker] if ticker else self.manifest.panel))
 
     def each(self, pattern: str, tickers: list[str] | None = None) -> list[str]:
         """A path with `{stem}` in it, for these tickers or for all."""

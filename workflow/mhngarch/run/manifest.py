@@ -84,7 +84,7 @@ def _read_prices(
     try:
         universe = load_universe({key: config.get(key) for key in DATA_KEYS}, downloads, download)
     except NotDownloaded as pending:
-        return Manifest(pending.tickers, pending.tickers)
+        return Manifest(pending.tickers, pending.tickers, config["start"] or "", config["end"] or "")
     frame = universe.prices
     panel = Panel(frame.index.to_numpy(), list(frame), frame.to_numpy(), universe.raw.to_numpy())
     calendar = read_calendar(config)
@@ -111,7 +111,8 @@ def _read_prices(
 def prepare_prices(config: Mapping[str, Any], cache: Path, code: str, dry_run: bool) -> Manifest:
     """Read and check the prices, unless they, the settings and the reader's `code` are unchanged.
 
-    A dry run downloads nothing. If it would have to, its manifest has tickers but no `panel`.
+    A dry run downloads nothing. If it would have to, its manifest has no `panel`, and the
+    tickers and dates that were asked for.
     """
     downloads = Path(config["out"]) / "downloads"
     found = read_unless_unchanged(

@@ -2,6 +2,8 @@
 
 # A job that was killed is never trusted, so redo it without asking.
 rerun-incomplete: true
+# Snakemake's locks outlive a killed run. The workflow locks the run's folder instead.
+nolock: true
 # Every job takes one core, so the default solver would only add time between jobs.
 scheduler: greedy
 # The scheduler inspects the inputs of every ready job each time that one ends, which is

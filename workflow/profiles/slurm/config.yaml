@@ -83,6 +83,7 @@ set-resources:
   portfolio: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 18 s, 428 MB
   positions: {mem_mb: 2000 * attempt, runtime: 5 * attempt}  # not measured at that size
   price_options: {mem_mb: 1000 * attempt, runtime: 20 * attempt}  # not measured at that size
+  printed_fits: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as prices
   prices: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 182 MB
   report: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 8 s, 409 MB
   scorecard: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 4 s, 272 MB

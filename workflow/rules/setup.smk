@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 
@@ -29,7 +30,7 @@ def installed_root():
 
 
 # Not `workflow.basedir`, which is the importer's if this workflow is a module.
-RULES = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
+RULES = Path(workflow.snakefile).parent
 ROOT = RULES.parents[1] if RULES.is_dir() else installed_root()
 
 # A checkout runs the package beside this workflow, whatever else is installed.
@@ -39,9 +40,9 @@ if (ROOT / "workflow" / "mhngarch").is_dir():
 from mhngarch.errors import InputError
 from mhngarch.limits import require_feasible_run
 from mhngarch.run.config import load_config
-from mhngarch.run.run_mark import RunMark
 from mhngarch.run.layout import Layout
-from mhngarch.run.snapshot import read_snapshot
+from mhngarch.run.lock import run_lock, unlock
+from mhngarch.run.parts import PAGES
 
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 IS_IMPORTED = Path(workflow.basedir).resolve() not in (ROOT.resolve(), ROOT.resolve() / "workflow")
@@ -51,27 +52,6 @@ wildcard_constraints:
     stem=r"[A-Za-z0-9_.-]+",
 
 
-def open_layout():
-    """Plan this use of the workflow. Nothing is downloaded or locked before a real run begins."""
-    given = workflow.config_settings
-    if not workflow.is_main_process:
-        snapshot = read_snapshot(given.configfiles, len(workflow.mhngarch_layouts))
-        opened = Layout(ROOT, snapshot["config"], snapshot=snapshot)
-    else:
-        # The files are read again, as text, because Snakemake takes the ticker ON for true.
-        files, overrides = ([], config) if IS_IMPORTED else (given.configfiles, given.config)
-        settings = load_config(ROOT, files, overrides)
-        cache = str(Path(settings["out"], ".cache"))
-        if workflow.modifier.path_modifier.replace_prefix(cache) != cache:
-            raise InputError("Choose this module's folder with the config key `out`, not a prefix.")
-        opened = Layout(ROOT, settings, dry_run=True)
-    records = workflow.workflow_settings
-    if records.persistence_backend.name == "DB":
-        opened.history = RunMark(opened.out, f" database {records.persistence_backend_db_url}")
-    workflow.mhngarch_layouts.append(opened)
-    return opened
-
-
 @contextmanager
 def plain_errors():
     try:
@@ -79,3 +59,29 @@ def plain_errors():
     except InputError as error:
         print(f"mhngarch: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+@cache
+def announce_page(part):
+    """`--logger mhngarch` sums up only the pages that a run brings up to date."""
+    facts = {"folder": layout.out.absolute(), "part": part}
+    logger.info(f"Page: {layout.path(PAGES[part])}", extra=facts)
+
+
+include: "guards.smk"
+
+
+config = layout.config
+with plain_errors():
+    require_feasible_run(config, len(layout.tickers))
+    # Snakemake's own locks are off, so these flags of its must mind the folder's.
+    if "--unlock" in sys.argv:
+        unlock(layout.out)
+    if "--delete-all-output" in sys.argv:
+        with run_lock(layout.out):
+            pass
+if layout.history.is_foreign:
+    logger.warning(f"Snakemake has no record here of how {layout.out} was made, so a run redoes it.")
+for note in layout.manifest.notes:
+    if note["kind"] == "unused_prices":
+        logger.warning(note["message"])

@@ -1,0 +1,49 @@
+"""The prices. Files are read and checked before jobs are planned; Yahoo's come by a checkpoint."""
+
+from mhngarch.run.manifest import DATA_KEYS
+
+if layout.awaits_download:
+
+    checkpoint download:
+        """Fetch from Yahoo the prices that the run's folder lacks, and check them."""
+        output:
+            layout.download_record,
+        log:
+            layout.log("download"),
+        params:
+            settings=layout.settings("out", *DATA_KEYS),
+            folder=layout.inputs,
+            code=layout.code("download.py"),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/download.py"
+
+    def await_download():
+        checkpoints.download.get()
+        layout.read_download()
+        # Which rules there are was settled without the prices.
+        if (layout.manifest.tickers, is_on_paper_data()) != (layout.tickers, ON_PAPER_DATA):
+            sys.exit(logger.error("The download changed the plan. Give the same command again."))
+
+    layout.await_download = await_download
+
+
+rule prices:
+    """The prices as they were read and checked."""
+    input:
+        prices=layout.prices(),
+    output:
+        layout.table("prices"),
+    log:
+        layout.log("prices"),
+    params:
+        settings=layout.settings(),
+        code=layout.code("prices.py"),
+    group:
+        "tables"
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/prices.py"
