@@ -19,7 +19,7 @@ rule backtest_index:
         layout.log("backtest_index"),
     params:
         settings=layout.settings(*SCHEDULE_KEYS),
-        earnings=layout.manifest.foreseen.get(layout.index, []),
+        earnings=lambda wildcards: layout.manifest.foreseen.get(layout.index, []),
         code=layout.code("backtest_index.py"),
     conda:
         ENVIRONMENT
@@ -30,9 +30,7 @@ rule backtest_index:
 rule backtest_asset:
     """Every model's refits and forecasts for one asset."""
     input:
-        prices=lambda wildcards: [
-            layout.prices(ticker) for ticker in dict.fromkeys([layout.index, layout.ticker_of[wildcards.stem]])
-        ],
+        prices=lambda wildcards: layout.prices([layout.index, layout.ticker_of[wildcards.stem]]),
         index_fits=INDEX_REFITS,
     output:
         ASSET_FORECASTS,

@@ -22,11 +22,12 @@ def figure(name, section, panels=None, pages=None, part=None):
 def plan(name, function, **options):
     """What figure.py needs, with a hash of only the plotting code that this figure uses."""
     draw = f"mhngarch.figures.{function}"
-    return {
+    code = layout.code("figure.py", draw)
+    return lambda wildcards: {
         "draw": draw,
         "options": options,
         "pages": FIGURES[name]["pages"],
         "description": layout.description,
         "manuscript": config["manuscript"],
-        "code": layout.code("figure.py", draw),
+        "code": code,
     }

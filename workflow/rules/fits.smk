@@ -16,25 +16,6 @@ CORRELATION_FIT = layout.path("fits", "correlation.json")
 CORRELATION_FITS = {"hn": CORRELATION_FIT, "ngarch": layout.path("fits", "correlation_ngarch.json")}
 
 
-rule prices:
-    """The prices as they were read and checked."""
-    input:
-        prices=layout.prices(),
-    output:
-        layout.table("prices"),
-    log:
-        layout.log("prices"),
-    params:
-        settings=layout.settings(),
-        code=layout.code("prices.py"),
-    group:
-        "tables"
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/prices.py"
-
-
 rule fit_paper_index:
     """The index's factor in the paper's model."""
     input:
@@ -85,7 +66,9 @@ rule fit_index:
     params:
         settings=layout.settings("max_persistence", "robust"),
         # Only a series that stands alone has any.
-        earnings={t: own for t, own in layout.manifest.earnings.items() if t == layout.index},
+        earnings=lambda wildcards: {
+            t: own for t, own in layout.manifest.earnings.items() if t == layout.index
+        },
         code=layout.code("fit_ngarch.py"),
     conda:
         ENVIRONMENT
@@ -105,7 +88,7 @@ use rule fit_index as fit_ngarch with:
         layout.log("fit_ngarch"),
     params:
         settings=layout.settings("max_persistence", "robust"),
-        earnings=layout.manifest.earnings,
+        earnings=lambda wildcards: layout.manifest.earnings,
         code=layout.code("fit_ngarch.py"),
 
 

@@ -8,7 +8,7 @@ if layout.is_printed:
     rule printed_fits:
         """The printed rows, as the fits that the paper's rules read."""
         input:
-            layout.resource("paper_table1.csv"),
+            layout.keep(layout.resource("paper_table1.csv")),
         output:
             fits=PAPER_FITS,
             table=layout.table("printed_parameters"),

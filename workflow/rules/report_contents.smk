@@ -40,15 +40,12 @@ NEED_STOCKS = {
 HAS_BACKTEST = Path(layout.table("backtest_summary")).exists()
 
 
-def is_asked_for(target):
-    return target.rule.name in workflow.dag_settings.targets
-
-
 def with_backtest():
     return HAS_BACKTEST or is_asked_for(rules.backtest)
 
 
 def shown_tables(part):
+    announce_page(part)
     if part == "outlook":
         return OUTLOOK_TABLES + BACKTEST_TABLES * with_backtest()
     return [*PRINTED_TABLES, "printed_parameters"] if layout.is_printed else PAPER_TABLES

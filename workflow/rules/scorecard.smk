@@ -4,9 +4,14 @@ from mhngarch.paper.data_set import is_paper_data
 
 PAPER_TABLE = layout.resource("paper_table1.csv")
 PAPER_TICKERS = [row.split(",")[0] for row in Path(PAPER_TABLE).read_text().splitlines()[1:]]
-ON_PAPER_DATA = not layout.is_printed and is_paper_data(
-    layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS
-)
+
+
+def is_on_paper_data():
+    dates = layout.manifest.first_date, layout.manifest.last_date
+    return not layout.is_printed and is_paper_data(layout.tickers, *dates, PAPER_TICKERS)
+
+
+ON_PAPER_DATA = is_on_paper_data()
 
 
 if ON_PAPER_DATA:
@@ -76,6 +81,8 @@ else:
 
     rule scorecard:
         """A scorecard that says that it does not apply."""
+        input:
+            layout.prices(layout.index),
         output:
             report(layout.table("scorecard"), category="Scorecard"),
         log:

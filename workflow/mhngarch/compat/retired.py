@@ -1,14 +1,16 @@
 """Functions that were released, and that the package no longer calls."""
 
-import fcntl
+import atexit
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from filelock import FileLock, Timeout
 
 from mhngarch.api import arguments
 from mhngarch.api.prices import Prices, checked_universe
@@ -40,17 +42,15 @@ def clear_stale_locks(locks: Path) -> None:
 
     Sound only where all runs are on one machine, so the workflow uses `run_lock` instead.
     """
-    locks.parent.mkdir(parents=True, exist_ok=True)
-    held_until_exit = os.open(locks.with_name("live-runs"), os.O_RDWR | os.O_CREAT)
-    try:
-        fcntl.flock(held_until_exit, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    with suppress(Timeout):
+        for run in locks.parent.glob("live-run-*"):
+            with FileLock(run, blocking=False):
+                run.unlink()
         for stale in locks.glob("*.lock"):
             stale.unlink()
-    except BlockingIOError:
-        pass
-    except OSError:
-        return  # This file system has no flock, so the locks stay for `snakemake --unlock`.
-    fcntl.flock(held_until_exit, fcntl.LOCK_SH)
+    live = FileLock(locks.with_name(f"live-run-{os.getpid()}"), is_singleton=True)
+    live.acquire()
+    atexit.register(live.release)
 
 
 def warnings_table(tables: Tables, run: Mapping[str, Any]) -> pd.DataFrame:
