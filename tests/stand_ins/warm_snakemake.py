@@ -15,6 +15,7 @@ import tempfile
 import time
 import traceback
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -83,6 +84,11 @@ def _run_script(_, path, edit=False):
         os._exit(status)
 
 
+def _log_request(symbol):
+    with Path("yahoo.log").open("a") as log:
+        print(symbol, file=log)
+
+
 def _snakemake(folder, arguments, log):
     from snakemake.cli import main
     from snakemake.script import PythonScript
@@ -93,12 +99,11 @@ def _snakemake(folder, arguments, log):
     for stream in (sys.stdout, sys.stderr):
         os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream.fileno())
     yahoo = FakeYahoo(pd.read_csv("prices.csv", index_col=0, parse_dates=True))
+    # Scripts are forks, so a list would not tell their parent.
+    yahoo.asked = SimpleNamespace(append=_log_request)
     yahoo.install(pytest.MonkeyPatch(), Path(".yfinance").absolute())
-    try:
-        if isinstance(arguments, str):
-            exec(arguments, {})
-        else:
-            sys.argv = ["snakemake", *map(str, arguments)]
-            main()
-    finally:
-        Path("yahoo.log").write_text(" ".join(yahoo.asked))
+    if isinstance(arguments, str):
+        exec(arguments, {})
+    else:
+        sys.argv = ["snakemake", *map(str, arguments)]
+        main()

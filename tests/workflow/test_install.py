@@ -49,6 +49,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     assert done.returncode == 0, done.stderr
     assert str(tmp_path / "site") in done.stderr and "2 of 2 jobs done" in done.stderr
     assert (tmp_path / "site/snakemake_logger_plugin_mhngarch").is_dir()
+    assert "workflow/profiles/default" in done.stderr
     assert ",0700.HK," in (tmp_path / "it's {here}/tables/prices.csv").read_text()
     assert ",my prices" in (tmp_path / "it's {here}/tables/scorecard.csv").read_text()
 
@@ -107,4 +108,4 @@ def test_every_rule_that_runs_a_job_has_slurm_resources():
     text = "".join(path.read_text() for path in (ROOT / "workflow/rules").glob("*.smk"))
     rules = set(re.findall(r"^ *(?:rule|use rule \w+ as) (\w+)(?: with)?:", text, re.M))
     profile = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
-    assert set(profile["set-resources"]) == rules - {"paper", "outlook", "backtest", "printed_fits"}
+    assert set(profile["set-resources"]) == rules - {"paper", "outlook", "backtest"}

@@ -34,8 +34,6 @@ def test_a_queued_job_sees_only_what_its_run_started_with(checkout, tmp_path, mo
             wait_for(out / "queued.sh", lambda: live.poll() is None)
             config.write_text(config.read_text() + "rate: 0.2\n")
             assert main([*flags, "--dry-run"]) == 0
-            # As when a run into another folder ends.
-            shutil.rmtree(out / ".snakemake/locks")
             refusal = checkout.snakemake("prices", "--config", f"out={out}", status=2)
             assert "Another run (process" in refusal and "Traceback" not in refusal
             for file in (config, quotes, tmp_path / "prices.csv", tmp_path / "earnings.csv"):
@@ -66,19 +64,10 @@ def test_another_nodes_lock_stays_until_unlocked(checkout):
     assert not claim.exists()
 
 
-READER = """
-rule read:
-    input: "{backend}/tables/prices.csv"
-    output: touch("{backend}.read")
-    shell: "touch {backend}.reading; while [ ! -e {backend}.enough ]; do sleep 0.05; done"
-"""
-
-
 @pytest.mark.parametrize("backend", ["file", "db"])
-def test_a_killed_runs_locks_are_cleared_and_a_live_workflows_are_not(checkout, backend):
+def test_a_killed_run_resumes_with_either_backend(checkout, backend):
     folder, records = checkout.folder, ("--persistence-backend", backend)
-    ours = ("prices", "--force", *records, "--config", f"out={backend}")
-    written = folder / backend / "tables/prices.csv"
+    ours = ("prices", *records, "--config", f"out={backend}")
 
     def stall(text):
         return f"open('{backend}.stalled', 'w'); __import__('time').sleep(900)\n{text}"
@@ -86,24 +75,20 @@ def test_a_killed_runs_locks_are_cleared_and_a_live_workflows_are_not(checkout, 
     with checkout.edited("workflow/scripts/prices.py", stall):
         killed = checkout.start(*ours)
         killed.wait_for(folder / f"{backend}.stalled")
+        assert "Another run (process" in checkout.snakemake(*ours, status=2)
+        checkout.snakemake(*ours[:-1], f"out={backend}-beside", "--dry-run")
         killed.kill()
     checkout.snakemake(*ours)
-    made = written.stat().st_mtime_ns
-
-    (folder / "reader.smk").write_text(READER.format(backend=backend))
-    reader = Call(folder, ["-s", "reader.smk", "-c1", *records])
-    try:
-        reader.wait_for(folder / f"{backend}.reading")
-        # A run that ends meanwhile must leave the reader's lock too.
-        assert "Nothing to be done" in checkout.snakemake(ours[0], *ours[2:])
-        refusal = checkout.snakemake(*ours, status=2)
-    finally:
-        (folder / f"{backend}.enough").touch()
-        reader.wait()
-    assert f"has locked {backend}/tables/prices.csv" in refusal and "Traceback" not in refusal
-    assert written.stat().st_mtime_ns == made
+    assert ",ON," in (folder / backend / "tables/prices.csv").read_text()
     other = {"file": "db", "db": "file"}[backend]
     assert "no record" in checkout.snakemake("prices", "-n", records[0], other, *ours[-2:])
+
+
+def test_a_snakemake_that_lacks_a_private_name_stops_with_one_message(checkout):
+    older = "import snakemake.workflow; del snakemake.workflow.Workflow.archive\n"
+    stop = "try:\n    exec({!r})\nexcept SystemExit as stop:\n    print(stop.code, flush=True)"
+    code = stop.format(older + API.format(out="planned", executor="dryrun"))
+    assert "Snakemake lacks `archive`" in Call(checkout.folder, code).wait()
 
 
 def test_a_failed_job_gives_its_reason_and_its_log(checkout):
@@ -130,7 +115,11 @@ YAHOO = ("--config", "source=yahoo", "prices=[]", "featured=ON")
 
 
 def asked(checkout):
-    return (checkout.folder / "yahoo.log").read_text().split()
+    """What Yahoo was asked for since the last look."""
+    log = checkout.folder / "yahoo.log"
+    symbols = log.read_text().split() if log.exists() else []
+    log.unlink(missing_ok=True)
+    return symbols
 
 
 @pytest.mark.parametrize(
@@ -166,6 +155,23 @@ def test_yahoo_is_asked_once(checkout):
     assert asked(checkout) == ["SPARE"] and ",SPARE," in written.read_text()
 
 
+def test_a_run_that_downloads_is_planned_as_one_that_has_its_prices(checkout):
+    settings = (*YAHOO[1:], "out=fetched", "tickers=ON")
+    targets = "figure_innovations", "fit_ngarch", "fetched/parts/backtest/ON.npz"
+    checkout.snakemake(*targets, "--config", *settings)
+    assert asked(checkout) == ["^IDX", "ON"]
+    assert "Nothing to be done" in checkout.snakemake(*targets, "--config", *settings)
+
+    fits = [checkout.folder / f"fetched/fits/paper/{name}.json" for name in ("index", "pairs/ON")]
+    made = [fit.stat().st_mtime_ns for fit in fits]
+    checkout.snakemake("fit_ngarch", "--config", *settings, "tickers=ON,SPARE")
+    assert asked(checkout) == ["SPARE"] and made == [fit.stat().st_mtime_ns for fit in fits]
+
+    checkout.snakemake("fit_ngarch", "--config", *settings, "end=2022-05-31")
+    assert asked(checkout) == ["^IDX", "ON"] and fits[0].stat().st_mtime_ns > made[0]
+
+
 def test_a_failed_download_stops_with_one_message(checkout):
-    text = checkout.snakemake(*YAHOO, "out=planned", "tickers=ON,GONE", status=2)
+    text = checkout.snakemake(*YAHOO, "out=planned", "tickers=ON,GONE", status=1)
+    assert asked(checkout) == ["^IDX", "ON"]
     assert "No prices for GONE" in text and "Traceback" not in text

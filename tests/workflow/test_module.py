@@ -35,9 +35,6 @@ module high:
 use rule * from low as low_*
 use rule * from high as high_*
 
-onstart:
-    print("Rate limit:", workflow.scheduler.job_rate_limiter)
-
 # Snakemake parses everything again for a `run` block, as it does on a cluster.
 rule own:
     input: rules.high_fit_index.output
@@ -72,8 +69,7 @@ def test_a_deployed_workflow_plans_the_whole_run_from_its_own_config(importer, c
 
 def test_two_imports_keep_their_own_settings(importer, checkout, tmp_path):
     snakefile = TWICE.format(snakefile=str(checkout.folder / "workflow/Snakefile"))
-    text = importer(snakefile, "shared: {source: yahoo, index: ^IDX, end: 2022-06-01}", "own")
-    assert "Rate limit: None" in text
+    importer(snakefile, "shared: {source: yahoo, index: ^IDX, end: 2022-06-01}", "own")
     seen = json.loads((tmp_path / "own.json").read_text())
     assert seen == [["^IDX", "SPARE"], ["^IDX", "ON"], ["shared"]]
     fit = json.loads((tmp_path / "high/fits/index.json").read_text())

@@ -1,9 +1,13 @@
 """What a change reruns, by dry run."""
 
 import io
+import re
+import shutil
 
 import pandas as pd
 import pytest
+
+from stand_ins.warm_snakemake import Call
 
 pytestmark = pytest.mark.xdist_group("workflow")
 FITS = {
@@ -113,3 +117,15 @@ def test_a_deleted_file_is_made_again(finished, name, rule):
     finally:
         moved.rename(path)
     assert rule in jobs and not FITS & set(jobs)
+
+
+@pytest.mark.parametrize("source", ["sample", "printed"])
+def test_results_without_a_record_are_all_made_again(checkout, tmp_path, source):
+    shared = ["-s", checkout.folder / "Snakefile", "-c1", "--config", f"source={source}"]
+    shared += ["tickers=KO"] * (source == "sample")
+    shutil.copy(checkout.folder / "prices.csv", tmp_path)
+    first = Call(tmp_path, ["scorecard", *shared]).wait()
+    shutil.rmtree(tmp_path / ".snakemake")
+    for flags in (["--dry-run"], []):
+        again = Call(tmp_path, ["scorecard", *flags, *shared]).wait()
+        assert re.search(r"^total +\d+$", first, re.M)[0] in again and "no record" in again

@@ -128,7 +128,7 @@ def test_a_killed_run_resumes_to_the_same_tables_on_any_number_of_cores(finished
     run = finished.start(*arguments)
     run.wait_for(out / "logs/fit_baseline/ON.log")
     run.kill()
-    assert list((finished.folder / ".snakemake/locks").iterdir())
+    assert (out / ".cache/.owner").exists()
     # Stand in for a writer that was cut off: this must be redone, not read.
     for name in ("fits/baseline/ON.json", "parts/baseline/ON.npz"):
         (out / name).write_text('{"format_version": 1, "ki')

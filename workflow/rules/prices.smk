@@ -1,11 +1,16 @@
 """The prices. Files are read and checked before jobs are planned; Yahoo's come by a checkpoint."""
 
+from mhngarch.output.files import write_text
 from mhngarch.run.manifest import DATA_KEYS
 
 if layout.awaits_download:
+    # Snakemake would not make a missing file for results that exist, unless its input is newer.
+    write_text(layout.inputs / "download", "")
 
     checkpoint download:
         """Fetch from Yahoo the prices that the run's folder lacks, and check them."""
+        input:
+            layout.inputs / "download",
         output:
             layout.download_record,
         log:

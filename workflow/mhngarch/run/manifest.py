@@ -84,7 +84,9 @@ def _read_prices(
     try:
         universe = load_universe({key: config.get(key) for key in DATA_KEYS}, downloads, download)
     except NotDownloaded as pending:
-        return Manifest(pending.tickers, pending.tickers, config["start"] or "", config["end"] or "")
+        return Manifest(
+            pending.tickers, pending.tickers, config["start"] or "", config["end"] or ""
+        )
     frame = universe.prices
     panel = Panel(frame.index.to_numpy(), list(frame), frame.to_numpy(), universe.raw.to_numpy())
     calendar = read_calendar(config)
