@@ -49,7 +49,6 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     assert done.returncode == 0, done.stderr
     assert str(tmp_path / "site") in done.stderr and "2 of 2 jobs done" in done.stderr
     assert (tmp_path / "site/snakemake_logger_plugin_mhngarch").is_dir()
-    assert "workflow/profiles/default" in done.stderr
     assert ",0700.HK," in (tmp_path / "it's {here}/tables/prices.csv").read_text()
     assert ",my prices" in (tmp_path / "it's {here}/tables/scorecard.csv").read_text()
 

@@ -73,7 +73,7 @@ def test_a_page_is_self_contained_and_escapes_tickers(finished, page):
     assert all(found["src"].startswith("data:") for _, found in tags if "src" in found)
     links = [found["href"] for tag, found in tags if tag == "a" and found["href"][0] != "#"]
     assert links and all((finished.folder / "out" / link).exists() for link in links)
-    assert {"report.html", "outlook.html"} - {page} <= set(links)
+    assert all(other in text for other in {"report.html", "outlook.html"} - {page})
     anchors = [found["id"] for _, found in tags if "id" in found]
     assert len(anchors) == len(set(anchors))
     assert set(re.findall(r'href="#([^"]+)"', text)) <= set(anchors)

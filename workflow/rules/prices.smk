@@ -6,6 +6,7 @@ from mhngarch.run.manifest import DATA_KEYS
 if layout.awaits_download:
     # Snakemake would not make a missing file for results that exist, unless its input is newer.
     write_text(layout.inputs / "download", "")
+    layout.await_download = await_download
 
     checkpoint download:
         """Fetch from Yahoo the prices that the run's folder lacks, and check them."""
@@ -24,15 +25,6 @@ if layout.awaits_download:
             ENVIRONMENT
         script:
             "../scripts/download.py"
-
-    def await_download():
-        checkpoints.download.get()
-        layout.read_download()
-        # Which rules there are was settled without the prices.
-        if (layout.manifest.tickers, is_on_paper_data()) != (layout.tickers, ON_PAPER_DATA):
-            sys.exit(logger.error("The download changed the plan. Give the same command again."))
-
-    layout.await_download = await_download
 
 
 rule prices:

@@ -68,6 +68,16 @@ def announce_page(part):
     logger.info(f"Page: {layout.path(PAGES[part])}", extra=facts)
 
 
+def await_download():
+    checkpoints.download.get()
+    layout.read_download()
+    # Which rules there are was settled without the prices.
+    found = layout.manifest
+    on_paper_data = is_paper_data(found.tickers, found.first_date, found.last_date, PAPER_TICKERS)
+    if (found.tickers, on_paper_data) != (layout.tickers, ON_PAPER_DATA):
+        sys.exit(logger.error("The download changed the plan. Give the same command again."))
+
+
 include: "guards.smk"
 
 

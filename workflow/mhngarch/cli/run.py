@@ -126,9 +126,9 @@ def run_workflow(arguments: argparse.Namespace) -> int:
         file.flush()
         command = [sys.executable, "-m", "snakemake", *targets]
         command += ["--configfile", file.name, "--logger", "mhngarch"]
-        command += ["--snakefile", str(root / "workflow/Snakefile"), "--directory", str(out)]
+        command += ["--snakefile", str(root / "Snakefile"), "--directory", str(out)]
         if arguments.slurm:
-            command += ["--profile", str(root / "workflow/profiles/slurm")]
+            command += ["--profile", str(root / "profiles/slurm")]
         else:
             command += ["--cores", arguments.cores]
         status = _wait_for([*command, *arguments.snakemake])
