@@ -4,14 +4,9 @@ from mhngarch.paper.data_set import is_paper_data
 
 PAPER_TABLE = layout.resource("paper_table1.csv")
 PAPER_TICKERS = [row.split(",")[0] for row in Path(PAPER_TABLE).read_text().splitlines()[1:]]
-
-
-def is_on_paper_data():
-    dates = layout.manifest.first_date, layout.manifest.last_date
-    return not layout.is_printed and is_paper_data(layout.tickers, *dates, PAPER_TICKERS)
-
-
-ON_PAPER_DATA = is_on_paper_data()
+ON_PAPER_DATA = not layout.is_printed and is_paper_data(
+    layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS
+)
 
 
 if ON_PAPER_DATA:
