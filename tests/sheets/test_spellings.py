@@ -171,3 +171,9 @@ def test_bad_options(key):
 )  # fmt: skip
 def test_ticker_from_file_name(name, ticker):
     assert ticker_from_file_name(name) == ticker
+
+
+def test_enough_names_tell_their_code_page(read):
+    names = ["Газпром", "Сбербанк", "Лукойл", "Роснефть", "Новатэк", "Аэрофлот"]
+    text = f"Date,{','.join(names)}\n2024-03-14,1,20,300,4000,50,6\n"
+    assert sorted(read(text.encode("cp1251")).prices) == sorted(names)

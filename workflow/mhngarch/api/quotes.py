@@ -1,6 +1,6 @@
 """Read option quotes into a DataFrame."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import pandas as pd
@@ -12,10 +12,10 @@ from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
 from mhngarch.output.text import digest
 from mhngarch.quotes.read import COLUMNS, read_quote_table
+from mhngarch.sheets.fields import Headers
 from mhngarch.sheets.options import ReadOptions
 
 QuoteSource: TypeAlias = PathLike | Iterable[PathLike] | pd.DataFrame
-Headers: TypeAlias = Mapping[str, str | int] | None
 Day: TypeAlias = str | pd.Timestamp | None
 
 
@@ -53,6 +53,12 @@ def read_quotes(
     DataFrame
         ticker, date, expiry, strike, kind, bid and ask, with each contract's terms. What had to be
         inferred is in `attrs["notes"]`.
+
+    Examples
+    --------
+    >>> german = mhngarch.sample_quotes().rename(columns={"strike": "Basis"})
+    >>> list(mhngarch.read_quotes(german, columns={"strike": "Basis"}))[:7]
+    ['ticker', 'date', 'expiry', 'strike', 'kind', 'bid', 'ask']
     """
     if not isinstance(exchange, str):
         raise arguments.refusal("exchange", "a calendar's name, such as 'XNYS'", exchange)

@@ -19,7 +19,7 @@ from mhngarch.output.text import from_csv_text
 from mhngarch.sheets import vocabulary as words
 from mhngarch.sheets.dates import is_date
 from mhngarch.sheets.encoding import UNDECODED
-from mhngarch.sheets.fields import Field, Fields
+from mhngarch.sheets.fields import Field, Fields, Headers
 from mhngarch.sheets.options import ReadOptions, setting
 from mhngarch.sheets.read import Source, parse_each, read_table, with_fallback
 from mhngarch.sheets.sheet import NoTableError
@@ -52,7 +52,7 @@ FIELDS = Fields(
         ),
         "type": Field("dividendtype distributiontype type eventtype event action"),
     },
-    option="`columns` of `read_dividends`",
+    option="`columns` of `mhngarch.read_dividends`",
 )
 _NOT_CASH = re.compile(r"split|stock|scrip|spin|rights|bonus|cancel|omitted|earning", re.IGNORECASE)
 _NOT_MONEY = re.compile(r"%|percent|\bcents?\b|\bcps\b|¢", re.IGNORECASE)
@@ -85,26 +85,14 @@ class Dividends:
 
 
 def read_dividends(
-    source: Any,
-    options: ReadOptions | None = None,
-    *,
-    columns: Mapping[str, str | int] | str | None = None,
+    source: Any, options: ReadOptions | None = None, *, columns: Headers = None
 ) -> Dividends:
     """Read cash dividends from files, a DataFrame, or a mapping or list of amounts.
 
     An amount goes with its ex-date, as in {"2024-05-10": 0.25}, or its trading day ahead, as in
     {21: 0.25}. A mapping may also give any of these for each ticker. `options` are meant for the
     price files, so they are tried only if the dividends cannot be read without them.
-    `columns` has the headers that are not recognised, as in {"amount": "Brutto"}; the fields are
-    ticker, date, days, amount and type.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> frame = pd.DataFrame({"Symbol": ["KO"], "Ex-Date": ["15-Mar-28"], "Brutto": [0.5]})
-    >>> read_dividends(frame, columns={"amount": "Brutto"}).table[["ticker", "date", "amount"]]
-      ticker       date  amount
-    0     KO 2028-03-15     0.5
+    `columns` has the user's headers by field.
     """
     if isinstance(source, Dividends):
         return source

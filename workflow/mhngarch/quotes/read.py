@@ -1,6 +1,6 @@
 """Read option quotes from files or a DataFrame into one tidy table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,6 +21,7 @@ from mhngarch.quotes.roots import INDIA, INDIA_ALL_EUROPEAN, known_calendar
 from mhngarch.quotes.symbols import is_european
 from mhngarch.quotes.underlyings import standard_contracts, tickers_of
 from mhngarch.quotes.units import in_one_unit
+from mhngarch.sheets.fields import Headers
 from mhngarch.sheets.options import ReadOptions, setting
 from mhngarch.sheets.read import Source, parse_each, read_table
 from mhngarch.sheets.table import Table
@@ -151,7 +152,7 @@ def read_quote_table(
     ticker: str | None = None,
     exchange: str = AUTO,
     options: ReadOptions | None = None,
-    columns: Mapping[str, str | int] | str | None = None,
+    columns: Headers = None,
 ) -> Quotes:
     """Read files or a DataFrame of quotes into one row a contract.
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from mhngarch.errors import InputError
 from mhngarch.output.notes import listing
@@ -12,6 +12,8 @@ from mhngarch.sheets.vocabulary import word_key
 
 # Some of a column's filled cells, given its position.
 Cells = Callable[[int], list[str]]
+# The user's headers by field, or their numbers from 1; or text such as `strike=K,bid=3`.
+Headers: TypeAlias = Mapping[str, str | int] | str | None
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Fields:
         ]
 
     def checked_names(self, columns: object) -> dict[str, str]:
-        """The user's headers by field, from a mapping or from text such as `strike=K,bid=3`."""
+        """The user's headers by field, from `Headers`."""
         if isinstance(columns, str):
             pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", columns)]
             columns = {meaning.strip(): header for meaning, _, header in pairs}
@@ -102,9 +104,7 @@ class Fields:
     def way_out(self, header: Sequence[str], meaning: str) -> str:
         """The advice that ends an error about a missing column."""
         found = listing([cell[:40] for cell in header if cell], 40) or "none"
-        return (
-            f"The columns found are: {found}. Name them, as in {meaning}=NAME, with {self.option}."
-        )
+        return f"The columns found are: {found}. Rename one, or name it, as in {meaning}=NAME, with {self.option}."
 
 
 def named_positions(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:

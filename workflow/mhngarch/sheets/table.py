@@ -98,16 +98,19 @@ class Table:
 
     def drop_gaps(self) -> None:
         """Let go of blank rows, and of those that repeat the header, as where files were joined."""
-        blank = self.rows
-        for at in range(len(self.header)):
-            blank = blank[pc.equal(self._cells(at, blank), "").to_numpy()]
-        is_gap = np.isin(self.rows, blank)
-        for name, at in self.columns.items():
-            if self.fields.by_name[name].required and self.header[at]:
-                is_gap |= pc.equal(
-                    pc.utf8_lower(self.cells(at)), self.header[at].lower()
-                ).to_numpy()
+        gaps = self.rows
+        for at, title in enumerate(self.header):
+            gaps = gaps[self._are_among(at, gaps, ["", title])]
+        is_gap = np.isin(self.rows, gaps)
+        # The header of another part may differ, but no number or date is its own header.
+        typed = (at for name, at in self.columns.items() if self._field(name).type != "text")
+        if (first := next(typed, None)) is not None and self.header[first]:
+            is_gap |= self._are_among(first, self.rows, [self.header[first]])
         self.rows = self.rows[~is_gap]
+
+    def _are_among(self, at: int, rows: np.ndarray, texts: list[str]) -> np.ndarray:
+        cells = pc.utf8_lower(self._cells(at, rows))
+        return pc.is_in(cells, pa.array([text.lower() for text in texts])).to_numpy()
 
     def skip(self, unwanted: ArrayLike, content: str) -> None:
         """Let go of the `unwanted` rows, with a warning that says what they hold."""

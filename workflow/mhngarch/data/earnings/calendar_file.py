@@ -21,6 +21,7 @@ from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, listing
 from mhngarch.output.text import from_csv_text
 from mhngarch.sheets.encoding import UNDECODED
+from mhngarch.sheets.fields import Headers
 from mhngarch.sheets.options import ReadOptions, setting
 from mhngarch.sheets.read import Source, parse_each, read_table, with_fallback
 from mhngarch.sheets.sheet import NoTableError
@@ -46,25 +47,14 @@ def read_earnings(
     options: ReadOptions | None = None,
     ticker: str | None = None,
     *,
-    columns: Mapping[str, str | int] | str | None = None,
+    columns: Headers = None,
 ) -> Calendar:
     """Read an earnings calendar from a path, a DataFrame, or a mapping by ticker.
 
     The mapping gives each ticker's frame or list of dates. `ticker` is the stock of a calendar that
     names none. `options` are the user's for the price files, so they are tried only if the calendar
-    cannot be read without them. `columns` has the headers that are not recognised, as in
-    {"date": "Termin"}; the fields are ticker, date, timing, event, zone and reported.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> frame = pd.DataFrame({"Firm": ["KO"], "Day": ["14-Feb-23"], "Slot": ["BMO"]})
-    >>> read_earnings(frame, columns={"ticker": "Firm"}).table
-      ticker       date  timing
-    0     KO 2023-02-14  before
+    cannot be read without them. `columns` has the user's headers by field.
     """
-    if isinstance(source, Calendar):
-        return source
 
     def read(own: ReadOptions) -> Calendar:
         readings = read_table(_sources(source, ticker or ""), FIELDS, columns, own)

@@ -57,7 +57,7 @@ FIELDS = Fields(
         "zone": Field("timezone tz zone timezonename timezoneshortname"),
         "reported": Field("reportedeps epsactual"),
     },
-    option="`columns` of `read_earnings`",
+    option="`columns` of `mhngarch.read_earnings`",
     is_data=lambda row: any(map(_is_day, row)),
 )
 
