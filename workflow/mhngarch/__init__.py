@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mhngarch.api.calibration import Calibration
     from mhngarch.api.estimator import MHNGarch, fit, fit_baseline
     from mhngarch.api.fit import Fit
+    from mhngarch.api.lists import read_dividends, read_earnings
     from mhngarch.api.model import Model
     from mhngarch.api.positions import read_positions
     from mhngarch.api.prices import read_prices, sample_prices
@@ -38,7 +39,8 @@ importlib.import_module(f"{__name__}.compat.finder")
 
 # Searched in this order, the lightest first.
 _MODULES = (
-    *("errors", "api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
+    *("errors", "api.lists"),
+    *("api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
     *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.quotes", "api.calibrate"),
     *("api.positions", "api.book_results", "api.book_methods", "api.var_backtest", "api.backtest"),
     "api.skfolio_prior",
@@ -71,6 +73,8 @@ __all__ = [
     "load_baselines",
     "load_calibration",
     "load_run",
+    "read_dividends",
+    "read_earnings",
     "read_positions",
     "read_prices",
     "read_quotes",
