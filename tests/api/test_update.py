@@ -292,7 +292,7 @@ def test_the_command_saves_prints_and_leaves_the_model_whole(
 
     assert main(["update", "model.json", "new.csv", "--today", "today.csv"]) == 0
     out, expected = capsys.readouterr().out, fit.update(new)
-    assert repr(expected).partition("See .warn")[0] in out and "Next earnings" in out
+    assert f"99% VaR of {expected.value_at_risk()['VaR']['IDX']:.2%}" in out
     assert f"B lost {np.log(fit.prices['B'].iloc[-1] / new['B'].iloc[0]):.2%}" in out
     assert f"VaR of {fit.value_at_risk()['VaR']['B']:.2%}" in out
     assert_same(mhngarch.load("model.json"), expected)

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from mhngarch.cli import calibrate, console, prices, risk, run, update
+from mhngarch.cli import calibrate, console, fit, prices, risk, run, update
 from mhngarch.errors import InputError
 from mhngarch.version import VERSION
 
@@ -18,7 +18,7 @@ def main(argv: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for command in (run, prices, calibrate, update, risk):
+    for command in (run, prices, calibrate, fit, update, risk):
         command.add_command(commands)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     arguments = parser.parse_args(words[:split])

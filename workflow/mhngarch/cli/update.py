@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mhngarch.cli import console
+from mhngarch.cli.next_day import breach_lines, next_day_lines
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import DataWarning, InputError
 from mhngarch.output.files import locked, require_inputs_kept, require_writable
@@ -16,8 +17,6 @@ from mhngarch.output.notes import counted, warn
 from mhngarch.output.text import terminal_text
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from mhngarch.api.fit import Fit
 
 
@@ -38,8 +37,10 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--earnings", metavar="FILE", help="new or moved earnings dates")
     add("--replace", action="store_true", help="let new prices replace stored ones that differ")
     add("--out", metavar="JSON", help="where to save the updated model (default: over MODEL)")
-    add("--today", metavar="CSV", help="also write the next day's table, in decimal units")
-    console.add_strict_flag(parser, "a serious warning, or prices without a new day")
+    add(
+        "--today", metavar="CSV", help="also write each ticker's risk for the next day, as decimals"
+    )
+    console.add_strict_flag(parser, "doubtful prices, or prices without a new day")
     add_reading_flags(parser)
     parser.set_defaults(action=update)
 
@@ -77,19 +78,6 @@ def _updated(fit: Fit, arguments: argparse.Namespace) -> Fit:
     return fit.update(prices, earnings, replace=arguments.replace)
 
 
-def _breach_lines(breaches: pd.DataFrame, days: pd.DatetimeIndex) -> list[str]:
-    when = f"on {days[-1]:%Y-%m-%d}"
-    if len(days) > 1:
-        when = f"from {days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}"
-    if breaches.empty:
-        return [f"No breach of the previous evening's 99% VaR {when}."]
-    return [f"Breaches of the previous evening's 99% VaR {when}, in log returns:"] + [
-        f"- {row.date:%Y-%m-%d} {row.ticker} lost {row.loss:.2%}"
-        f"{f' over {row.days} days' if row.days > 1 else ''}, against a VaR of {row.VaR:.2%}"
-        for row in breaches.itertuples()
-    ]
-
-
 def _update(arguments: argparse.Namespace, target: Path) -> int:
     """Update, report and save. The model is saved last, so any failure leaves it unchanged."""
     from mhngarch.data.extend import no_new_day_note
@@ -105,8 +93,7 @@ def _update(arguments: argparse.Namespace, target: Path) -> int:
         before, after = (own.raw_prices.dropna(how="all").index for own in (fit, updated))
         added = after.difference(before)
         days = updated.prices.index[-max((updated.prices.index > before[-1]).sum(), 1) :]
-        table = repr(updated).replace("See .warnings", "See mhngarch.load(MODEL).warnings")
-        lines = [*table.splitlines(), "", *_breach_lines(updated.breaches(len(days)), days)]
+        lines = [*breach_lines(updated, days), *next_day_lines(updated)]
         if arguments.strict and (arguments.files or arguments.prices) and not len(added):
             warn([no_new_day_note(updated.prices.index[-1])], DataWarning)
     if not console.report_warnings(caught, arguments.strict):

@@ -13,6 +13,7 @@ from mhngarch.data.checks import Series
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
 from mhngarch.data.halts import is_halted, seen_prices
+from mhngarch.data.repeated_index import repeated_index_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.output.notes import Note, counted, listing
@@ -65,6 +66,7 @@ class PriceHistory:
         notes += relations.lone_index_notes(index, stocks) or checks.large_move_notes(
             index, None if stocks else announced.get(index.ticker), None, self.estimated
         )
+        notes += repeated_index_notes(index, stocks, self.estimated - 1)
         for stock in stocks:
             earnings = announced.get(stock.ticker)
             notes += checks.coverage_notes(stock.on(raw[0].priced))
