@@ -7,6 +7,7 @@ from mhngarch.errors import InputError
 from mhngarch.sheets.fields import Field, Fields
 from mhngarch.sheets.numbers import is_number
 from mhngarch.sheets.read import Source, parse_each, read_table
+from mhngarch.sheets.table import Table
 
 FIELDS = Fields(
     "loans",
@@ -87,6 +88,9 @@ def test_a_cover_sheet_is_skipped_and_alone_it_is_refused(tmp_path):
 
 
 def test_a_sheet_may_have_sections(path):
-    sections = [(None, [0]), (2, [3]), (5, [6])]
-    (reading,) = read_table([Source(path, "loans")], FIELDS, sections=lambda _: sections)
+    def sections(sheet, fields, names, options):
+        parts = [(None, [0]), (2, [3]), (5, [6])]
+        return [Table(sheet, fields, header, names, options, rows) for header, rows in parts]
+
+    (reading,) = read_table([Source(path, "loans")], FIELDS, sections=sections)
     assert [table.strings("name") for table in reading.tables] == [[""], ["Ann"], ["Bo"]]

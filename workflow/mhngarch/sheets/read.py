@@ -19,8 +19,8 @@ from mhngarch.sheets.sheet import NoTableError, Sheet
 from mhngarch.sheets.table import Table
 
 Result = TypeVar("Result")
-# Cuts a sheet into tables: each one's header row, if it has one, and its other rows.
-Sections = Callable[[Sheet], Iterable[tuple[int | None, Sequence[int] | None]]]
+# Cuts a sheet into tables, given the arguments of `sheet_table`.
+Sections = Callable[[Sheet, Fields, Mapping[str, str], ReadOptions], Iterable[Table]]
 
 
 class Source(NamedTuple):
@@ -57,8 +57,7 @@ def read_table(
     for source in sources:
         sheets, notes = _open(source, options, is_header)
         if sections:
-            parts = [(sheet, *part) for sheet in sheets for part in sections(sheet)]
-            tables = [Table(own, fields, top, names, options, rows) for own, top, rows in parts]
+            tables = [own for sheet in sheets for own in sections(sheet, fields, names, options)]
         else:
             tables = [sheet_table(sheet, fields, names, options) for sheet in sheets]
         readings.append(Reading(source, tables, notes))
