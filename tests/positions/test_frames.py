@@ -84,9 +84,9 @@ def test_the_files_date_and_currency_stay_with_the_table(tmp_path):
         (frame([("KO", 1, ""), ("Hd x", np.nan, "")]), "row 2: Hd x has no quantity"),
         (frame([("KO", np.inf, "")]), "not a number"),
         (frame([]), "no positions"),
-        (pd.DataFrame(), "no column of tickers and quantities"),
+        (pd.DataFrame(), "no column for ticker or quantity"),
         ({"KO": 1}, "a path"),
-        ("missing.csv", "cannot be opened"),
+        ("missing.csv", "is not a file"),
     ],
 )
 def test_bad_input(source, message):

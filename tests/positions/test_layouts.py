@@ -246,8 +246,8 @@ def test_converted_prices_use_the_files_rates_or_leave_out_what_needs_one(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("ticker,weight\nKO,0.5\n", "no column of quantities; its columns are ticker, weight"),
-        ("ticker,amount\nKO,5000\n", "no column of quantities"),
+        ("ticker,weight\nKO,0.5\n", "no column for quantity.*found are: ticker, weight"),
+        ("ticker,amount\nKO,5000\n", "no column for quantity"),
         ("name,quantity\nCoca-Cola Co,5\n", "no tickers, only names"),
         ("ticker,quantity\nKO,$5000\n", "the quantity of KO is money"),
         ("ticker,quantity\n", "no positions"),

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from mhngarch.positions.columns import CURRENCIES, NUMBERS, find_columns, header_currency
+from mhngarch.arrays import Floats
+from mhngarch.positions.columns import CURRENCIES, FIELDS, NUMBERS, header_currency
 from mhngarch.positions.record import HUNDREDTHS, Row
 from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
-from mhngarch.positions.tables import FrameSheet, Table
+from mhngarch.positions.tables import Section
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse_numbers
-from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import text_column
 
 _DASHES = {"-", "--", "---", "\N{EM DASH}", "\N{EN DASH}"}
@@ -27,16 +27,15 @@ def currency_in(text: str) -> str:
     return _SIGNS.get(found[0], found[0]) if found else ""
 
 
-def read_rows(table: Table, options: ReadOptions) -> list[Row]:
+def read_rows(table: Section) -> list[Row]:
     """Parse a table's rows into numbers and a currency. Titles and footnotes are left out."""
-    columns = _shifted(find_columns(table.header), table)
-    rows = list(_rows_with_data(table, columns))
+    rows = list(_rows_with_data(table))
     if table.control_sum:
         number, text = table.control_sum
         rows.append(Row(table.sheet.place(number), {"value": text}, kind="total"))
-    _parse_numbers(rows, table, options)
+    _parse_numbers(rows, table)
 
-    header = {meaning: table.header[column] for meaning, column in columns.items()}
+    header = table.understood()
     base = header_currency(header.get("base_value", ""))
     headed = currency_in(header.get("price", "")) or currency_in(header.get("value", ""))
     in_pence = bool(_PENCE.search(header.get("price", "")))
@@ -56,30 +55,18 @@ def read_rows(table: Table, options: ReadOptions) -> list[Row]:
     return rows
 
 
-def _shifted(columns: dict[str, int], table: Table) -> dict[str, int]:
-    """Correct `columns` where the value's header stands over its currency.
-
-    The amount is then in the next column, which has no header.
-    """
-    column = columns.get("value")
-    if column is None or table.header[column + 1 : column + 2] != [""]:
-        return columns
-    if any(row[column] in CURRENCIES.split() for row in table.rows.values()):
-        return columns | {"currency": column, "value": column + 1}
-    return columns
-
-
-def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
+def _rows_with_data(table: Section) -> Iterator[Row]:
     """Yield the rows that are holdings, cash or totals, with their cells still as text."""
+    columns = table.columns
     width = max(*columns.values(), *(i for i, cell in enumerate(table.header) if cell)) + 1
-    for number, line in table.rows.items():
+    for number, line in table.lines.items():
         cells = {m: line[i] for m, i in columns.items() if line[i] and line[i] not in _BLANK}
-        if "symbol" not in columns:
+        if "ticker" not in columns:
             name = cells.get("name", "")
-            cells["symbol"] = cells.get("underlying") or (name if is_ticker(name) else "")
+            cells["ticker"] = cells.get("underlying") or (name if is_ticker(name) else "")
         row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
         row.read_before = columns.keys() >= {"reason", "currency"}
-        symbol = row.text("symbol")
+        symbol = row.text("ticker")
         figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
         if currency_in(row.text("quantity")) and not (is_cash_label(symbol) or currency_in(symbol)):
             if sum(map(bool, line)) == 2 and " " in symbol:
@@ -114,63 +101,57 @@ def _rows_with_data(table: Table, columns: dict[str, int]) -> Iterator[Row]:
         yield row
 
 
-def _names_a_security(row: Row, line: list[str], table: Table, number: int) -> bool:
+def _names_a_security(row: Row, line: list[str], table: Section, number: int) -> bool:
     """Whether a row with no quantity is a holding that lacks one, and not a title or a footnote."""
-    symbol = row.text("symbol")
-    if isinstance(table.sheet, FrameSheet):
+    symbol = row.text("ticker")
+    if table.sheet.is_frame:
         return bool(symbol)
     if sum(map(bool, line)) == 1 and (is_section_name(symbol) or re.search(r"\d{5}$", symbol[:12])):
         return False
     if is_number(row.text("price")) or is_number(row.text("strike")):
         return True
-    if number - 1 in table.rows and symbol.istitle() and len(symbol) <= 5 and symbol != "Notes":
+    if number - 1 in table.lines and symbol.istitle() and len(symbol) <= 5 and symbol != "Notes":
         return True
     return is_ticker(symbol) or (bool(re.search(r"\d", symbol)) and symbol.isupper())
 
 
-def _parse_numbers(rows: list[Row], table: Table, options: ReadOptions) -> None:
+def _parse_numbers(rows: list[Row], table: Section) -> None:
     """Set each row's quantity, price and other numbers from its cells."""
-    meanings = [meaning for meaning in NUMBERS if any(meaning in row.cells for row in rows)]
-    columns = []
-    for meaning in meanings:
-        texts = [row.text(meaning) for row in rows]
-        if meaning == "implied_vol":
-            texts = [text.rstrip(" %") for text in texts]
-        noun = meaning.replace("_", " ")
-        cells = bare_numbers(text_column(texts))
-        columns.append(NumberColumn(f"the {noun}", cells, lambda i: rows[i].place, noun))
-    for meaning, values in zip(meanings, _floats(columns, table, options), strict=True):
-        for row, value in zip(rows, values, strict=True):
+    texts = {
+        meaning: list(map(FIELDS.by_name[meaning].trim or str, (row.text(meaning) for row in rows)))
+        for meaning in NUMBERS
+        if any(meaning in row.cells for row in rows)
+    }
+    for meaning, values in parse_amounts(texts, [row.place for row in rows], table).items():
+        for row, value in zip(rows, values.tolist(), strict=True):
             setattr(row, meaning, value)
 
 
-def _floats(columns: list[NumberColumn], table: Table, options: ReadOptions) -> list[list[float]]:
-    """Parse columns of numbers under the decimal mark that the file shows.
+def parse_amounts(
+    texts: dict[str, list[str]], places: list[str], table: Section
+) -> dict[str, Floats]:
+    """Parse named columns of numbers under the decimal mark that the file shows.
 
     Shares come in thousandths, so "1.250" and "1,250" are often ambiguous. If nothing else settles
     it, a comma-separated file is taken to have decimal points.
     """
-    sheet = table.sheet
-    last_resort = "." if sheet.comma_separated else ""
-    parsed = parse_numbers(columns, options.decimal, sheet.columns, sheet.plain_csv, last_resort)
-    return [values.tolist() for values in parsed]
-
-
-def read_amount(text: str, place: str, table: Table, options: ReadOptions) -> float:
-    """Parse one amount of cash from outside the table of positions."""
-    column = NumberColumn("the cash", bare_numbers(text_column([text])), lambda _: place, "amount")
-    return _floats([column], table, options)[0][0]
+    sheet, columns = table.sheet, []
+    for name, own in texts.items():
+        noun, cells = name.replace("_", " "), bare_numbers(text_column(own))
+        columns.append(NumberColumn(f"the {noun}", cells, places.__getitem__, noun))
+    last_resort, decimal = "." if sheet.comma_separated else "", table.options.decimal
+    parsed = parse_numbers(columns, decimal, sheet.columns, sheet.plain_csv, last_resort)
+    return dict(zip(texts, parsed, strict=True))
 
 
 def read_expiries(rows: list[Row], order: str) -> None:
     """Set each row's `expiry` from its cell, which must be a date."""
     texts = text_column(row.text("expiry") for row in rows)
-    days = parse_dates(texts, order, lambda i: rows[i].place).days.tolist()
+    days = parse_dates(texts, order, lambda i: rows[i].place, ahead=True).days.tolist()
     for row, day in zip(rows, days, strict=True):
         if day is None:
             raise row.error(
                 f"the expiry of {row.label} is {row.text('expiry')!r}, which is "
                 "not a date. Write it as YYYY-MM-DD."
             )
-        # Prices' dates lie in the past, so the reader of dates takes '29 for 1929.
-        row.expiry = day.replace(year=day.year + 100) if day.year < 1970 else day
+        row.expiry = day

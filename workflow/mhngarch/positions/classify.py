@@ -30,7 +30,7 @@ def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
     Closed positions are left out, and so are lots that repeat a holding.
     """
     contracts = securities.read_contracts(
-        row.text(meaning) for row in rows for meaning in ("symbol", "contract", "name")
+        row.text(meaning) for row in rows for meaning in ("ticker", "contract", "name")
     )
     kept = []
     for row in _without_repeats(rows, contracts):
@@ -75,10 +75,10 @@ def _is_unpriced(row: Row) -> bool:
 
 def _without_repeats(rows: list[Row], contracts: dict[str, Contract]) -> list[Row]:
     """Drop lots that are listed beside their sum, and headings that only name an underlying."""
-    summed = {row.text("symbol") for row in rows if row.text("detail").lower() == "summary"}
+    summed = {row.text("ticker") for row in rows if row.text("detail").lower() == "summary"}
     families: list[tuple[Row, list[Row]]] = []
     for row in rows:
-        if row.text("detail").lower() == "lot" and row.text("symbol") in summed:
+        if row.text("detail").lower() == "lot" and row.text("ticker") in summed:
             continue
         if families and _belongs_to(row, families[-1][0], contracts):
             families[-1][1].append(row)
@@ -87,13 +87,13 @@ def _without_repeats(rows: list[Row], contracts: dict[str, Contract]) -> list[Ro
 
     kept = []
     for parent, children in families:
-        lots = [row for row in children if row.text("symbol") not in contracts]
-        options = [row for row in children if row.text("symbol") in contracts]
+        lots = [row for row in children if row.text("ticker") not in contracts]
+        options = [row for row in children if row.text("ticker") in contracts]
         for row in options:
-            row.cells["underlying"] = parent.text("symbol")
+            row.cells["underlying"] = parent.text("ticker")
         if children and isnan(parent.quantity):
             for row in lots:
-                row.cells["symbol"] = parent.text("symbol")
+                row.cells["ticker"] = parent.text("ticker")
             kept += children
             continue
         total = sum(row.quantity for row in lots)
@@ -108,7 +108,7 @@ def _without_repeats(rows: list[Row], contracts: dict[str, Contract]) -> list[Ro
 
 def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
     """Whether a row names no security of its own, and so details the one above."""
-    symbol, above = row.text("symbol"), parent.text("symbol")
+    symbol, above = row.text("ticker"), parent.text("ticker")
     if "total" in (row.kind, parent.kind) or not above or isnan(row.quantity):
         return False
     if symbol in contracts:
@@ -129,7 +129,7 @@ def _belongs_to(row: Row, parent: Row, contracts: dict[str, Contract]) -> bool:
 
 def _identify(row: Row, contracts: dict[str, Contract]) -> None:
     """Set the row's kind, ticker and sign, and an option's terms; or refuse the row."""
-    symbol, name = row.text("symbol"), row.text("name")
+    symbol, name = row.text("ticker"), row.text("name")
     row.group = row.text("group")
     stated = type_named(row.text("kind")) or type_named(row.text("type"))
     if _is_cash(row):
@@ -163,7 +163,7 @@ def _identify(row: Row, contracts: dict[str, Contract]) -> None:
 
 
 def _is_cash(row: Row) -> bool:
-    symbol, name, kind = row.text("symbol"), row.text("name"), type_named(row.text("kind"))
+    symbol, name, kind = row.text("ticker"), row.text("name"), type_named(row.text("kind"))
     if kind == "cash" and symbol.upper() in CURRENCIES.split():
         return True
     if not isnan(row.price) and row.price != 1:
@@ -182,7 +182,7 @@ def _is_cash(row: Row) -> bool:
 
 def _as_cash(row: Row) -> None:
     """Make the row a cash balance, whose quantity is its amount at a price of 1."""
-    symbol = row.text("symbol")
+    symbol = row.text("ticker")
     named = currency_in(symbol.upper() if len(symbol) == 3 else symbol or row.text("name"))
     is_amount = symbol.upper() == named and not isnan(row.quantity)
     if is_amount or isnan(row.value):
@@ -214,7 +214,7 @@ def _apply_side(row: Row) -> None:
 
 def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) -> str:
     """What the row holds if the model cannot value it, such as "a future"; or else ""."""
-    symbol = row.text("symbol")
+    symbol = row.text("ticker")
     if symbol.startswith("./") or (symbol.startswith("/") and (is_option or row.strike > 0)):
         return "an option on a future"
     if symbol.startswith("/"):
@@ -238,7 +238,7 @@ def _why_unvaluable(row: Row, stated: str, has_ticker: bool, is_option: bool) ->
 
 def _is_adjusted(row: Row, found: list[Contract], symbol_is_root: bool) -> bool:
     """Whether a US option's root has a digit that its underlying lacks, as KO1 has beside KO."""
-    own = row.text("symbol") if symbol_is_root else ""
+    own = row.text("ticker") if symbol_is_root else ""
     underlying = (row.text("underlying") or own).upper()
     if not underlying or usual_multiplier(underlying, row.currency) != US_MULTIPLIER:
         return False
@@ -255,7 +255,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
         raise row.error(
             f"the symbol of {row.label} disagrees with its strike or its kind. Correct one of them."
         )
-    own = row.text("symbol") if symbol_is_root else ""
+    own = row.text("ticker") if symbol_is_root else ""
     roots = [c.root for c in found if c.root]
     root = row.text("underlying") or own or next(iter(roots), "")
     lacks = {"underlying": not root, "kind (call or put)": not kinds, "strike": not strikes}
@@ -284,7 +284,7 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     if row.text("delivery") and not row.delivery:
         raise row.error(f"the delivery of {row.label} is not clear. Use shares or cash.")
     row.usual_multiplier = usual_multiplier(row.ticker, row.currency)
-    if any(_INDIAN_OR_COIN.fullmatch(row.text(m)) for m in ("symbol", "right", "type", "kind")):
+    if any(_INDIAN_OR_COIN.fullmatch(row.text(m)) for m in ("ticker", "right", "type", "kind")):
         row.exercise, row.usual_multiplier = row.exercise or "european", nan
 
 

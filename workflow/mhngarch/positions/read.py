@@ -3,7 +3,9 @@
 import math
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,13 +17,13 @@ from mhngarch.output.notes import Note, listing
 from mhngarch.positions import statement
 from mhngarch.positions.cells import read_rows
 from mhngarch.positions.classify import NO_TICKER, classify
-from mhngarch.positions.columns import is_positions_header
+from mhngarch.positions.columns import FIELDS, is_positions_header
 from mhngarch.positions.currencies import settle_currencies, to_one_currency
 from mhngarch.positions.reconcile import check_totals, check_value
 from mhngarch.positions.record import COLUMNS, UNNAMED_CASH, Holdings, Row
-from mhngarch.positions.tables import FrameSheet, Table, position_tables, split_tables
-from mhngarch.sheets.formats import frame_sheet, open_sheets
+from mhngarch.positions.tables import Section, position_tables, split_tables
 from mhngarch.sheets.options import ReadOptions
+from mhngarch.sheets.read import Source, read_table
 from mhngarch.sheets.sheet import Sheet
 
 _TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason", "delivery", "currency")
@@ -30,30 +32,33 @@ _AUTOMATIC = ReadOptions()
 
 
 def read_holdings(
-    source: PathLike | pd.DataFrame, *, converted: bool = False, options: ReadOptions = _AUTOMATIC
+    source: PathLike | pd.DataFrame,
+    *,
+    converted: bool = False,
+    options: ReadOptions = _AUTOMATIC,
+    columns: object = None,
 ) -> Holdings:
     """Read positions, check them against the stated values and totals, and sum lots and accounts.
 
     What cannot be valued has the kind "other" and a reason. Each row keeps its currency, unless
     `converted` says that the model's prices are in one. No result or message has an account number.
     """
-    sheets: list[Sheet]
-    notes: list[Note]
+    stored = source.attrs if isinstance(source, pd.DataFrame) else {}
     if isinstance(source, pd.DataFrame):
-        name = source.attrs.get("source", "the book")
-        sheets, notes = [FrameSheet(**vars(frame_sheet(source, name)))], []
+        name = stored.get("source", "the book")
     else:
         name = statement.without_numbers(Path(source).name)
-        sheets, notes = open_sheets(Path(source), name, options.encoding, is_positions_header)
-        sheets = [replace(s, source=statement.without_numbers(s.source)) for s in sheets]
-    tables = [table for sheet in sheets for table in split_tables(sheet)]
+    is_header = partial(is_positions_header, names=FIELDS.checked_names(columns))
+    (reading,) = read_table(
+        [Source(source, name)], FIELDS, columns, options, sections=_sections, is_header=is_header
+    )
+    tables, notes = cast(list[Section], reading.tables), reading.notes
     accounts = statement.account_numbers(tables)
     try:
         holdings = _holdings(tables, name, converted, options, accounts)
     except InputError as error:
         raise InputError(_hidden(str(error), accounts)) from None
     notes += [replace(note, message=_hidden(note.message, accounts)) for note in holdings.notes]
-    stored = source.attrs if isinstance(source, pd.DataFrame) else {}
     day = holdings.date or (pd.Timestamp(stored["date"]) if stored.get("date") else None)
     possible = holdings.possible_dates or tuple(map(pd.Timestamp, stored.get("possible_dates", ())))
     return replace(
@@ -67,6 +72,11 @@ def read_holdings(
     )
 
 
+def _sections(sheet: Sheet, *settings: Any) -> list[Section]:
+    """A sheet's tables, under a name that has no account number."""
+    return split_tables(replace(sheet, source=statement.without_numbers(sheet.source)), *settings)
+
+
 def _hidden(text: str, accounts: list[str]) -> str:
     """Text with "account 1", "account 2" and so on in place of the accounts' numbers."""
     for position, number in enumerate(accounts, 1):
@@ -76,11 +86,11 @@ def _hidden(text: str, accounts: list[str]) -> str:
 
 
 def _holdings(
-    tables: list[Table], name: str, converted: bool, options: ReadOptions, accounts: list[str]
+    tables: list[Section], name: str, converted: bool, options: ReadOptions, accounts: list[str]
 ) -> Holdings:
     """Read and check the tables' holdings. The caller hides account numbers in the messages."""
     chosen, notes = position_tables(tables, name)
-    lines = [read_rows(table, options) for table in chosen]
+    lines = [read_rows(table) for table in chosen]
     if not any(row.kind != "total" for rows in lines for row in rows):
         raise InputError(f"{name} has a header but no positions. Export it again, or add rows.")
     by_table = [classify(rows, options.date_order, notes) for rows in lines]
@@ -93,7 +103,7 @@ def _holdings(
     base = statement.base_currency(tables)
     if not any(row.kind == "cash" for row in rows):
         others = [table for table in tables if table not in chosen]
-        rows += statement.cash_balances(others, base, options)
+        rows += statement.cash_balances(others, base)
     currency, currency_notes = settle_currencies(rows, base), list[Note]()
     if converted:
         currency, currency_notes = to_one_currency(rows, base)
@@ -144,7 +154,7 @@ def _key(row: Row) -> tuple[object, ...]:
     return tuple(None if value != value else value for value in values)
 
 
-def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> None:
+def _refuse_repeated_tables(tables: list[Section], by_table: list[list[Row]]) -> None:
     """Refuse a holding that is in two tables with different headers.
 
     The tables of several accounts share a header, so another header may be a second view of the
@@ -156,7 +166,7 @@ def _refuse_repeated_tables(tables: list[Table], by_table: list[list[Row]]) -> N
     for table, rows in zip(tables, by_table, strict=True):
         for row in (row for row in rows if row.kind not in ("total", "cash")):
             header, first = seen.setdefault(_key(row), (table.header, row))
-            if header != table.header and not table.section:
+            if header != table.header and not table.name:
                 raise row.error(
                     f"{row.label} is also in a table with other columns, at "
                     f"{first.place}, and might be counted twice. Keep one table, or merge them."

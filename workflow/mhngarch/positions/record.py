@@ -48,7 +48,7 @@ class Holdings:
 class Row:
     """One line of a table of positions. Missing text is empty, and a missing number is NaN.
 
-    `cells` has its text by the meanings in `columns.WORDS`. `kind` is a holding's, or "total", or
+    `cells` has its text by the fields of `columns.FIELDS`. `kind` is a holding's, or "total", or
     empty for a line that is neither. `rate` converts its `currency` to the account's.
     `usual_multiplier` is that of its market, for a file that gives none.
     """
@@ -80,13 +80,13 @@ class Row:
     multiplier_is_assumed: bool = False
 
     def text(self, meaning: str) -> str:
-        """The row's cell for a meaning such as "symbol", or "" if it has none."""
+        """The row's cell for a meaning such as "ticker", or "" if it has none."""
         return self.cells.get(meaning, "")
 
     @property
     def label(self) -> str:
         """What messages call the row."""
-        return self.text("symbol") or self.text("name") or self.ticker or "the holding"
+        return self.text("ticker") or self.text("name") or self.ticker or "the holding"
 
     def error(self, complaint: str) -> InputError:
         """A refusal that begins with the row's place in its file."""

@@ -7,13 +7,12 @@ from contextlib import suppress
 import pandas as pd
 
 from mhngarch.errors import InputError
-from mhngarch.positions.cells import currency_in, read_amount
-from mhngarch.positions.columns import find_columns, header_currency, is_account_header
+from mhngarch.positions.cells import currency_in, parse_amounts
+from mhngarch.positions.columns import header_currency, is_account_header
 from mhngarch.positions.record import Row
-from mhngarch.positions.tables import Table
+from mhngarch.positions.tables import Section
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import is_number
-from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import text_column
 from mhngarch.sheets.vocabulary import word_key
 
@@ -28,15 +27,15 @@ _CASH_COLUMNS = ("currenttotal", "total", "value", "marketvalue")
 _ACCOUNT_NUMBER = re.compile(r"(?<![\w.,/-])[A-Z0-9-]*\d[A-Z0-9-]*(?![\w/]|[.,:]\d)")
 
 
-def _lines(tables: list[Table]) -> Iterator[str]:
+def _lines(tables: list[Section]) -> Iterator[str]:
     """Yield as text the rows that are sentences or a label with a value, not rows of figures."""
     for table in tables:
-        for row in table.rows.values():
+        for row in table.lines.values():
             if len(cells := [cell for cell in row if cell]) <= 4:
                 yield " ".join(cells)
 
 
-def statement_date(tables: list[Table], rows: list[Row], order: str) -> pd.Timestamp | None:
+def statement_date(tables: list[Section], rows: list[Row], order: str) -> pd.Timestamp | None:
     """The day of the file's prices, or None if it gives none that can be read in one way only."""
     if texts := sorted({row.text("date") for row in rows} - {""}):
         return _latest(texts, order)
@@ -56,28 +55,28 @@ def _latest(texts: list[str], order: str) -> pd.Timestamp | None:
     return None
 
 
-def base_currency(tables: list[Table]) -> str:
+def base_currency(tables: list[Section]) -> str:
     """The currency in which the account is kept, if the file names one."""
     for line in _lines(tables):
         if found := re.search(r"(?i:base currency):? ([A-Z]{3})$", line):
             return found[1]
     for table in tables:
-        if (column := find_columns(table.header).get("base_value")) is not None:
+        if (column := table.columns.get("base_value")) is not None:
             return header_currency(table.header[column])
     return ""
 
 
-def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[Row]:
+def cash_balances(tables: list[Section], base: str) -> list[Row]:
     """Rows of cash from a statement's tables of balances.
 
     A statement repeats its cash under several labels, so only the first in `_CASH_ROWS` counts.
     """
-    found: dict[str, list[tuple[Table, int, str, str]]] = {label: [] for label in _CASH_ROWS}
+    found: dict[str, list[tuple[Section, int, str, str]]] = {label: [] for label in _CASH_ROWS}
     for table in tables:
         keys = [word_key(cell) for cell in table.header]
-        currency = find_columns(table.header).get("currency")
+        currency = table.columns.get("currency")
         total = next((keys.index(key) for key in _CASH_COLUMNS if key in keys), None)
-        for number, row in table.rows.items():
+        for number, row in table.lines.items():
             figures = [cell for cell in row if is_number(cell)]
             label = next((key for key in map(word_key, row[:3]) if key in _CASH_ROWS), "")
             if "endingcash" in keys:
@@ -97,14 +96,14 @@ def cash_balances(tables: list[Table], base: str, options: ReadOptions) -> list[
     rows = []
     for table, number, text, code in by_currency or balances:
         place = table.sheet.place(number)
-        amount = read_amount(text, place, table, options)
+        amount = parse_amounts({"cash": [text]}, [place], table)["cash"].item()
         cash = Row(place, {}, kind="cash", quantity=amount, price=1.0, multiplier=1.0, value=amount)
         cash.currency = code if code and by_currency else base
         rows += [cash] if amount else []
     return rows
 
 
-def account_numbers(tables: list[Table]) -> list[str]:
+def account_numbers(tables: list[Section]) -> list[str]:
     """Find the account numbers in a statement, so that results and messages can hide them.
 
     They are the words with four digits or more in a column of accounts, or in a line about one.
@@ -113,7 +112,7 @@ def account_numbers(tables: list[Table]) -> list[str]:
     for table in tables:
         columns = [i for i, header in enumerate(table.header) if is_account_header(header)]
         columns = [i for i in columns if not re.search(r"(?i)value|%", table.header[i])]
-        texts |= {row[i] for row in table.rows.values() for i in columns}
+        texts |= {row[i] for row in table.lines.values() for i in columns}
     found = {word for text in texts for word in _ACCOUNT_NUMBER.findall(text)}
     return sorted(word for word in found if len(word) > 4 and sum(map(str.isdigit, word)) >= 4)
 
