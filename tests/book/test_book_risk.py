@@ -135,7 +135,7 @@ def test_a_clean_book_has_no_warning_and_survives_a_pickle():
         (option("put", 140, price=40.0), "model_mark", "140 put"),
         (option("call", price=450.0), "book_price", "a share, not a contract"),
         (option("put", 85, price=45.0), "dear_option", "not a contract's"),
-        (option("put", 104, 0), "expires_today", "Add any shares"),
+        (option("put", 104, 0), "expires_today", "already holds those shares"),
         (stock(price=102), "other_price", "prices A at 102"),
         (stock(price=25), "book_price", "for a split"),
     ],

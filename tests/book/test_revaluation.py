@@ -6,20 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from mhngarch.book import volatility_shocks as shocks
-from mhngarch.book.marks import mark_book
 from mhngarch.book.moves import Moves, moves_of
 from mhngarch.book.revaluation import Revaluation
-from mhngarch.book.today import Today
-from mhngarch.data.dividends import read_dividends
-from mhngarch.positions.read import read_holdings
-from support.book_fits import book, option, stock, toy_fit
-
-
-def marked(*rows, dividends=None, **terms):
-    fit, cash = toy_fit(), dividends and read_dividends(dividends)
-    today = Today(fit._joint, fit._checks, dividends=cash, **terms)
-    return mark_book(today, read_holdings(book(*rows)))
+from mhngarch.book.volatility_shocks import VolatilityShocks
+from support.book_fits import marked, option, stock, toy_fit
 
 
 def black(side, spot, strike, days, volatility, paid=0.0):
@@ -80,28 +70,26 @@ def test_a_european_option_follows_the_recipe_on_every_path():
     assert moves.activity.mean(axis=1) == pytest.approx([5, 5], rel=0.05)
 
 
-@pytest.mark.parametrize("terms", [32, 5])
-def test_shocks_have_the_recipes_correlation(monkeypatch, terms):
-    monkeypatch.setattr(shocks, "SHARED_TERMS", terms)
-    grid = [(t, k, n) for t in ("IDX", "A") for k in (85, 100, 101, 120) for n in (10, 63)]
-    options = marked(*(option("put", k, n, ticker=t) for t, k, n in grid)).options
-    asset, strike, days = options.asset[:, 0], options.strike[:, 0], options.days[:, 0]
+def shocks_of(*rows, scenarios):
+    held = marked(*rows)
+    field = VolatilityShocks(held.options, held.joint.market.tickers)
+    return np.vstack(list(field.draw(7, scenarios)))
+
+
+def test_shocks_have_the_recipes_correlation():
+    grid = [(t, k, n) for t in ("IDX", "A", "<B>") for k in (85, 100, 101, 120) for n in (10, 63)]
+    ticker, strike, days = map(np.array, zip(*grid, strict=True))
     m = np.log(strike / 100 / np.exp(0.05 * days / 252)) / (0.3 * np.sqrt(days / 252))
-    exact = np.exp(-0.2 * (np.abs(np.log(days / days[:, None])) + np.abs(m - m[:, None])))
-    same, rng = asset == asset[:, None], np.random.default_rng(0)
-    loadings = shocks.volatility_shocks(options).values()
-    shared = rng.standard_normal((min(terms, len(grid)), 100_000))
-    error = np.cov(np.vstack([own.draw(shared, rng) for own in loadings])) - exact / (2 - same)
-    assert np.abs(error[same]).max() < 0.015
-    assert np.abs(error).max() < (0.015 if terms > len(grid) else 0.25)
+    exact = np.exp(-0.2 * np.abs(np.log(days / days[:, None])) - ((m - m[:, None]) / 2.2) ** 2)
+    drawn = shocks_of(*(option("put", k, n, ticker=t) for t, k, n in grid), scenarios=100_000)
+    assert np.abs(np.cov(drawn) - exact / (2 - (ticker == ticker[:, None]))).max() < 0.015
 
 
-def test_many_contracts_on_one_underlying_keep_a_unit_variance(monkeypatch):
-    monkeypatch.setattr(shocks, "OWN_TERMS", 4)
-    options = marked(*(option("put", k, n) for k in range(70, 130) for n in (10, 63))).options
-    (own,) = shocks.volatility_shocks(options).values()
-    total = (own.shared**2).sum(axis=1) + (own.own**2).sum(axis=1) + own.independent**2
-    assert own.independent.any() and total == pytest.approx(1)
+def test_a_contracts_shock_does_not_depend_on_the_rest_of_the_book_and_ages_smoothly():
+    others = option("call", 80, 700), option("put", 95, 3), option(ticker="IDX")
+    (alone,) = shocks_of(option("put", 95, 40), scenarios=500)
+    assert shocks_of(*others, option("put", 95, 40), scenarios=500)[-1] == pytest.approx(alone)
+    assert np.corrcoef(alone, shocks_of(option("put", 95, 39), scenarios=500))[0, 1] > 0.995
 
 
 @pytest.mark.parametrize("horizon", [1, 10])
@@ -143,15 +131,38 @@ def test_greeks_are_black_and_scholes_in_money():
     assert row[["delta", "gamma", "vega"]].tolist() == pytest.approx(-300 * np.array(exact), 1e-4)
 
 
+def at_horizon(held, *prices):
+    """Each holding's value after A has followed these total-return prices."""
+    gains = Revaluation(held, len(prices)).gains(along(held, *prices))[:, 0]
+    return (gains + held.table["value"]).tolist()
+
+
 def test_an_option_that_expires_on_the_way_is_settled_on_its_own_day():
-    held = marked(option("call", 100, 2), option("put", 100, 3), option("put", 104, 0), stock(1))
-    gains = Revaluation(held, 3).gains(along(held, 90, 107, 80))[:, 0]
-    assert gains + held.table["value"].to_numpy() == pytest.approx([700, 2000, 400, 80])
+    rows = option("call", 100, 2), option("put", 100, 3), option("put", 104, 0)
+    assert at_horizon(marked(*rows), 90, 107, 80) == pytest.approx([700, 2000, 400])
+
+
+@pytest.mark.parametrize(
+    ("rows", "values"),
+    [
+        ([option("put", 110, 2, -1)], [-300 - 2700]),
+        ([option("put", 105, 2, -1)], [0]),
+        ([option("call", 100, 2, -1), stock(100)], [-700 + 2700, 8000]),
+        ([option("call", 100, 2, 3), stock(-100)], [2100 - 2700, -8000]),
+        ([option("put", 104, 0, -1)], [-400 - 2000]),
+        ([option("call", 100, 2), option("call", 110, 2, -1)], [700, 0]),
+    ],
+    ids=["assigned", "lapsed", "called away", "one of three hedges", "today", "a spread"],
+)
+def test_delivered_shares_stay_if_they_are_forced_on_the_book_or_hedge_it(rows, values):
+    assert at_horizon(marked(*rows), 90, 107, 80) == pytest.approx(values)
 
 
 def test_a_dividend_on_the_way_goes_to_the_shareholder_and_to_a_call_that_is_exercised():
-    rows = [option("call", 60, 5), option("call", 60, 5, exercise="european"), stock(1)]
-    held = marked(*rows, option("call", 104, 40), dividends={2: 3.0})
-    values = Revaluation(held, 3).gains(along(held, 101, 102, 110))[:, 0] + held.table["value"]
-    assert values.iloc[:3].tolist() == pytest.approx([4200, 100 * black(1, 107, 60, 2, 0.3), 110])
-    assert values.iloc[3] == pytest.approx(100 * black(1, 107, 104, 37, 0.3), rel=0.02)
+    covered = marked(option("call", 60, 5, -1), stock(100), dividends={2: 3.0})
+    assert at_horizon(covered, 101, 102, 110) == pytest.approx([-5000, 11_000])
+    rows = option("call", 60, 5), option("call", 60, 5, exercise="european"), option("call", 104)
+    american, european, kept = at_horizon(marked(*rows, dividends={2: 3.0}), 101, 102, 110)
+    assert european == pytest.approx(100 * black(1, 107, 60, 2, 0.3))
+    assert american == pytest.approx(european + 100 * (42 - black(1, 99, 60, 3, 0.3)))
+    assert kept == pytest.approx(100 * black(1, 107, 104, 37, 0.3), rel=0.02)

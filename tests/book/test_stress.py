@@ -14,7 +14,7 @@ HELD = book(
 
 def test_the_others_follow_by_their_covariance():
     stress, covariance = toy_fit().stress(HELD, {"<B>": -0.2}), toy_fit().covariance()
-    moves = 0.8 ** (covariance["<B>"] / covariance.at["<B>", "<B>"]) - 1
+    moves = -0.2 * covariance["<B>"] / covariance.at["<B>", "<B>"]
     assert stress.moves["move"].tolist() == pytest.approx(moves.tolist())
     assert stress.positions["gain"].iloc[:2].tolist() == pytest.approx([3000 * moves["A"], 200])
     unheld = toy_fit().stress(book(stock(30)), {"<B>": -0.2})
@@ -27,6 +27,28 @@ def test_no_move_gains_nothing_and_a_fall_raises_volatilities():
     same = book(option("put", 95 / 0.85, 30, -2 * 0.85, implied_vol=put["new_vol"]))
     after = toy_fit().risk(book=same, paths=2000).summary["net"]
     assert put["new_vol"] > 0.32 and put["gain"] == pytest.approx(after - put["value"])
+
+
+@pytest.mark.parametrize("leverage", [-3, 2])
+def test_a_leveraged_fund_moves_by_its_leverage_and_hedges_the_index(leverage):
+    index = toy_prices()["IDX"]
+    tracking = 1e-4 * np.random.default_rng(0).standard_normal(len(index))
+    fund = (1 + leverage * index.pct_change().fillna(0) + tracking).cumprod()
+    fit = mhngarch.fit(index.to_frame().assign(FUND=100 * fund / fund.iloc[-1]), "IDX")
+    hedged = fit.stress(book(stock(100, "FUND"), stock(-100 * leverage, "IDX")), {"IDX": -0.2})
+    assert hedged.moves.at["FUND", "move"] == pytest.approx(-0.2 * leverage, rel=0.01)
+    assert abs(hedged.gain) < 0.01 * hedged.positions["gain"].abs().max()
+    ruined = fit.stress(book(stock(100, "FUND")), {"IDX": -1.5 / leverage})
+    assert ruined.gain == pytest.approx(-10_000)
+
+
+def test_a_shock_and_a_replay_of_the_same_day_agree():
+    returns = toy_prices().pct_change()
+    for day in (returns["IDX"].argmin(), returns["A"].argmax(), 100):
+        start, end = returns.index[[day - 1, day]]
+        replayed = toy_fit().stress(HELD, start=start, end=end).positions["gain"]
+        shocked = toy_fit().stress(HELD, returns.iloc[day]).positions["gain"]
+        assert shocked.tolist() == pytest.approx(replayed.tolist())
 
 
 def test_the_ladder_and_the_worst_spans_are_stress_tests():
@@ -52,7 +74,9 @@ def test_beta_times_the_index_stands_in_for_missing_prices_and_says_so():
     fit, dates, held = mhngarch.fit(prices, "IDX"), prices.index, HELD[:2]
     stress, said = caught(lambda: fit.stress(held, start=dates[10], end=dates[30]))
     ratios, covariance = prices.iloc[30] / prices.iloc[10], fit.covariance()["IDX"]
-    ratios["A"] = ratios["IDX"] ** (covariance["A"] / covariance["IDX"])
+    ratios["A"] = (
+        1 + covariance["A"] / covariance["IDX"] * prices["IDX"].pct_change()[11:31]
+    ).prod()
     assert stress.moves["move"].tolist() == pytest.approx((ratios - 1).tolist())
     assert (
         said["stand_in"].startswith("A had no price") and stress.moves.at["A", "source"] == "beta"

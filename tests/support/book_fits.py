@@ -7,6 +7,10 @@ import numpy as np
 import pandas as pd
 
 import mhngarch
+from mhngarch.book.marks import mark_book
+from mhngarch.book.today import Today
+from mhngarch.data.dividends import read_dividends
+from mhngarch.positions.read import read_holdings
 from support import simulated_prices, toy_market
 
 
@@ -39,6 +43,12 @@ def stock(quantity=100, ticker="A", **columns):
 
 def book(*rows):
     return pd.DataFrame(rows)
+
+
+def marked(*rows, dividends=None, dividend_yields=None, fit=None, **terms):
+    fit, cash = fit or toy_fit(), dividends and read_dividends(dividends)
+    today = Today(fit._joint, fit._checks, cash, dividend_yields or {})
+    return mark_book(today, read_holdings(book(*rows)), **terms)
 
 
 def caught(call):

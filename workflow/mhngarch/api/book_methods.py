@@ -91,7 +91,7 @@ class BookMethods(ModelBase):
         cash = None if dividends is None else read_dividends(dividends)
         yields = arguments.by_ticker("dividend_yields", dividend_yields)
         marked = mark_book(Today(self._joint, self._checks, cash, yields), holdings, skip_unvalued)
-        warn(marked.notes, DataWarning)
+        warn(marked.notes + marked.horizon_notes(horizon), DataWarning)
         warn(marked.model_notes(horizon), FitWarning)
         return marked
 

@@ -1,11 +1,11 @@
 """Test a user's own series of VaR forecasts against the gains that followed."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from mhngarch.api import arguments
@@ -14,6 +14,8 @@ from mhngarch.backtesting.statistics import quantile_loss, var_tests
 from mhngarch.errors import DataWarning, InputError
 from mhngarch.output.notes import Note, counted, listing, warn
 from mhngarch.report.backtest import VAR_NOTE, var_rows
+from mhngarch.sheets.dates import is_date, parse_dates
+from mhngarch.sheets.options import DATE_ORDERS
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +32,11 @@ class VarBacktest(Shown):
         the gains, which is lower for a better VaR.
     breaches : DataFrame
         The `gain`, `VaR` and `ES` of each day that lost more than its VaR.
+
+    Examples
+    --------
+    >>> mhngarch.backtest_var([1, -3, 2, -1], [2, 2, 2, 2], level=0.9).breaches["gain"].tolist()
+    [-3.0]
     """
 
     summary: pd.Series
@@ -54,7 +61,7 @@ def _series(name: str, values: Any) -> pd.Series:
 
 
 def _aligned(given: dict[str, Any]) -> pd.DataFrame:
-    """One column an argument, oldest day first. Series match by label, and lists by position."""
+    """One column an argument. Series match by label, and lists by position."""
     columns = {name: _series(name, values) for name, values in given.items()}
     labels = [values.index for values in given.values() if isinstance(values, pd.Series)]
     if len({str(getattr(own, "tz", own.inferred_type)) for own in labels}) > 1:
@@ -65,9 +72,23 @@ def _aligned(given: dict[str, Any]) -> pd.DataFrame:
     for name, values in given.items():
         if labels and not isinstance(values, pd.Series):
             columns[name].index = labels[0]
-    table = pd.concat(columns, axis=1, sort=False)
-    first = str(table.index[0]) if len(table) else ""
-    return table.sort_index() if re.match(r"\d{4}-\d\d-\d\d", first) else table
+    return pd.concat(columns, axis=1, sort=False)
+
+
+def _oldest_first(table: pd.DataFrame, date_order: str) -> pd.DataFrame:
+    """Sort the days by their labels if these are dates, however they are written."""
+    if isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
+        return table.sort_index()
+    texts = [str(label).strip() for label in table.index]
+    if not any(dated := [is_date(text) for text in texts]):
+        return table
+    if not all(dated):
+        raise InputError(
+            f"The days are labelled with dates, but {texts[dated.index(False)]!r} is not one. "
+            "Correct or remove that row."
+        )
+    days = parse_dates(pa.chunked_array([texts]), date_order, lambda row: f"Row {row + 1}").days
+    return table.iloc[np.lexsort((np.array(texts), days))]
 
 
 def _complete_days(table: pd.DataFrame) -> pd.DataFrame:
@@ -91,6 +112,7 @@ def backtest_var(
     *,
     es: ArrayLike | None = None,
     pit: ArrayLike | None = None,
+    date_order: str = "auto",
 ) -> VarBacktest:
     """Test a record of VaR forecasts, from any model and for any book, as `backtest` tests its own.
 
@@ -98,6 +120,7 @@ def backtest_var(
     ----------
     gains : Series or list
         Each day's gain, in any unit. A loss is negative. The periods must not overlap.
+        Days that are labelled with dates may come in any order; others, the oldest first.
     var : Series or list
         The VaR that was forecast for that day, as a positive loss in the same unit. Series are
         matched by their labels, so date it by the day of the gain, not by the evening before.
@@ -108,15 +131,33 @@ def backtest_var(
         The expected shortfall at the same level, as a positive loss. It gives `es_ratio`.
     pit : Series or list, optional
         The forecast probability of a gain at most as large as the day's. It gives `es_p`.
+    date_order : {"auto", "dmy", "mdy", "ymd"}
+        For dates in text that could be read in two ways.
 
     Returns
     -------
     VarBacktest
         The tests, the Basel traffic light and the days of the breaches.
+
+    References
+    ----------
+    Kupiec (1995), "Techniques for verifying the accuracy of risk measurement models", Journal of
+    Derivatives 3(2). Christoffersen (1998), "Evaluating interval forecasts", International Economic
+    Review 39(4).
+
+    Examples
+    --------
+    >>> gains = mhngarch.sample_prices()["KO"].pct_change().dropna()
+    >>> var = -gains.rolling(250).quantile(0.01).shift().dropna()
+    >>> summary = mhngarch.backtest_var(gains[var.index], var).summary
+    >>> bool(0.01 < summary["breach_rate"] < 0.03)
+    True
     """
     level = arguments.level(level)
     optional = {name: own for name, own in (("es", es), ("pit", pit)) if own is not None}
+    date_order = arguments.choice("date_order", date_order, DATE_ORDERS)
     days = _complete_days(_aligned({"gains": gains, "var": var} | optional))
+    days = _oldest_first(days, date_order)
     days = days.reindex(columns=["gains", "var", "es", "pit"])
     if days["var"].median() < 0:
         raise InputError("`var` is mostly negative. Give it as a positive loss: pass -var.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mhngarch.arrays import Floats
+from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 
 
@@ -39,3 +40,9 @@ def moves_of(market: Market, returns: Floats, jumps: Floats | None = None) -> Mo
         if day:
             own += levels[day - 1]
     return Moves(levels, states.T, (len(levels) + np.transpose(squares)) / 2)
+
+
+def simulated_moves(joint: Joint, days: int, scenarios: int, rng: np.random.Generator) -> Moves:
+    """Draw scenarios from the model."""
+    jumps = np.column_stack([factor.jump_variances(days) for factor in joint.market.factors])
+    return moves_of(joint.market, joint.simulate(days, scenarios, rng), jumps)

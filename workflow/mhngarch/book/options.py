@@ -23,9 +23,9 @@ class Options:
     """Arrays have a row for each option and one column, so that they broadcast over scenarios.
 
     `asset` numbers the underlying, in ascending order, and `dividends` are by that number. `side`
-    is 1 for a call and -1 for a put, and `days` are the trading days left. Rates, yields and
-    volatilities are annual. The methods take spots and volatilities of shape (options, scenarios),
-    and give values a share.
+    is 1 for a call and -1 for a put, `days` are the trading days left, and `delivers` is false for
+    an option that is settled in cash. Rates, yields and volatilities are annual. The methods take
+    spots and volatilities of shape (options, scenarios), and give values a share.
     """
 
     asset: np.ndarray
@@ -33,6 +33,7 @@ class Options:
     strike: Floats
     days: np.ndarray
     american: np.ndarray
+    delivers: np.ndarray
     spot: Floats
     dividend_yield: Floats
     volatility: Floats
@@ -88,6 +89,12 @@ class Options:
     def forward(self, spot: Floats) -> Floats:
         """The forward price at this spot, net of cash dividends."""
         return np.maximum(spot - self.escrowed, LEAST_FORWARD * self.strike) * self.growth
+
+    @property
+    def moneyness(self) -> Floats:
+        """How many implied deviations to expiry the strike is above today's forward."""
+        deviation = self.volatility * np.sqrt(np.maximum(self.years, 1e-30))
+        return np.log(self.strike / self.forward(self.spot)) / deviation
 
     def intrinsic(self, spot: Floats) -> Floats:
         """What exercise at this spot would pay, a share."""

@@ -34,9 +34,9 @@ def _values(
     terms: Floats,
     nodes: Floats,
     premiums: Floats,
-) -> Floats:
+) -> tuple[Floats, Floats]:
     """`premiums` has a quadratic in the standardised volatility for each option and node."""
-    paths, values = len(spots), np.zeros_like(volatilities)
+    paths, european, early = len(spots), np.empty_like(volatilities), np.zeros_like(volatilities)
     below, weight = np.zeros(paths, np.uint32), np.zeros(paths)
     for inner in nodes[1:-1]:
         for path in range(paths):
@@ -45,23 +45,22 @@ def _values(
         first, second = nodes[below[path]], nodes[below[path] + np.uint32(1)]
         weight[path] = min(max((spots[path] - first) / (second - first), 0.0), 1.0)
     for option in range(len(terms)):
-        side, strike, paid, growth, discount, root_years, american, middle, step = terms[option]
-        own, volatility, premium = values[option], volatilities[option], premiums[option]
+        side, strike, paid, growth, discount, root_years, middle, step = terms[option]
+        own, volatility, premium = european[option], volatilities[option], premiums[option]
         for path in range(paths if premium.any() else 0):
             x, low = min(max((volatility[path] - middle) * (1 / step), -2.0), 2.0), below[path]
             high = low + np.uint32(1)
             first = premium[low, 0] + x * (premium[low, 1] + x * premium[low, 2])
             second = premium[high, 0] + x * (premium[high, 1] + x * premium[high, 2])
-            own[path] = max(first + weight[path] * (second - first), 0.0)
+            early[option, path] = max(first + weight[path] * (second - first), 0.0)
         rest = np.maximum(spots - paid, LEAST_FORWARD * strike) if paid else spots
         log_rest, shift = np.log(rest) if paid else logs, math.log(growth / strike)
         for path in range(paths):
             deviation = side * volatility[path] * root_years
             d1 = (log_rest[path] + shift) / deviation + deviation / 2
             gain = rest[path] * growth * _normal_cdf(d1) - strike * _normal_cdf(d1 - deviation)
-            at_once = american * side * (spots[path] - strike)
-            own[path] = max(own[path] + side * discount * gain, at_once)
-    return values
+            own[path] = side * discount * gain
+    return european, early
 
 
 def _spot_nodes(spots: Floats) -> Floats:
@@ -86,10 +85,10 @@ class PathValues:
         low, level, high = np.hsplit(options.exercise_premium(*grid), 3)
         self.premiums = np.stack([level, (high - low) / 2, (high + low) / 2 - level], axis=-1)
         contract = options.side, options.strike, options.escrowed, options.growth, options.discount
-        self.terms = np.hstack([*contract, np.sqrt(options.years), options.american, middle, step])
+        self.terms = np.hstack([*contract, np.sqrt(options.years), middle, step])
 
-    def __call__(self, asset: int, spots: Floats, volatilities: Floats) -> Floats:
-        """The values of the options on one underlying."""
+    def __call__(self, asset: int, spots: Floats, volatilities: Floats) -> tuple[Floats, Floats]:
+        """Black's values of the options on one underlying, and what early exercise adds."""
         rows, logs = self.rows[asset], np.log(spots)
         tables = self.terms[rows], self.nodes[asset], self.premiums[rows]
-        return _values(spots, logs, volatilities.astype(float), *tables)
+        return _values(spots, logs, volatilities, *tables)

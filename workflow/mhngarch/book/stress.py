@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mhngarch.arrays import Floats
-from mhngarch.book.marks import MarkedBook
+from mhngarch.book.marked import MarkedBook
 from mhngarch.book.moves import Moves, moves_of
 from mhngarch.book.revaluation import Revaluation
 from mhngarch.errors import InputError
@@ -22,7 +22,7 @@ from mhngarch.portfolio.weights import require_known
 LADDER = (-0.2, -0.15, -0.1, -0.05, -0.02, 0.02, 0.05, 0.1, 0.15, 0.2)
 # The book's worst spans are sought among these lengths, and so many of each are listed.
 _SPANS, _LISTED = {"day": 1, "week": 5}, 5
-_LARGEST_RISE, _BATCH_NUMBERS = 4, 2_000_000
+_TOTAL_LOSS, _LARGEST_RISE, _BATCH_NUMBERS = 1e-9 - 1, 4, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,27 @@ def _scenario(book: MarkedBook, moves: Moves, sources: list[str], notes: list[No
     return Scenario(positions, pd.DataFrame({"move": returns, "source": sources}, tickers), notes)
 
 
+def _at_once(book: MarkedBook, returns: Floats, jumps: Floats | None = None) -> Moves:
+    """The moves of log `returns` (days, scenarios, assets) that come with no time passing."""
+    market = book.joint.market
+    moves, quiet = moves_of(market, returns, jumps), moves_of(market, 0 * returns[:1, :1])
+    # A day without any move would lower the variances, and must leave them as they are.
+    states = np.array([[factor.next_variance] for factor in market.factors])
+    return replace(moves, states=states * moves.states / quiet.states)
+
+
+def _following(returns: Floats, slopes: np.ndarray) -> Floats:
+    """The log returns of assets that follow simple `returns` with these slopes."""
+    return np.log1p(np.maximum(returns @ slopes, _TOTAL_LOSS))
+
+
 def _moved(book: MarkedBook, named: list[str], returns: Floats) -> Moves:
     """Every asset's expected move, given the `named` ones' simple `returns` (scenarios, named)."""
     market = book.joint.market
     wider = book.today.joint.select(dict.fromkeys([*market.tickers, *named]))
     covariance, given = wider.covariance(), [wider.market.tickers.index(t) for t in named]
     slopes = np.linalg.solve(covariance[np.ix_(given, given)], covariance[given])
-    expected = (np.log1p(returns) @ slopes)[None, :, : len(market.tickers)]
-    moves, quiet = moves_of(market, expected), moves_of(market, np.zeros_like(expected[:, :1]))
-    # A day without any move would lower the variances, and here no time passes.
-    states = np.array([[factor.next_variance] for factor in market.factors])
-    return replace(moves, states=states * moves.states / quiet.states)
+    return _at_once(book, _following(returns, slopes[:, : len(market.tickers)])[None])
 
 
 def shocked(book: MarkedBook, shocks: Mapping[str, float]) -> Scenario:
@@ -98,9 +108,11 @@ class _History:
 
 def _history(book: MarkedBook) -> _History:
     """Without a price a stock moves by beta times the index; its next price makes up the rest."""
-    market = book.joint.market
-    logs, covariance = np.log(book.today.prices[market.tickers]), book.joint.covariance()
-    following = np.outer(logs.iloc[:, 0].ffill().bfill(), covariance[0] / covariance[0, 0])
+    fitted = book.today.joint.select(book.joint.market.tickers)
+    market, covariance = fitted.market, fitted.covariance()
+    logs = np.log(book.today.prices[market.tickers])
+    index_returns = np.expm1(logs.iloc[:, :1].ffill().diff().fillna(0).to_numpy())
+    following = _following(index_returns, covariance[:1] / covariance[0, 0]).cumsum(axis=0)
     filled = (logs - following).ffill().bfill().to_numpy() + following
     columns = book.today.prices.columns.get_indexer(market.tickers)
     announced = book.today.checks.record.earnings[:, columns]
@@ -130,7 +142,7 @@ def replayed(book: MarkedBook, start: pd.Timestamp, end: pd.Timestamp) -> Scenar
             "the close of `start`, so to replay one day give the day before as `start`."
         )
     days = slice(first, last)
-    moves = moves_of(market, history.returns[days, None], history.jumps[days, None])
+    moves = _at_once(book, history.returns[days, None], history.jumps[days, None])
     lacking = _stood_in(history, book, first, last)
     message = (
         f"{listing(lacking, 40)} had no price on {dates[first]:%Y-%m-%d} or on "
@@ -154,7 +166,7 @@ def worst_spans(book: MarkedBook) -> pd.DataFrame:
         batches = 1 + count * (len(book.table) + days * len(market.tickers)) // _BATCH_NUMBERS
         gains = np.empty(count)
         for some in (slice(start, None, batches) for start in range(min(batches, count))):
-            moves = moves_of(market, returns[:, some], jumps[:, some])
+            moves = _at_once(book, returns[:, some], jumps[:, some])
             gains[some] = revaluation.gains(moves).sum(axis=0)
         for _ in range(min(_LISTED, count // (2 * days))):
             first = int(gains.argmin())
