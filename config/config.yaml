@@ -67,6 +67,7 @@ trading_costs: {}
 expected_returns: {}
 holdings: {}
 positions: null
+position_columns: {}
 skip_unvalued: false
 converted: false
 holding_days: 21

@@ -127,3 +127,27 @@ def test_dates_of_a_record_that_cannot_be_ordered_are_refused():
     assert breaches.index.tolist() == ["02/03/2022", "03/01/2022"]
     with pytest.raises(mhngarch.InputError, match="'Total' is not one"):
         mhngarch.backtest_var(gains.rename({"02/03/2022": "Total"}), [1] * 3)
+
+
+DIVIDENDS = BOOKS.parents[1] / "data" / "dividends"
+
+
+def test_a_special_dividend_lowers_the_strike_and_so_leaves_the_price():
+    special, said = risk_of("call", dividends=DIVIDENDS / "dividends_special.csv", paths=2000)
+    assert special.summary["net"] == risk_of("call", paths=2000)[0].summary["net"]
+    assert "strikes are lowered" in said["special_dividend"]
+
+
+def test_dividends_in_several_currencies_are_refused():
+    with pytest.raises(mhngarch.InputError, match="dividends are in GBP, GBX"):
+        risk_of("call", dividends=DIVIDENDS / "dividends_mixed_currency.csv")
+
+
+def test_a_blank_in_a_daily_table_is_no_dividend():
+    table = mhngarch.read_dividends(DIVIDENDS / "dividends_blank_days.csv")
+    assert table[["date", "amount"]].to_numpy().tolist() == [[pd.Timestamp("2023-03-16"), 0.5]]
+
+
+def test_euro_cash_is_not_added_to_dollars():
+    with pytest.raises(mhngarch.InputError, match="needs the series EURUSD"):
+        risk_of("foreign_cash")

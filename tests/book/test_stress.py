@@ -1,10 +1,11 @@
 """Named moves, replayed days, the ladder and the worst spans."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mhngarch
-from support.book_fits import book, caught, option, stock, toy_fit, toy_prices
+from support.book_fits import book, caught, marked, option, stock, toy_fit, toy_prices
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 HELD = book(
@@ -108,3 +109,43 @@ def test_beta_times_the_index_stands_in_for_missing_prices_and_says_so():
 def test_bad_scenarios_are_named(terms, message):
     with pytest.raises(mhngarch.InputError, match=message):
         toy_fit().stress(HELD, **terms)
+
+
+def test_points_of_volatility_are_added_by_ticker_or_by_group():
+    held = book(option(group="Puts"), option("call", ticker="<B>", group="Puts"), stock())
+    stress = toy_fit().stress(held, vol_shocks={"puts": 0.1, "A": 0.05})
+    assert stress.positions["new_vol"].tolist()[:2] == pytest.approx([0.35, 0.4])
+    remarked = toy_fit().stress(held.assign(implied_vol=[0.35, 0.4, None]), {"IDX": 0})
+    gains = remarked.positions["value"] - stress.positions["value"]
+    np.testing.assert_allclose(stress.positions["gain"], gains, atol=1e-6)
+    with pytest.raises(mhngarch.InputError, match=r"Write 0\.1 for ten points"):
+        toy_fit().stress(held, vol_shocks={"A": 10})
+
+
+def test_a_groups_shock_moves_its_underlyings():
+    held = book(stock(group="Tech"), stock(ticker="<B>", group="Tech"))
+    moves = toy_fit().stress(held, {"Tech": -0.1, "<B>": 0.2}).positions["move"]
+    assert moves.tolist() == pytest.approx([-0.1, 0.2])
+    with pytest.raises(mhngarch.InputError, match="Teck"):
+        toy_fit().stress(held, {"Teck": -0.1})
+
+
+def test_a_replay_may_take_prices_from_before_the_models():
+    earlier = toy_prices().set_axis(toy_prices().index - pd.Timedelta(weeks=700))
+    start, end = earlier.index[[10, 30]]
+    held = book(stock(), stock(ticker="<B>"))
+    stress, said = caught(
+        lambda: toy_fit().stress(held, start=start, end=end, prices=earlier[["IDX", "A"]])
+    )
+    expected = 1e4 * (earlier.at[end, "A"] / earlier.at[start, "A"] - 1)
+    assert stress.positions.at["A", "gain"] == pytest.approx(expected)
+    assert "<B> had no price" in said["stand_in"]
+    earlier.iloc[20:, 1] /= 2
+    _, said = caught(lambda: toy_fit().stress(held, start=start, end=end, prices=earlier))
+    assert "adjusted for splits" in said["replayed_leap"]
+
+
+def test_theta_is_a_days_decay():
+    today, tomorrow = (marked(option(days=days)).table.iloc[0] for days in (40, 39))
+    assert today["theta"] == pytest.approx(tomorrow["value"] - today["value"])
+    assert today["theta"] < 0

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import mhngarch
-from mhngarch.book.matching import book_currency, match_holdings
+from mhngarch.book.matching import match_holdings
+from mhngarch.book.terms import book_currency
 from mhngarch.book.today import Today
 from mhngarch.data.tickers import spellings_of
 from mhngarch.errors import InputError

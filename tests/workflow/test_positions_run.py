@@ -1,5 +1,7 @@
 """`positions` in a config: the API's figures and warnings, and no account number."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -15,9 +17,8 @@ pytestmark = [
 
 def test_the_outlook_gives_the_books_risk(checkout, tmp_path):
     held, out = tmp_path / "U7654321.csv", tmp_path / "out"
-    book(stock(group="=1+1"), option(quantity=-3), stock(5, "ZZZ", price=20)).to_csv(
-        held, index=False
-    )
+    rows = book(stock(group="=1+1"), option(quantity=-3), stock(5, "ZZZ", price=20))
+    rows.assign(account="U7654321").to_csv(held, index=False)
     closes = toy_prices()[["IDX", "A"]].copy()
     closes.iloc[:-30, 1] *= 2
     closes.to_csv(prices := tmp_path / "prices.csv")
@@ -37,4 +38,5 @@ def test_the_outlook_gives_the_books_risk(checkout, tmp_path):
     assert len(shown.query("kind == 'split' and ticker == 'A'")) == 1
     page = (out / "outlook.html").read_text()
     assert page.index("ZZZ (100)") < page.index(f"VaR is {risk.value_at_risk:,.0f}")
-    assert "U7654321" not in page
+    for file in filter(Path.is_file, out.rglob("*")):
+        assert b"7654321" not in str(file).encode() + file.read_bytes(), file

@@ -4,7 +4,7 @@ from mhngarch.run.by_ticker import require_sound_book
 
 with plain_errors():
     require_sound_book(config, layout.manifest)
-    POSITION_FILES = layout.kept_files("positions")
+    HOLDINGS = layout.holdings()
 POSITION_TABLES = [
     f"risk_{name}"
     for name in ("summary", "left_out", "underlyings", "groups", "positions", "ladder", "worst", "notes")
@@ -129,7 +129,7 @@ if config["positions"]:
             fits=MHN_FITS,
             correlation=CORRELATION_FITS[config["forecast_variance"]],
             prices=layout.prices(),
-            positions=POSITION_FILES[0],
+            positions=HOLDINGS,
             dividends=DIVIDEND_FILES,
         output:
             [layout.table(name) for name in POSITION_TABLES],
@@ -137,8 +137,7 @@ if config["positions"]:
             layout.log("positions"),
         params:
             settings=layout.settings(
-                *("forecast_variance", "dividend_yields", "skip_unvalued", "converted"),
-                *("var_level", "seed", "date_order", "decimal", "encoding"),
+                "forecast_variance", "dividend_yields", "skip_unvalued", "var_level", "seed"
             ),
             code=layout.code("positions.py"),
         group:

@@ -236,6 +236,12 @@ properties:
   positions:
     description: "A file of the positions that you hold, options included. The outlook gives their risk, in money."
     type: [string, "null"]
+  position_columns:
+    description: "Which header of `positions` gives which column, as in {side: B/S, ignore: Status}."
+    type: [object, string]
+    additionalProperties:
+      type: array
+      items: {type: string}
   skip_unvalued:
     description: "Whether to go on without those `positions` that cannot be valued: `true` or `false`."
     type: boolean

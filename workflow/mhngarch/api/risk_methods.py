@@ -6,14 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.book import Risk
-from mhngarch.api.book_methods import Book, BookMethods, book_risk_result
+from mhngarch.api.book_methods import Book, BookMethods, Marking, Previous
 from mhngarch.api.progress import watched
 from mhngarch.arrays import random_stream
+from mhngarch.book.risk import Simulation
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.overview import var_caveat
+from mhngarch.limits import require_totals
 from mhngarch.output.notes import Note, warn
 from mhngarch.portfolio.book import book_risk, require_tail, thin_tail_notes, untradable_notes
 from mhngarch.portfolio.risk import tail_risk
@@ -69,7 +70,7 @@ class RiskMethods(BookMethods):
             tails = {ticker: self._joint.lower_tail(ticker, 1 - level) for ticker in self.tickers}
             risks = {ticker: (-quantile, -below) for ticker, (quantile, below) in tails.items()}
         else:
-            limits.require_totals(horizon, paths, len(self.tickers))
+            require_totals(horizon, paths, len(self.tickers))
             warn(thin_tail_notes(level, paths), FitWarning)
             with watched(self._joint, horizon, paths, progress) as joint:
                 totals = joint.totals(horizon, paths, random_stream(seed, "risk")).T
@@ -92,6 +93,13 @@ class RiskMethods(BookMethods):
         dividend_yields: Mapping[str, float] | None = None,
         skip_unvalued: bool = False,
         converted: bool = False,
+        vol_time: str | None = None,
+        currency: str | None = None,
+        nav: float | None = None,
+        limits: Mapping[str, Any] | None = None,
+        scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+        trade: Book | None = None,
+        previous: Previous | None = None,
     ) -> Risk:
         """The VaR and ES of what is held for `horizon` days, and each position's part in them.
 
@@ -123,12 +131,35 @@ class RiskMethods(BookMethods):
             Whether to go on without the holdings of a `book` that cannot be valued.
         converted : bool
             Whether the fit's prices are all in the base currency of a `book` that has several.
+        vol_time : {"trading", "calendar"}, optional
+            The clock of the `book`'s implied volatilities. A broker's is the calendar.
+        currency : str, optional
+            That of the figures; by default the `book`'s. The fit needs an exchange rate, such as
+            EURUSD, for each other currency that is held.
+        nav : float, optional
+            The net asset value, in money, so that figures are also given as shares of it.
+        limits : dict, optional
+            Money or a share of `nav` by measure, as in {"VaR": "2%", "gross": 5e6}. The keys
+            "groups" and "underlyings" hold the same by name, and "scenarios" the largest losses.
+        scenarios : dict, optional
+            The arguments of `stress` by name, as in {"crash": {"shocks": {"SPX": -0.2}}}.
+        trade : path or DataFrame, optional
+            Trades to try, listed like a `book`. Their effect is measured on the same paths.
+        previous : path or BookRisk, optional
+            An earlier day's result or folder: for its book's gain, the VaR's change and the
+            history.
 
         Returns
         -------
         Risk
             Positive losses with their simulation errors: fractions of wealth for `weights`, and
             else money. For a `book` it is a `BookRisk`, which adds greeks and stress tests.
+
+        Examples
+        --------
+        >>> risk = fit.risk(positions={"KO": 50_000, "XOM": -20_000})
+        >>> bool(risk.positions["VaR"].sum().round(6) == round(risk.value_at_risk, 6))
+        True
         """
         arguments.counts(horizon=horizon, paths=paths, seed=seed)
         level = arguments.level(level)
@@ -138,13 +169,15 @@ class RiskMethods(BookMethods):
                 "`book` of shares and options: risk({'KO': 0.5}), risk(positions={'KO': 50_000}) "
                 "or risk(book='positions.csv')."
             )
+        marking = Marking(dividends, dividend_yields, skip_unvalued, converted, vol_time, currency)
+        desk = {"nav": nav, "limits": limits, "scenarios": scenarios}
+        review: dict[str, Any] = desk | {"trade": trade, "previous": previous}
         if book is not None:
-            held = self._marked(book, horizon, dividends, dividend_yields, skip_unvalued, converted)
-            return book_risk_result(held, level, horizon, paths, seed, progress)
-        if dividends is not None or dividend_yields is not None or skip_unvalued or converted:
-            raise InputError(
-                "`dividends`, `dividend_yields`, `skip_unvalued` and `converted` go with a `book`."
-            )
+            run = Simulation(level, horizon, paths, seed)
+            return self._book_risk(book, run, marking, progress, **review)
+        for key, value in (vars(marking) | review).items():
+            if value is not None and value is not False:
+                raise InputError(f"`{key}` goes with a `book`, and not with weights or positions.")
         name, in_money = ("positions", True) if weights is None else ("weights", False)
         amounts = arguments.by_ticker(name, positions if in_money else weights)
         if not any(amounts.values()):
@@ -168,7 +201,7 @@ class RiskMethods(BookMethods):
     ) -> Risk:
         """The risk of checked amounts by ticker. `notes` are the warnings about them."""
         joint = self._joint.select(amounts)
-        limits.require_totals(horizon, paths, len(joint.market.tickers))
+        require_totals(horizon, paths, len(joint.market.tickers))
         self._require_sound(list(amounts))
         warn(notes, FitWarning)
         self._warn_about(joint.market, horizon)

@@ -47,7 +47,9 @@ class Effects:
         prices[book.option_rows] = own.european(own.spot, volatility)[:, 0]
         other = replace(book, options=own, table=book.table.assign(price=prices))
         gains = Revaluation(other, 1).gains(self._moves, random_stream(0, "doubts", "volatility"))
-        return np.array([prices @ book.units, -np.quantile(gains.sum(axis=0), _TAIL)])
+        return np.array(
+            [prices @ (book.units * book.exchange.rate), -np.quantile(gains.sum(axis=0), _TAIL)]
+        )
 
     @cached_property
     def _as_marked(self) -> Floats:
@@ -57,7 +59,11 @@ class Effects:
         """The changes in the value and in the VaR, and the VaR against which to judge them."""
         book, risky = self.book, self.book.asset >= 0
         value, var = self._value_and_var(spots, volatility) - self._as_marked
-        least = _NO_RISK * np.abs(book.units[risky]) @ self.spots[book.asset[risky]]
+        least = (
+            _NO_RISK
+            * np.abs(book.units * book.exchange.rate)[risky]
+            @ self.spots[book.asset[risky]]
+        )
         return value, var, max(abs(self._as_marked[1]), least)
 
     def of_volatilities(self, doubted: np.ndarray, others: Floats, share: float) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
+from mhngarch.book.currencies import Exchange
 from mhngarch.book.delivery import room_for_shares
 from mhngarch.book.options import Options
 from mhngarch.book.today import Today
@@ -34,16 +35,29 @@ class MarkedBook:
     table: pd.DataFrame
     asset: np.ndarray
     units: Floats
+    exchange: Exchange
     options: Options
     option_rows: np.ndarray
     left_out: pd.DataFrame
     notes: list[Note]
+
+    @property
+    def currency(self) -> str:
+        """The currency of all its values and gains; empty if nothing names one."""
+        return self.exchange.currency
 
     @cached_property
     def shares(self) -> np.ndarray:
         """The net number of shares held of each of the model's assets."""
         stocks = (self.table["kind"] == "stock").to_numpy()
         return np.bincount(self.asset[stocks], self.units[stocks], len(self.joint.market.tickers))
+
+    @property
+    def deltas(self) -> Floats:
+        """The money that is exposed to each of the model's series, exchange rates among them."""
+        assets = np.concatenate([self.asset, self.exchange.asset])
+        amounts = np.concatenate([self.table["delta"], self.table["value"]]).astype(float)
+        return np.bincount(assets + 1, amounts, 1 + len(self.joint.market.tickers))[1:]
 
     def model_notes(self, horizon: float = 1) -> list[Note]:
         """The warnings about the model of its underlyings, to the horizon or the last expiry."""

@@ -1,5 +1,6 @@
 """Today's value, implied volatility and greeks of each holding."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -8,12 +9,13 @@ import pandas as pd
 
 from mhngarch.arrays import Floats
 from mhngarch.book import delivery, matching
+from mhngarch.book.currencies import exchange_of, needed_series
 from mhngarch.book.doubts import Effects, cheap_notes, clock_notes, price_notes
 from mhngarch.book.implied_jumps import with_implied_jumps
 from mhngarch.book.marked import MarkedBook
 from mhngarch.book.option_marks import dear_notes, marked_options
 from mhngarch.book.options import Options
-from mhngarch.book.terms import stated_spots
+from mhngarch.book.terms import book_currency, stated_spots
 from mhngarch.book.today import Today
 from mhngarch.data.sessions import day_count_notes
 from mhngarch.errors import InputError
@@ -23,7 +25,7 @@ from mhngarch.positions.record import OPTION_KINDS, Holdings
 from mhngarch.pricing.dividends import CashDividends
 from mhngarch.quotes.dividends import dividends_ahead
 
-GREEKS = ("delta", "gamma", "vega")
+GREEKS = ("delta", "gamma", "vega", "theta")
 MOST_HOLDINGS = 10_000
 VOL_TIMES = ("trading", "calendar")
 _TERMS = ("ticker", "kind", "group", "quantity", "strike", "expiry", "multiplier")
@@ -120,7 +122,10 @@ def _delivered_today(book: MarkedBook) -> Floats:
 
 
 def _valued(book: MarkedBook, sources: np.ndarray) -> MarkedBook:
-    """The book with each holding's price, value and greeks. `sources` are its options' marks."""
+    """The book with each holding's price, value and greeks. `sources` are its options' marks.
+
+    A price is in the holding's own currency, and all amounts are in the book's.
+    """
     options, places, is_cash = book.options, book.option_rows, book.asset < 0
     spots = book.today.spots(book.joint.market.tickers)[book.asset]
     a_share = np.zeros((len(spots), 1 + len(GREEKS)))
@@ -128,6 +133,7 @@ def _valued(book: MarkedBook, sources: np.ndarray) -> MarkedBook:
     a_share[places] = options.value_and_greeks()
     amounts = a_share * book.units[:, None]
     amounts[places, 1] += _delivered_today(book) * spots[places]
+    amounts *= book.exchange.rate[:, None]
     days, volatility = np.full((2, len(spots)), np.nan)
     days[places] = options.days[:, 0]
     volatility[places] = np.where(options.days, options.volatility, np.nan)[:, 0]
@@ -140,7 +146,7 @@ def _valued(book: MarkedBook, sources: np.ndarray) -> MarkedBook:
     return replace(book, table=pd.DataFrame(columns, book.table.index))
 
 
-def _require_markable(holdings: Holdings, vol_time: str | None) -> None:
+def _require_markable(holdings: Holdings, vol_time: str | None, currency: str | None) -> None:
     if len(holdings.table) > MOST_HOLDINGS:
         raise InputError(
             f"The book has {len(holdings.table):,} holdings, and the limit is {MOST_HOLDINGS:,}. "
@@ -151,6 +157,10 @@ def _require_markable(holdings: Holdings, vol_time: str | None) -> None:
             f'`vol_time` must be "calendar", as brokers state implied volatilities, or "trading"; '
             f"got {vol_time!r}."
         )
+    if currency is not None and not re.fullmatch("[A-Za-z]{3}", str(currency)):
+        raise InputError(
+            f"`currency` must be a code of three letters, such as USD; got {currency!r}."
+        )
 
 
 def mark_book(
@@ -159,6 +169,7 @@ def mark_book(
     skip_unvalued: bool = False,
     *,
     vol_time: str | None = None,
+    currency: str | None = None,
     also: Iterable[str] = (),
     doubts: bool = True,
 ) -> MarkedBook:
@@ -166,13 +177,16 @@ def mark_book(
 
     `vol_time` is the clock of the stated implied volatilities; None is trading time, with a warning
     where it matters. The model's tickers in `also` are simulated though not held, so that two books
-    can share their paths. Without `doubts`, no mark is judged by its effect on the VaR.
+    can share their paths. Without `doubts`, no mark is judged by its effect on the VaR. `currency`
+    is that of the figures, by default the book's.
     """
-    _require_markable(holdings, vol_time)
-    table, left_out, notes = matching.match_holdings(today, holdings, skip_unvalued)
-    matching.require_one_currency(table)
+    _require_markable(holdings, vol_time, currency)
+    chosen = (currency or "").upper()
+    table, left_out, notes = matching.match_holdings(today, holdings, skip_unvalued, chosen)
+    base = chosen or book_currency(today, holdings, table)
+    series = needed_series(today, table, base, holdings.rates if base == holdings.currency else {})
     is_cash = (table["kind"] == "cash").to_numpy()
-    held = {*table["ticker"][~is_cash], *also}
+    held = {*table["ticker"][~is_cash], *series.values(), *also}
     joint = today.joint.select(t for t in today.joint.market.tickers if t in held)
     market, stated = joint.market, stated_spots(table)
     asset = np.where(is_cash, -1, pd.Index(market.tickers).get_indexer(table["ticker"]))
@@ -192,7 +206,10 @@ def mark_book(
 
     joint = replace(joint, market=with_implied_jumps(market, options[sources != "model"]))
     units = (table["quantity"] * table["multiplier"]).to_numpy(float)
-    book = MarkedBook(today, holdings, joint, table, asset, units, options, places, left_out, [])
+    exchange = exchange_of(today, table, base, series, market.tickers)
+    book = MarkedBook(
+        today, holdings, joint, table, asset, units, exchange, options, places, left_out, []
+    )
     book = _valued(book, sources)
     effects = Effects(book) if doubts and len(rows) else None
     notes += price_notes(book, stated, effects)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.book import terms
-from mhngarch.book.terms import book_currency, stated_spots
 from mhngarch.book.today import Today
 from mhngarch.data.tickers import may_be_listed
 from mhngarch.errors import InputError
@@ -15,11 +14,7 @@ from mhngarch.positions.record import ADJUSTED, OPTION_KINDS, Holdings
 from mhngarch.quotes.roots import NUMBERED_ROOT, root_of
 from mhngarch.quotes.symbols import is_volatility_index
 
-__all__ = ["book_currency", "stated_spots"]
-
 _LONGEST_YEARS = 30
-# A file's stock price this far from the model's close is worth a caution, and a serious warning.
-_ANOTHER_HOUR, _ANOTHER_PRICE = 0.005, 0.05
 # A price or a strike this many times below an index's level belongs to another security.
 _ANOTHER_SECURITY = 10
 
@@ -149,12 +144,12 @@ def _require_multipliers(today: Today, holdings: Holdings, kept: pd.DataFrame) -
 
 
 def match_holdings(
-    today: Today, holdings: Holdings, skip_unvalued: bool
+    today: Today, holdings: Holdings, skip_unvalued: bool, currency: str = ""
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
     """The holdings that can be valued; the others; and warnings about both.
 
     The first have the model's tickers and units of price. Each has a currency if any has, and each
-    option its exercise, settlement and delivery.
+    option its exercise, settlement and delivery. `currency` is the user's for the figures.
     """
     table = holdings.table.set_axis(holding_names(holdings.table))
     reasons = _obstacles(today, table)
@@ -164,43 +159,11 @@ def match_holdings(
     spelled = kept["ticker"]
     pairs = zip(spelled, kept["kind"], strict=True)
     kept = kept.assign(ticker=[t if kind == "cash" else today.ticker_of(t) for t, kind in pairs])
-    kept = terms.with_option_terms(today, terms.with_currencies(today, holdings, kept))
+    kept, currency_notes = terms.with_currencies(today, holdings, kept, currency)
+    kept, notes = terms.with_option_terms(today, kept), notes + currency_notes
     kept, unit_notes = terms.in_model_units(today, holdings, kept)
     names = holding_names(kept.assign(ticker=spelled.mask(kept["kind"] == "cash", kept["ticker"])))
     return kept.set_axis(names), left_out[["quantity", "value", "reason"]], notes + unit_notes
-
-
-def require_one_currency(table: pd.DataFrame) -> None:
-    """Refuse a matched table that has several currencies."""
-    if len(codes := sorted(set(table["currency"]))) > 1:
-        raise InputError(
-            f"The book has positions in several currencies: {listing(codes)}. Fit the model to "
-            "prices that are converted to one and set `converted=True` (--converted)."
-        )
-
-
-def split_unvalued(
-    today: Today, table: pd.DataFrame, skip_unvalued: bool
-) -> tuple[pd.DataFrame, pd.DataFrame, list[Note]]:
-    """`match_holdings` for a table in one currency."""
-    matched = match_holdings(today, Holdings(table), skip_unvalued)
-    require_one_currency(matched[0])
-    return matched
-
-
-def price_notes(today: Today, stated: pd.Series) -> list[Note]:
-    """Warn of stock prices `stated` in the book that disagree with the model's last closes."""
-    notes, closes = [], today.spots(stated.index.tolist())
-    for (ticker, price), close in zip(stated.items(), closes, strict=True):
-        if (gap := abs(np.log(price / close))) > _ANOTHER_HOUR:
-            message = (
-                f"The book prices {ticker} at {price:,.6g}, but the model's last close is "
-                f"{close:,.6g} ({price / close - 1:+.1%}). The model's is used."
-            )
-            if far := gap > _ANOTHER_PRICE:
-                message += " Check the dates, the currency, and for a split."
-            notes.append(Note("book_price" if far else "other_price", str(ticker), message))
-    return notes
 
 
 def date_notes(today: Today, holdings: Holdings) -> list[Note]:

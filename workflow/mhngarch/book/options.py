@@ -139,19 +139,25 @@ class Options:
         return np.exp(root.x)[:, None]
 
     def value_and_greeks(self) -> Floats:
-        """Columns of today's value, delta, gamma and vega, in money a share.
+        """Columns of today's value, delta, gamma, vega and theta, in money a share.
 
         Delta is the amount of the underlying that has the same exposure, at a fixed implied
         volatility. Gamma is its change for a rise of 1% in the spot, and vega is the gain from one
-        point of implied volatility. An option that expires today has none of them.
+        point of implied volatility. Theta is the gain as one trading day passes and nothing moves
+        but for a dividend. An option that expires today has none of them.
         """
         step = _SPOT_STEP * np.clip(self.volatility * np.sqrt(self.years), 1e-3, 1)
         spots = self.spot * (1 + step * [0, 1, -1, 0, 0])
         volatilities = self.volatility * (1 + _VOLATILITY_STEP * np.array([0, 0, 0, 1, -1]))
         value, up, down, wider, narrower = np.hsplit(self.value(spots, volatilities), 5)
+        paid = np.zeros_like(self.spot)
+        for asset, own in self.dividends.items():
+            paid[self.asset == asset] = own.paid_within(1)
+        tomorrow = replace(self.later(1), days=np.maximum(self.days - 1, 0))
         greeks = [
             (up - down) / (2 * step),
             (up - 2 * value + down) / step**2 / 100,
             (wider - narrower) / (2 * _VOLATILITY_STEP * self.volatility) / 100,
+            tomorrow.value(self.spot - paid, self.volatility) - value,
         ]
         return np.hstack([value, np.hstack(greeks) * (self.days > 0)])

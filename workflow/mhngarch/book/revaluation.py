@@ -1,4 +1,4 @@
-"""Every holding's gain in every scenario.
+"""Every holding's gain in every scenario, valued in its own currency and then converted.
 
 A return includes any dividend: the shareholder gains it, and the options see the price without it.
 """
@@ -82,7 +82,9 @@ class Revaluation:
         for rows, own, shares in self.settling:
             money, alive = delivery.settled(own, self.units[rows], shares, moves, self.elapsed)
             values[rows] = money + alive * values[rows]
-        values -= worth
+        if book.exchange.series:
+            values *= book.exchange.rate[:, None] * book.exchange.growth(moves.levels[-1])
+        values -= worth * book.exchange.rate[:, None]
         return values
 
     def gains(self, moves: Moves, rng: np.random.Generator | None = None) -> Floats:

@@ -4,9 +4,16 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.book.today import Today
-from mhngarch.output.notes import Note
-from mhngarch.positions.record import HUNDREDTHS, OPTION_KINDS, Holdings
-from mhngarch.quotes.roots import INDIA, INDIA_ALL_EUROPEAN, Root, root_of, usual_settlement
+from mhngarch.output.notes import Note, listing
+from mhngarch.positions.record import OPTION_KINDS, Holdings
+from mhngarch.quotes.roots import (
+    HUNDREDTHS,
+    INDIA,
+    INDIA_ALL_EUROPEAN,
+    Root,
+    root_of,
+    usual_settlement,
+)
 
 # The model's close over the book's price or strike, where one is in pence and one in pounds.
 _ABOUT_A_HUNDRED = (20, 500)
@@ -40,18 +47,30 @@ def book_currency(today: Today, holdings: Holdings, table: pd.DataFrame) -> str:
     return home_market(today).currency or held[0]
 
 
-def with_currencies(today: Today, holdings: Holdings, table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a currency in each row: the file's, its market's, or else the book's."""
+def with_currencies(
+    today: Today, holdings: Holdings, table: pd.DataFrame, chosen: str = ""
+) -> tuple[pd.DataFrame, list[Note]]:
+    """The table with a currency in each row: the file's, its market's, or else the book's.
+
+    Where only the cash names one, a warning says that the securities are taken to share it.
+    """
     is_cash, currency = table["kind"] == "cash", table["currency"]
     if not holdings.converted:
         home = home_market(today).currency
         usual = [root_of(ticker).currency or home for ticker in table["ticker"]]
         currency = currency.where(is_cash | (currency != ""), usual)
-    book = book_currency(today, holdings, table.assign(currency=currency))
-    currency = currency.where(currency != "", book)
-    return table.assign(
-        currency=currency, ticker=table["ticker"].mask(is_cash & bool(book), currency)
+    book = holdings.currency or chosen
+    book = book or book_currency(today, holdings, table.assign(currency=currency))
+    unsaid = table["ticker"][~is_cash & (currency == "")].unique().tolist()
+    is_guess = unsaid and book and not (holdings.currency or chosen or holdings.converted)
+    message = (
+        f"Nothing says in which currency {listing(unsaid)} trade, so they are taken to be in "
+        f"{book}. To settle it, give the book a column `currency`, or set `currency` (--currency)."
     )
+    currency = currency.where(currency != "", book)
+    named = table["ticker"].mask(is_cash & bool(book), currency)
+    notes = [Note("guessed_currency", "", message)] if is_guess else []
+    return table.assign(currency=currency, ticker=named), notes
 
 
 def with_option_terms(today: Today, table: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _CONFIG_FLAGS = (
     *("prices", "index", "tickers", "exclude", "start", "end", "name", "out"),
     *("date_order", "decimal", "encoding", "price_column"),
     *("earnings", "days_per_year", "quotes", "quote_date", "quote_ticker", "exchange"),
-    *("quote_columns", "dividends", "positions"),
+    *("quote_columns", "dividends", "positions", "position_columns"),
 )
 _SECONDS_TO_STOP = 5
 _EPILOG = """\
@@ -54,6 +54,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--earnings", metavar="FILE", help="earnings dates: ticker, date and, if known, timing")
     add("--dividends", nargs="+", action="extend", metavar="FILE", help="ticker, ex-date, amount")
     add("--positions", metavar="FILE", help="the positions that you hold, for their risk")
+    add("--position-columns", metavar="side=B/S,...", help="which of their columns is which")
     add("--out", metavar="DIR", help="the output folder (default: results/NAME)")
     add("--name", help="the data set's name on every output (default: the first file's)")
     add("--days-per-year", metavar="N", help="trading days in a year (default: 252)")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ from mhngarch.cli import console
 from mhngarch.cli.next_day import breach_lines, next_day_lines
 from mhngarch.cli.prices import add_reading_flags
 from mhngarch.errors import DataWarning, InputError
-from mhngarch.output.files import locked, require_inputs_kept, require_writable
+from mhngarch.output.files import atomic_path, locked, require_inputs_kept, require_writable
 from mhngarch.output.notes import counted, warn
 from mhngarch.output.text import terminal_text
 
@@ -99,9 +99,12 @@ def _update(arguments: argparse.Namespace, target: Path) -> int:
     if not console.report_warnings(caught, arguments.strict):
         return console.STRICT_EXIT
     console.show(lines)
-    if today:
-        write_table(today, updated._today.assign(as_of=updated.prices.index[-1]), target.stem)
-    updated.save(target)
+    # The table is written first, but takes its place only once the model is saved.
+    with atomic_path(today) if today else nullcontext() as scratch:
+        if scratch:
+            table = updated._today.assign(as_of=updated.prices.index[-1])
+            write_table(scratch, table, target.stem)
+        updated.save(target)
     saved = terminal_text(str(target))
     with suppress(OSError):  # The exit code must say that it was saved, even to a full log.
         print(f"Added {counted(len(added), 'day')}, and saved {saved}.", file=sys.stderr)

@@ -27,7 +27,7 @@ from mhngarch.sheets.suffixes import is_table
 from mhngarch.sheets.table import Table
 from mhngarch.sheets.vocabulary import word_key
 
-COLUMNS = ["ticker", "date", "days", "amount"]
+COLUMNS = ["ticker", "date", "days", "amount", "currency", "special"]
 FIELDS = Fields(
     "dividends",
     {
@@ -51,10 +51,12 @@ FIELDS = Fields(
             required=True,
         ),
         "type": Field("dividendtype distributiontype type eventtype event action"),
+        "currency": Field("currency ccy dividendcurrency curr währung devise divisa valuta"),
     },
     option="`columns` of `mhngarch.read_dividends`",
 )
 _NOT_CASH = re.compile(r"split|stock|scrip|spin|rights|bonus|cancel|omitted|earning", re.IGNORECASE)
+_SPECIAL = re.compile(r"special|extra|sonder|exception|one.?(off|time)|^sc$", re.IGNORECASE)
 _NOT_MONEY = re.compile(r"%|percent|\bcents?\b|\bcps\b|¢", re.IGNORECASE)
 _EXPECTED = "Dividends have the columns ticker, date (the ex-date) and amount (cash a share)."
 _UNDATED = (
@@ -68,7 +70,8 @@ class Dividends:
     """Cash dividends as they were read, with notes on the reading.
 
     `table` has one row a dividend: ticker, date, days and amount, which is cash a share. A row has
-    either its ex-date or its trading `days` ahead. The ticker is empty if the source names none.
+    either its ex-date or its trading `days` ahead. The ticker and the currency are empty if
+    the source names none. `special` marks a dividend that the source calls so.
     """
 
     table: pd.DataFrame
@@ -102,7 +105,7 @@ def read_dividends(
         table = pd.concat(tables or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
         table = table.astype(
             {"ticker": "str", "date": "datetime64[s]", "days": float, "amount": float}
-        )
+        ).astype({"currency": "str", "special": bool})
         table["ticker"] = one_spelling(table["ticker"])
         return Dividends(_one_row_a_day(table, notes), tuple(notes))
 
@@ -197,12 +200,16 @@ def _paid(table: Table, source: Source) -> pd.DataFrame:
     rows = pd.DataFrame({"date": table.days(["date"])["date"]})
     days = pd.to_numeric(table.text("days"), errors="coerce")
     rows["days"] = days.where(rows["date"].isna() & (days % 1 == 0))
+    rows["special"] = [bool(_SPECIAL.search(own)) for own in table.strings("type")]
+    rows["currency"] = [own.replace("GBp", "GBX").upper() for own in table.strings("currency")]
     names = [from_csv_text(name).rstrip(".") for name in table.strings("ticker")]
     # In a workbook of several sheets, each may be named for its stock.
     title = sheet.title if sheet.title.isupper() else ""
     owners = names if any(names) else source.ticker if sheet.source == source.name else title
-    # In a table of prices or of many tickers, a blank says that nothing was paid that day.
+    # In a table of prices, of many tickers or of every day, a blank says that nothing was paid.
     may_be_blank = len(amounts) > 1 or any(word_key(name) in words.CLOSE for name in table.header)
+    gaps = rows["date"].drop_duplicates().sort_values().diff()
+    may_be_blank |= gaps.median() == pd.Timedelta(days=1)
     tables = []
     for at, amount in table.numbers(list(amounts)).items():
         if _NOT_MONEY.search(table.header[at]):
@@ -240,9 +247,9 @@ def _check(rows: pd.DataFrame, table: Table) -> None:
 def _one_row_a_day(table: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """Merge the dividends of one ticker and day, and add warnings of that to `notes`.
 
-    A repeated row counts once. Different amounts, such as a regular and a special one, add up.
+    A repeated row counts once. Different amounts add up, unless one is marked special.
     """
-    keys, distinct = COLUMNS[:3], table.drop_duplicates()
+    keys, distinct = [name for name in COLUMNS if name != "amount"], table.drop_duplicates()
     for rows, fate in (
         (table[table.duplicated()], "listed twice, and counted once"),
         (distinct[distinct.duplicated(keys)], "added to another with the same ex-date"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -28,6 +29,8 @@ def _cell(sheet: Any, value: Any) -> WriteOnlyCell:
         cell = WriteOnlyCell(sheet, value.date())
     elif pd.isna(value):
         cell = WriteOnlyCell(sheet)
+    elif isinstance(value, bool | np.bool_):
+        cell = WriteOnlyCell(sheet, bool(value))
     else:
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = (

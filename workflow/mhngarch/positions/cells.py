@@ -4,13 +4,28 @@ import re
 from collections.abc import Iterator
 
 from mhngarch.arrays import Floats
-from mhngarch.positions.columns import CURRENCIES, FIELDS, NUMBERS, header_currency
-from mhngarch.positions.record import HUNDREDTHS, Row
-from mhngarch.positions.securities import is_cash_label, is_section_name, is_ticker, is_total_label
+from mhngarch.output.notes import Note
+from mhngarch.positions.columns import (
+    CURRENCIES,
+    FIELDS,
+    NUMBERS,
+    header_currency,
+    is_purchase_header,
+)
+from mhngarch.positions.record import Row
+from mhngarch.positions.securities import (
+    CURRENCY_NAMES,
+    is_cash_label,
+    is_section_name,
+    is_ticker,
+    is_total_label,
+)
 from mhngarch.positions.tables import Section
+from mhngarch.quotes.roots import HUNDREDTHS
 from mhngarch.sheets.dates import parse_dates
 from mhngarch.sheets.numbers import NumberColumn, bare_numbers, is_number, parse_numbers
 from mhngarch.sheets.sheet import text_column
+from mhngarch.sheets.vocabulary import word_key
 
 _DASHES = {"-", "--", "---", "\N{EM DASH}", "\N{EN DASH}"}
 _BLANK = _DASHES | {"N/A", "n/a", "nan", "None", "<NA>", "NaT"}
@@ -24,7 +39,7 @@ _PENCE = re.compile(r"pence|\bGB[Xp]\b|\(p\)")
 def currency_in(text: str) -> str:
     """The code of the currency that `text` names, if any. A bare dollar sign stays "$"."""
     found = _CURRENCY.search(text)
-    return _SIGNS.get(found[0], found[0]) if found else ""
+    return _SIGNS.get(found[0], found[0]) if found else CURRENCY_NAMES.get(word_key(text), "")
 
 
 def read_rows(table: Section) -> list[Row]:
@@ -59,12 +74,14 @@ def _rows_with_data(table: Section) -> Iterator[Row]:
     """Yield the rows that are holdings, cash or totals, with their cells still as text."""
     columns = table.columns
     width = max(*columns.values(), *(i for i, cell in enumerate(table.header) if cell)) + 1
+    purchase = [at for at, title in enumerate(table.header) if is_purchase_header(title)]
     for number, line in table.lines.items():
+        line = _realigned(line, columns)
         cells = {m: line[i] for m, i in columns.items() if line[i] and line[i] not in _BLANK}
         if "ticker" not in columns:
             name = cells.get("name", "")
             cells["ticker"] = cells.get("underlying") or (name if is_ticker(name) else "")
-        row = Row(table.sheet.place(number), cells, priced_table="value" in columns)
+        row = Row(table.sheet.place(number), cells, number, priced_table="value" in columns)
         row.read_before = columns.keys() >= {"reason", "currency"}
         symbol = row.text("ticker")
         figures = [m for m in ("quantity", "value", "base_value") if is_number(row.text(m))]
@@ -93,12 +110,32 @@ def _rows_with_data(table: Section) -> Iterator[Row]:
             row.cells["value"] = amounts[0]
         elif not figures and not _names_a_security(row, line, table, number):
             continue
+        elif _is_watched(row, [line[at] for at in purchase]):
+            message = (
+                f"{row.place}: {row.label} has no quantity and no purchase, so it is left out."
+            )
+            table.notes.append(Note("watched_position", "", message))
+            continue
         elif any(line[width:]) and not is_cash_label(symbol):
             raise row.error(
                 f"{row.label} has more cells than the header. Put quotation marks "
                 "around numbers and names that contain the separator."
             )
         yield row
+
+
+def _realigned(line: list[str], columns: dict[str, int]) -> list[str]:
+    """A statement's line of cash may lack its description, which moves its cells to the left."""
+    name, symbol = columns.get("name"), line[columns.get("ticker", 0)]
+    if name and is_cash_label(symbol) and is_number(line[name]) and not line[-1]:
+        return [*line[:name], "", *line[name:-1]]
+    return line
+
+
+def _is_watched(row: Row, purchase: list[str]) -> bool:
+    """Whether a row has a quote, but nothing in the several columns that describe a purchase."""
+    is_quote = row.text("price") and not (row.text("quantity") or row.text("value"))
+    return bool(is_quote) and len(purchase) > 1 and sum(map(bool, purchase)) < len(purchase) - 1
 
 
 def _names_a_security(row: Row, line: list[str], table: Section, number: int) -> bool:

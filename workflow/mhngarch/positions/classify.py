@@ -13,11 +13,13 @@ from mhngarch.positions.securities import Contract, type_named
 from mhngarch.quotes.columns import CHOICES, choices_by_word
 from mhngarch.quotes.roots import NUMBERED_ROOT, US_MULTIPLIER, usual_multiplier
 from mhngarch.sheets.dates import is_date, is_serial
+from mhngarch.sheets.vocabulary import word_key
 
 NO_TICKER = "a security without a ticker"
 # Other codes, such as NOK, are tickers too.
 _PLAIN_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD")
-_SIDES = {"long": 1, "l": 1, "buy": 1, "short": -1, "s": -1, "sell": -1}
+_SIDES = dict.fromkeys(("long", "l", "buy", "b", "bought", "1", "+1"), 1)
+_SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "-1"), -1)
 _MOST_VOLATILITY = 10
 _DELIVERIES = {"cash": "cash", "shares": "shares", "physical": "shares"}
 # Only India writes CE and PE, and only crypto exchanges BTC-19APR24-37500-C. Both are European.
@@ -38,7 +40,7 @@ def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
             _identify(row, contracts)
             if row.in_hundredths:
                 _to_whole_units(row)
-            if row.quantity == 0 and (isnan(row.value) or not row.value):
+            if 0 in (row.quantity, row.value) and not (abs(row.quantity) > 0 or abs(row.value) > 0):
                 continue
             if row.kind == "stock" and row.text("kind") and not type_named(row.text("kind")):
                 message = f"{row.place}: {row.label} is a {row.text('kind')!r}, taken for a stock."
@@ -166,6 +168,11 @@ def _is_cash(row: Row) -> bool:
     symbol, name, kind = row.text("ticker"), row.text("name"), type_named(row.text("kind"))
     if kind == "cash" and symbol.upper() in CURRENCIES.split():
         return True
+    # A fund prices its cash and collateral at 100, as it would a bond.
+    if kind == "cash" and _is_at_par(row):
+        return True
+    if not symbol and word_key(name) in securities.CURRENCY_NAMES:
+        return True
     if not isnan(row.price) and row.price != 1:
         return False
     if symbol.upper() in _PLAIN_CURRENCIES or kind == "cash":
@@ -180,12 +187,17 @@ def _is_cash(row: Row) -> bool:
     return by_name and isnan(row.quantity) and row.value != 0 and not isnan(row.value)
 
 
+def _is_at_par(row: Row) -> bool:
+    """Whether the quantity is the value, rounded to a whole unit."""
+    return abs(row.quantity - row.value) < 1
+
+
 def _as_cash(row: Row) -> None:
     """Make the row a cash balance, whose quantity is its amount at a price of 1."""
     symbol = row.text("ticker")
     named = currency_in(symbol.upper() if len(symbol) == 3 else symbol or row.text("name"))
     is_amount = symbol.upper() == named and not isnan(row.quantity)
-    if is_amount or isnan(row.value):
+    if (is_amount and not _is_at_par(row)) or isnan(row.value):
         row.value = row.quantity
     if isnan(row.value):
         raise row.error(f"{row.label} has no amount. Enter it, or delete the row.")

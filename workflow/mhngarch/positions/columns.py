@@ -10,9 +10,9 @@ from mhngarch.sheets.vocabulary import word_key
 
 _FIELDS = {
     "ticker": Field(
-        "ticker symbol tickersymbol stocksymbol tradingsymbol tickers symbols símbolo symbole "
-        "symbool symbolcusip symbolisin symboolisin símboloisin tickerisin financialinstrument "
-        "instrument securityid stockcode code security 代码",
+        "holdingticker ticker symbol tickersymbol stocksymbol tradingsymbol tickers symbols "
+        "símbolo symbole symbool symbolcusip symbolisin symboolisin símboloisin tickerisin "
+        "financialinstrument instrument securityid stockcode code security 代码",
         required=True,
         unless=("name", "identifier", "underlying", "contract"),
     ),
@@ -26,8 +26,8 @@ _FIELDS = {
     "quantity": Field(
         "quantity qty shares position pos units contracts unitsheld sharesheld numberofshares "
         "noofshares quantityheld netquantity netqty openquantity positionsize quantityavailable "
-        "aantal anzahl stück stückzahl menge quantité cantidad quantità quantidade antal "
-        "持有数量 数量",
+        "sharesparvalue aantal anzahl stück stückzahl menge quantité cantidad quantità quantidade "
+        "antal 持有数量 数量",
         "number",
         required=True,
     ),
@@ -35,6 +35,8 @@ _FIELDS = {
         "markprice mark marketprice closeprice closingprice lastprice currentprice price "
         "shareprice last ltp close closing slotkoers kurs cours precio prezzo 现价",
         "number",
+        # Interactive Brokers puts a C before a price that is the last close.
+        trim=lambda cell: re.sub(r"^C(?=\d)", "", cell),
     ),
     "value": Field(
         "marketvalue mktval mktvalue currentvalue curval positionvalue markvalue endingvalue "
@@ -46,7 +48,7 @@ _FIELDS = {
     # Some brokers put the account's type here, where "Cash" does not make a holding cash.
     "type": Field("type"),
     "right": Field("putcall callput right optiontype cp"),
-    "side": Field("side longshort direction positiondirection ls"),
+    "side": Field("side longshort direction positiondirection ls buysell bs action"),
     "strike": Field("strike strikeprice exerciseprice", "number"),
     "expiry": Field("expiry expiration expirationdate expirydate expdate exp maturity"),
     "multiplier": Field("multiplier mult contractsize contractmultiplier", "number"),
@@ -57,11 +59,11 @@ _FIELDS = {
     "exercise": Field("exercise exercisestyle"),
     "settlement": Field("settlement"),
     "delivery": Field("delivery"),
-    "group": Field("group"),
+    "group": Field("group sector gicssector"),
     "reason": Field("reason"),
     "currency": Field(
         "currency currencyprimary ccy marketpricecurrency pricecurrency valuta währung devise "
-        "divisa"
+        "divisa localcurrency"
     ),
     "rate": Field("fxratetobase fxrate exchangerate", "number"),
     "detail": Field("levelofdetail datadiscriminator"),
@@ -76,9 +78,13 @@ _CURRENCY_IN_HEADER = re.compile(rf"(?:\b(?:in|en) |[( _])({CURRENCIES.replace('
 # A table with one of these lists trades or dividends. Lots may have the second kind too.
 _TRADES = re.compile(
     "transaction(type|code|date)|transcode|action|activity(type|date)|exectime|datetime|buysell"
-    "|ordertype|orderid|proceeds|netamount|paydate"
+    "|ordertype|orderid|proceeds|netamount|paydate|timeplaced|poseffect"
 )
 _TRADES_OR_LOTS = re.compile("tradedate|settle(ment)?date|commissions?")
+_PURCHASE = re.compile(
+    "purchas|acqui|open|entry|entered|bought|buy|trade(date|price)|settle|lot|added|since"
+    "|holdingperiod|kauf|achat|compra|koop"
+)
 _OTHER_HEADERS = re.compile(
     "(client)?account.*|.*date|time|amount|balance|field(name|value)|total.*|endingcash|pl.*"
 )
@@ -116,6 +122,8 @@ def find_columns(
     # An amount could be money, so it counts as a quantity only where a value can confirm that.
     if "amount" in keys and "price" in found and values:
         found.setdefault("quantity", keys.index("amount"))
+    if "holding" in keys and keys.index("holding") not in found.values():
+        found.setdefault("quantity", keys.index("holding"))
     if "quantity" in found and not found.keys() & {"ticker", "name", "underlying"} and not keys[0]:
         found["ticker"] = 0  # A DataFrame's index.
     return found
@@ -143,6 +151,11 @@ def lists_trades(header: Sequence[str], *, or_lots: bool = False) -> bool:
     """Whether a header is that of trades. `or_lots` also counts words that lots may have."""
     keys = [_key(cell) for cell in header]
     return any(_TRADES.fullmatch(k) or (or_lots and _TRADES_OR_LOTS.fullmatch(k)) for k in keys)
+
+
+def is_purchase_header(header: str) -> bool:
+    """Whether a header is that of the day or the price at which a lot was bought."""
+    return bool(_PURCHASE.search(_key(header)))
 
 
 def is_account_header(header: str) -> bool:

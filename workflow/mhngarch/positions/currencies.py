@@ -42,7 +42,7 @@ def to_one_currency(rows: list[Row], base: str) -> tuple[str, list[Note]]:
     counts = Counter(row.currency for row in rows if row.currency)
     if len(counts) < 2:
         return next(iter(counts), base), []
-    rates = {row.currency: rate for row in rows if (rate := _rate(row)) > 0}
+    rates = stated_rates(rows)
     at_par = [code for code, rate in rates.items() if rate == 1]
     base = base or next(iter(at_par), counts.most_common(1)[0][0])
     for row in rows:
@@ -58,6 +58,11 @@ def to_one_currency(rows: list[Row], base: str) -> tuple[str, list[Note]]:
             f" The file has no rate for {listing(unknown)}, so its prices in that are unused."
         )
     return base, [Note("currencies", "", message + " Currency risk is only that in the prices.")]
+
+
+def stated_rates(rows: list[Row]) -> dict[str, float]:
+    """The file's own rate to the account's currency, for each currency that has one."""
+    return {row.currency: rate for row in rows if (rate := _rate(row)) > 0}
 
 
 def _rate(row: Row) -> float:

@@ -18,16 +18,15 @@ from mhngarch.positions import statement
 from mhngarch.positions.cells import read_rows
 from mhngarch.positions.classify import NO_TICKER, classify
 from mhngarch.positions.columns import FIELDS, is_positions_header
-from mhngarch.positions.currencies import settle_currencies, to_one_currency
+from mhngarch.positions.currencies import settle_currencies, stated_rates, to_one_currency
 from mhngarch.positions.reconcile import check_totals, check_value
-from mhngarch.positions.record import COLUMNS, UNNAMED_CASH, Holdings, Row
+from mhngarch.positions.record import COLUMNS, TEXT_COLUMNS, UNNAMED_CASH, Holdings, Row
 from mhngarch.positions.tables import Section, position_tables, split_tables
+from mhngarch.positions.unknown_columns import require_understood
 from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.read import Source, read_table
 from mhngarch.sheets.sheet import Sheet
 
-_TEXT = ("ticker", "kind", "exercise", "settlement", "group", "reason", "delivery", "currency")
-_KEY = (*_TEXT, "strike", "expiry", "multiplier")
 _AUTOMATIC = ReadOptions()
 
 
@@ -37,11 +36,13 @@ def read_holdings(
     converted: bool = False,
     options: ReadOptions = _AUTOMATIC,
     columns: object = None,
+    trades: bool = False,
 ) -> Holdings:
     """Read positions, check them against the stated values and totals, and sum lots and accounts.
 
     What cannot be valued has the kind "other" and a reason. Each row keeps its currency, unless
     `converted` says that the model's prices are in one. No result or message has an account number.
+    `trades` says that the rows are trades to try, with a sign or a side.
     """
     stored = source.attrs if isinstance(source, pd.DataFrame) else {}
     if isinstance(source, pd.DataFrame):
@@ -55,7 +56,7 @@ def read_holdings(
     tables, notes = cast(list[Section], reading.tables), reading.notes
     accounts = statement.account_numbers(tables)
     try:
-        holdings = _holdings(tables, name, converted, options, accounts)
+        holdings = _holdings(tables, name, converted, trades, accounts)
     except InputError as error:
         raise InputError(_hidden(str(error), accounts)) from None
     notes += [replace(note, message=_hidden(note.message, accounts)) for note in holdings.notes]
@@ -69,6 +70,7 @@ def read_holdings(
         possible_dates=possible,
         converted=converted or stored.get("converted", False),
         in_hundredths=holdings.in_hundredths or tuple(stored.get("in_hundredths", ())),
+        columns=stored.get("columns", holdings.columns),
     )
 
 
@@ -86,16 +88,19 @@ def _hidden(text: str, accounts: list[str]) -> str:
 
 
 def _holdings(
-    tables: list[Section], name: str, converted: bool, options: ReadOptions, accounts: list[str]
+    tables: list[Section], name: str, converted: bool, trades: bool, accounts: list[str]
 ) -> Holdings:
     """Read and check the tables' holdings. The caller hides account numbers in the messages."""
-    chosen, notes = position_tables(tables, name)
-    lines = [read_rows(table) for table in chosen]
+    chosen, notes = position_tables(tables, name, trades)
+    lines, options = [read_rows(table) for table in chosen], tables[0].options
+    notes += [note for table in chosen for note in table.notes]
     if not any(row.kind != "total" for rows in lines for row in rows):
         raise InputError(f"{name} has a header but no positions. Export it again, or add rows.")
     by_table = [classify(rows, options.date_order, notes) for rows in lines]
     rows = [row for own in by_table for row in own if row.kind != "total"]
     _require_tickers(rows, name)
+    for table, own in zip(chosen, by_table, strict=True):
+        require_understood(table, own)
     notes += [note for row in rows for note in check_value(row)]
     check_totals(by_table)
     _refuse_repeated_tables(chosen, by_table)
@@ -132,7 +137,15 @@ def _holdings(
         possible,
         in_hundredths=tuple({row.ticker: None for row in rows if row.in_hundredths}),
         taken_for_us=tuple({row.ticker: None for row in rows if row.multiplier_is_assumed}),
+        columns={_hidden(title, accounts): name for title, name in _meanings(chosen).items()},
+        rates=stated_rates(rows),
     )
+
+
+def _meanings(tables: list[Section]) -> dict[str, str]:
+    """The field that each header gave, or "" for a column that was ignored."""
+    ignored = {table.title(at): "" for table in tables for at in table.ignored()}
+    return {title: name for t in tables for name, title in t.understood().items()} | ignored
 
 
 def _require_tickers(rows: list[Row], name: str) -> None:
@@ -148,12 +161,6 @@ def _require_tickers(rows: list[Row], name: str) -> None:
         )
 
 
-def _key(row: Row) -> tuple[object, ...]:
-    """What the lots of one holding have in common. NaN becomes None, which equals itself."""
-    values = (getattr(row, column) for column in _KEY)
-    return tuple(None if value != value else value for value in values)
-
-
 def _refuse_repeated_tables(tables: list[Section], by_table: list[list[Row]]) -> None:
     """Refuse a holding that is in two tables with different headers.
 
@@ -165,7 +172,7 @@ def _refuse_repeated_tables(tables: list[Section], by_table: list[list[Row]]) ->
     seen: dict[tuple[object, ...], tuple[list[str], Row]] = {}
     for table, rows in zip(tables, by_table, strict=True):
         for row in (row for row in rows if row.kind not in ("total", "cash")):
-            header, first = seen.setdefault(_key(row), (table.header, row))
+            header, first = seen.setdefault(row.contract, (table.header, row))
             if header != table.header and not table.name:
                 raise row.error(
                     f"{row.label} is also in a table with other columns, at "
@@ -175,8 +182,9 @@ def _refuse_repeated_tables(tables: list[Section], by_table: list[list[Row]]) ->
 
 def _summed(rows: list[Row]) -> pd.DataFrame:
     """The table of holdings, in the file's order: lots are summed, and zero sums left out."""
-    holdings = [holding for own in grouped(rows, _key).values() if (holding := _sum(own))]
-    types = dict.fromkeys(_TEXT, object) | {"expiry": "datetime64[us]"}
+    lots = grouped(rows, lambda row: row.contract)
+    holdings = [holding for own in lots.values() if (holding := _sum(own))]
+    types = dict.fromkeys(TEXT_COLUMNS, object) | {"expiry": "datetime64[us]"}
     columns = {
         column: np.array([getattr(row, column) for row in holdings], types.get(column, float))
         for column in COLUMNS

@@ -1,7 +1,7 @@
 """Check the reading of a table against the values and totals that it states."""
 
 from collections.abc import Iterator
-from math import isnan
+from math import isnan, nan
 
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note
@@ -25,6 +25,8 @@ def check_value(row: Row) -> list[Note]:
             f"{row.label} has a negative value but a positive quantity. "
             "Give a short position a negative quantity."
         )
+    if row.price == 0 and abs(row.value) > 0:
+        row.price = nan  # Nothing has traded today, and the value has the mark.
     is_option, was_stated = row.kind != "stock", not isnan(row.multiplier)
     if not was_stated:
         row.multiplier = row.usual_multiplier

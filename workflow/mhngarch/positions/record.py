@@ -17,8 +17,9 @@ COLUMNS = (
     *("implied_vol", "underlying_price", "exercise", "settlement", "group", "reason"),
     *("delivery", "currency"),
 )
-# Some markets quote in hundredths of their currency, which have a code of their own.
-HUNDREDTHS = {"GBP": "GBX", "ZAR": "ZAC", "ILS": "ILA"}
+TEXT_COLUMNS = (
+    *("ticker", "kind", "exercise", "settlement", "group", "reason", "delivery", "currency"),
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Holdings:
 
     `in_hundredths` has the tickers that the file prices in pence or the like, and `taken_for_us`
     those whose options have a multiplier of 100 only because nothing places them abroad.
+    `columns` has the field that each header gave, or "" if it was ignored, and `rates` the file's
+    own exchange rates to its currency.
     """
 
     table: pd.DataFrame
@@ -42,6 +45,8 @@ class Holdings:
     converted: bool = False
     in_hundredths: tuple[str, ...] = ()
     taken_for_us: tuple[str, ...] = ()
+    columns: dict[str, str] = field(default_factory=dict)
+    rates: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -55,6 +60,7 @@ class Row:
 
     place: str
     cells: dict[str, str]
+    line: int = 0
     ticker: str = ""
     kind: str = ""
     quantity: float = math.nan
@@ -87,6 +93,12 @@ class Row:
     def label(self) -> str:
         """What messages call the row."""
         return self.text("ticker") or self.text("name") or self.ticker or "the holding"
+
+    @property
+    def contract(self) -> tuple[object, ...]:
+        """What the lots of one holding have in common. NaN becomes None, which equals itself."""
+        values = (getattr(self, name) for name in (*TEXT_COLUMNS, "strike", "expiry", "multiplier"))
+        return tuple(None if value != value else value for value in values)
 
     def error(self, complaint: str) -> InputError:
         """A refusal that begins with the row's place in its file."""

@@ -34,6 +34,9 @@ _CASH = re.compile(
     r"|[a-z]+\*\*",
     re.IGNORECASE,
 )
+CURRENCY_NAMES = {"usdollar": "USD", "usdollars": "USD", "euro": "EUR", "japaneseyen": "JPY"}
+CURRENCY_NAMES |= {"poundsterling": "GBP", "britishpound": "GBP", "swissfranc": "CHF"}
+CURRENCY_NAMES |= {"canadiandollar": "CAD", "australiandollar": "AUD", "hongkongdollar": "HKD"}
 _TOTAL = re.compile(
     r"((account|positions?|portfolio|overall|grand|net) )?(sub-? ?)?"
     r"(totals?|totaal|totale|gesamt|summe)(\b(?![.-]).*)?",

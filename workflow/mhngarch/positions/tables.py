@@ -16,7 +16,7 @@ from mhngarch.positions.columns import (
     is_positions_header,
     lists_trades,
 )
-from mhngarch.sheets.fields import Fields
+from mhngarch.sheets.fields import IGNORE, Fields, named_positions
 from mhngarch.sheets.formats import text_rows
 from mhngarch.sheets.options import ReadOptions
 from mhngarch.sheets.sheet import Sheet
@@ -50,6 +50,18 @@ class Section(Table):
             found |= {"currency": found["value"], "value": found["value"] + 1}
         return found
 
+    @property
+    def dismissed(self) -> list[int]:
+        """The columns that the user has said to ignore."""
+        named = named_positions(self.header, self.names)
+        return [at for meaning, at in named.items() if meaning.startswith(IGNORE)]
+
+    def lists_trades(self, or_lots: bool = False) -> bool:
+        """Whether a column that the user has not named is one of trades."""
+        named = named_positions(self.header, self.names).values()
+        others = [cell for at, cell in enumerate(self.header) if at not in named]
+        return lists_trades(others, or_lots=or_lots)
+
 
 def split_tables(
     sheet: Sheet, fields: Fields, names: Mapping[str, str], options: ReadOptions
@@ -81,7 +93,7 @@ def split_tables(
             tables.append(section(number, words[1 - words.index("header")]))
         elif table.name and table.name in words[:2]:
             table.lines[number] = row  # It repeats the name of its section.
-        elif is_positions_header(row, names) or is_any_header(row):
+        elif name or is_positions_header(row, names) or is_any_header(row):
             tables.append(section(number, name))
             name = ""
         else:
@@ -91,10 +103,13 @@ def split_tables(
     return tables
 
 
-def position_tables(tables: list[Section], source: str) -> tuple[list[Section], list[Note]]:
+def position_tables(
+    tables: list[Section], source: str, trades: bool = False
+) -> tuple[list[Section], list[Note]]:
     """Choose the tables that list positions, and not trades, dividends and the like.
 
-    The notes are about other tables that might hold positions too.
+    With `trades` a list of trades will do. The notes are about other tables that might hold
+    positions too.
     """
     candidates = [table for table in tables if is_positions_header(table.header, table.names)]
     if not candidates:
@@ -103,19 +118,20 @@ def position_tables(tables: list[Section], source: str) -> tuple[list[Section], 
         table
         for table in candidates
         if _POSITIONS_SECTION.match(table.name)
-        or not (table.name or lists_trades(table.header, or_lots=True))
+        or not (table.name or table.lists_trades(or_lots=True))
     ]
-    chosen = chosen or [t for t in candidates if not (t.name or lists_trades(t.header))]
+    chosen = chosen or [t for t in candidates if not (t.name or t.lists_trades())]
+    chosen = chosen or (candidates if trades else [])
     if not chosen:
         raise InputError(
-            f"{source} lists trades or other activity, not positions. "
+            f"{source} lists trades, orders or other activity, not positions. "
             "Export the open positions instead."
         )
     unread = [
         table
         for table in tables
         if table.lines
-        and not (table.name or table in candidates or lists_trades(table.header, or_lots=True))
+        and not (table.name or table in candidates or table.lists_trades(or_lots=True))
         and table.columns.keys() >= {"ticker", "value"}
     ]
     message = "starts a table of securities with no column of quantities, which is left out."

@@ -9,18 +9,23 @@ from numpy.typing import ArrayLike
 from mhngarch.data.dividends import Dividends
 from mhngarch.data.tickers import nearest_ticker_hint, spellings_of
 from mhngarch.errors import InputError
-from mhngarch.output.notes import Note, counted
+from mhngarch.output.notes import Note, counted, listing
 from mhngarch.pricing.dividends import CashDividends
+from mhngarch.quotes.roots import HUNDREDTHS, root_of
 
 # A single dividend above this share of the spot is more often in cents than real.
 _LARGE = 0.15
 # A regular dividend is overdue once this many of its usual gaps have passed.
 _OVERDUE = 1.15
+# The OCC adjusts strikes for a special dividend of at least 12.50 a contract.
+_LEAST_ADJUSTED = 0.125
 
 
 def own_rows(dividends: Dividends, ticker: str) -> pd.DataFrame:
     """The dividends of a ticker under any of its spellings, and those that name none."""
     table = dividends.table
+    if "special" not in table:  # As version 0.4 pickled it.
+        table = table.assign(currency="", special=False)
     return table[table["ticker"].isin(["", *spellings_of(ticker, table["ticker"].unique())])]
 
 
@@ -40,6 +45,39 @@ def _size_notes(cash: CashDividends, ticker: str, spot: float, longest: int) -> 
         )
         return [Note("large_dividend", ticker, message)]
     return []
+
+
+def _currency_notes(rows: pd.DataFrame, ticker: str) -> list[Note]:
+    """Refuse dividends that cannot all be in the unit of the stock's price, or warn of a doubt."""
+    codes = sorted(set(rows["currency"]) - {"", "$"})
+    market = root_of(ticker).currency
+    remedy = "Give them all in the unit of the stock's price."
+    if len(codes) > 1:
+        raise InputError(f"{ticker}'s dividends are in {listing(codes)}. {remedy}")
+    if codes and market and codes[0] not in (market, HUNDREDTHS.get(market)):
+        raise InputError(
+            f"{ticker} trades in {market}, but its dividends are in {codes[0]}. {remedy}"
+        )
+    # A ticker that names no market is most often American, and London quotes most in pence.
+    if not codes or codes[0] == (HUNDREDTHS.get(market, market) or "USD"):
+        return []
+    message = (
+        f"{ticker}'s dividends are in {codes[0]}, and its price is taken to be. If not: {remedy}"
+    )
+    return [Note("dividend_currency", ticker, message)]
+
+
+def _without_specials(
+    rows: pd.DataFrame, days: np.ndarray, ticker: str
+) -> tuple[pd.DataFrame, np.ndarray, list[Note]]:
+    """Leave out coming special dividends, for which the exchange lowers the strikes instead."""
+    adjusted = (rows["special"] & (rows["amount"] >= _LEAST_ADJUSTED)).to_numpy() & (days > 0)
+    message = (
+        f"{ticker}'s special dividend of {listing([f'{x:g}' for x in rows['amount'][adjusted]])} "
+        "is left out, since strikes are lowered for it. To price it, remove its type."
+    )
+    notes = [Note("special_dividend", ticker, message)] if adjusted.any() else []
+    return rows[~adjusted], days[~adjusted], notes
 
 
 def _stops_short(rows: pd.DataFrame, days: np.ndarray, longest: int, year: float) -> bool:
@@ -80,9 +118,11 @@ def dividends_ahead(
             # An ex-date on a day without trading first shows in the next session's price.
             eves = pd.DatetimeIndex(rows["date"][coming]) - pd.Timedelta(days=1)
             days[coming] = np.asarray(count_days(eves)) + 1
+    rows, days, notes = _without_specials(rows, days, ticker)
+    notes += _currency_notes(rows[days > 0], ticker)
     amounts = rows["amount"][days > 0].groupby(days[days > 0]).sum()
     cash = CashDividends(tuple(amounts.index), tuple(amounts), days_per_year)
-    notes = _size_notes(cash, ticker, spot, longest) if cash else []
+    notes += _size_notes(cash, ticker, spot, longest) if cash else []
     if past := int(np.sum(days <= 0)):
         day = "today" if today is None else f"{today:%Y-%m-%d}"
         message = f"{ticker} has {counted(past, 'dividend')} in the past (ex by {day}): left out."

@@ -14,6 +14,8 @@ INDIA = "XBOM"  # Its two exchanges close on the same days.
 # Options on India's stocks were American until the expiry of January 2011.
 INDIA_ALL_EUROPEAN = pd.Timestamp("2011-01-01")
 US_MULTIPLIER = 100.0
+# Some markets quote in hundredths of their currency, which have a code of their own.
+HUNDREDTHS = {"GBP": "GBX", "ZAR": "ZAC", "ILS": "ILA"}
 _UNKNOWN = math.nan
 # Each calendar's currency, and Yahoo's endings for its stocks.
 _MARKETS = {

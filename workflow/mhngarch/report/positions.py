@@ -10,14 +10,17 @@ from mhngarch.report.units import Tables, headed
 from mhngarch.report.views import View
 
 _SECTION = "Positions"
-_GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega"}
-_AMOUNTS = (*_GREEKS, "VaR", "ES_975", "VaR_alone", "gain", "delta_gain")
+_GREEKS = {"value": "Value", "delta": "Delta", "gamma": "Gamma", "vega": "Vega", "theta": "Theta"}
+_AMOUNTS = (
+    *(*_GREEKS, "VaR", "ES_975", "VaR_alone", "gain", "delta_gain", "net", "limit"),
+    *("before", "after", "change", "value_after", "previous_value", "previous_VaR"),
+)
 # A table writes out numbers below `_LONGEST` in full, and larger ones in a larger unit.
 _LONGEST, _UNITS = 1e7, ((1, ""), (1e3, " (thousands)"), (1e6, " (millions)"))
 PARTS = (
     "The parts add up to the book's VaR and ES, and a hedge's are negative. Delta is the amount of "
-    "the underlying with the same exposure, gamma its change for a rise of 1%, and vega the gain "
-    "from one point of implied volatility."
+    "the underlying with the same exposure, gamma its change for a rise of 1%, vega the gain from "
+    "one point of implied volatility, and theta the gain as one trading day passes."
 )
 INSTANT = "The move comes at once, and implied volatilities follow the model's variance."
 
@@ -52,22 +55,70 @@ def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) ->
     return in_money(ordered, headings, whole["ES_975"])
 
 
+def of_nav(amounts: list[float], whole: pd.Series) -> str:
+    """Such as " (1.20% and 1.35% of NAV)"; empty if the summary has no NAV."""
+    if pd.isna(whole["nav"]):
+        return ""
+    shares = [f"{amount / whole['nav']:z.2%}" for amount in amounts]
+    return f" ({' and '.join(shares)} of NAV)"
+
+
+def risk_sentence(risks: pd.Series) -> str:
+    """The VaR and ES, from a level, a horizon, a nav and those figures."""
+    level, days = f"{100 * risks['level']:g}%", counted(int(risks["horizon"]), "trading day")
+    other = "" if risks["level"] == 0.975 else f" The {level} ES is {money(risks['ES'])}."
+    return (
+        f"Over {days}, the {level} VaR is {money(risks['VaR'])} and the 97.5% ES is "
+        f"{money(risks['ES_975'])}{of_nav([risks['VaR'], risks['ES_975']], risks)}.{other}"
+    )
+
+
 def headline(whole: pd.Series) -> list[str]:
     """Two paragraphs from the book's summary: its VaR and ES, and its value and greeks."""
-    level, days = f"{100 * whole['level']:g}%", counted(int(whole["horizon"]), "trading day")
-    other = "" if whole["level"] == 0.975 else f" The {level} ES is {money(whole['ES'])}."
+    beta = "" if pd.isna(whole["beta"]) else f", with a beta of {whole['beta']:z.2f}"
     return [
-        f"Over {days}, the {level} VaR is {money(whole['VaR'])} and the 97.5% ES is "
-        f"{money(whole['ES_975'])}, with simulation errors of {money(whole['VaR_error'])} and "
-        f"{money(whole['ES_975_error'])}.{other}",
-        f"The book is worth {money(whole['net'])} net and {money(whole['gross'])} gross. Its delta "
-        f"is {money(whole['delta'])}, its gamma {money(whole['gamma'])} and its vega "
-        f"{money(whole['vega'])}.",
+        risk_sentence(whole),
+        f"The book is worth {money(whole['net'])} net and {money(whole['gross'])} gross: "
+        f"{money(whole['long'])} long and {money(-whole['short'])} short{beta}. Its delta is "
+        f"{money(whole['delta'])}, its gamma {money(whole['gamma'])}, its vega "
+        f"{money(whole['vega'])} and its theta {money(whole['theta'])}.",
     ]
 
 
-def _gain(amount: float) -> str:
+def gains_or_loses(amount: float) -> str:
+    """Such as "loses 1,200"."""
     return f"{'loses' if amount < 0 else 'gains'} {money(abs(amount))}"
+
+
+def left_out_findings(tables: Tables) -> Iterator[str]:
+    """Yield the holdings that could not be valued, with their values."""
+    if len(left_out := tables["risk_left_out"]):
+        pairs = zip(left_out["name"], left_out["value"], strict=True)
+        named = [f"{name} ({'value unknown' if pd.isna(v) else money(v)})" for name, v in pairs]
+        yield f"Left out of every figure, as they cannot be valued: {listing(named)}."
+
+
+def part_findings(tables: Tables) -> Iterator[str]:
+    """Yield the underlyings with the most risk."""
+    if len(largest := tables["risk_underlyings"].query("ES_975 > 0").nlargest(3, "ES_975")):
+        parts = ", ".join(f"{row.ticker} {money(row.ES_975)}" for row in largest.itertuples())
+        yield f"The largest parts of the 97.5% ES: {parts}."
+
+
+def stress_findings(tables: Tables) -> Iterator[str]:
+    """Yield the gain if the index moves, and then that in the worst day and week."""
+    gains = tables["risk_ladder"].set_index("index_move")["gain"]
+    yield (
+        f"If {tables['risk_summary'].at[0, 'ticker']} falls 10% at once the book "
+        f"{gains_or_loses(gains[-0.1])}, and if it rises 10% it {gains_or_loses(gains[0.1])}."
+    )
+    for span, rows in tables["risk_worst"].groupby("span", sort=False):
+        worst = rows.iloc[0]
+        lacking = f" Beta times the index stood in for {worst['no_prices']}."
+        yield (
+            f"In the worst {span} of the model's history, to {pd.Timestamp(worst['end']):%Y-%m-%d}"
+            f", it {gains_or_loses(worst['gain'])}.{lacking if worst['no_prices'] else ''}"
+        )
 
 
 def position_findings(tables: Tables) -> Iterator[str]:
@@ -75,29 +126,11 @@ def position_findings(tables: Tables) -> Iterator[str]:
 
     Holdings that could not be valued are named first, since every figure leaves them out.
     """
-    if "risk_summary" not in tables:
-        return
-    whole = tables["risk_summary"].iloc[0]
-    if len(left_out := tables["risk_left_out"]):
-        pairs = zip(left_out["name"], left_out["value"], strict=True)
-        named = [f"{name} ({'value unknown' if pd.isna(v) else money(v)})" for name, v in pairs]
-        yield f"Left out of every figure, as they cannot be valued: {listing(named)}."
-    yield from headline(whole)
-    if len(largest := tables["risk_underlyings"].query("ES_975 > 0").nlargest(3, "ES_975")):
-        parts = ", ".join(f"{row.ticker} {money(row.ES_975)}" for row in largest.itertuples())
-        yield f"The largest parts of the 97.5% ES: {parts}."
-    gains = tables["risk_ladder"].set_index("index_move")["gain"]
-    yield (
-        f"If {whole['ticker']} falls 10% at once the book {_gain(gains[-0.1])}, and if it rises "
-        f"10% it {_gain(gains[0.1])}."
-    )
-    for span, rows in tables["risk_worst"].groupby("span", sort=False):
-        worst = rows.iloc[0]
-        lacking = f" Beta times the index stood in for {worst['no_prices']}."
-        yield (
-            f"In the worst {span} of the model's history, to {pd.Timestamp(worst['end']):%Y-%m-%d}"
-            f", it {_gain(worst['gain'])}.{lacking if worst['no_prices'] else ''}"
-        )
+    if "risk_summary" in tables:
+        yield from left_out_findings(tables)
+        yield from headline(tables["risk_summary"].iloc[0])
+        yield from part_findings(tables)
+        yield from stress_findings(tables)
 
 
 def _stress_views(tables: Tables, whole: pd.Series) -> Iterator[View]:
@@ -150,7 +183,8 @@ def position_views(tables: Tables) -> Iterator[View]:
     yield View(_SECTION, "By position", "risk_positions", note, rows)
 
 
-def book_heading(whole: pd.Series) -> str:
-    """The title of a risk report: the positions' file, the date and any currency."""
+def book_heading(whole: pd.Series, title: str = "") -> str:
+    """The heading of a risk report: any `title`, the date and any currency."""
     unit = f", in {whole['currency']}" if whole["currency"] else ""
-    return f"Risk of {whole['file']} at the close of {whole['date']:%Y-%m-%d}{unit}"
+    subject = f"{title}: market risk" if title else "Market risk"
+    return f"{subject} at the close of {whole['date']:%Y-%m-%d}{unit}"

@@ -18,6 +18,7 @@ from mhngarch.run.manifest import (
     prepare_prices,
     printed_manifest,
 )
+from mhngarch.run.positions import keep_holdings
 from mhngarch.run.run_mark import RunMark
 
 PANELS_ON_FIRST_PAGE = 6
@@ -106,6 +107,16 @@ class Layout:
         named = [named] if isinstance(named, str) else named
         with file_errors(f"Config key {key!r}: cannot read {', '.join(named)}", "Check the path."):
             return self.frozen(f"{key} files", lambda: [self.keep(file) for file in named])
+
+    def holdings(self) -> str:
+        """The file with the `positions` as they were read, or "" without any."""
+        if not self.config["positions"]:
+            return ""
+        reader = self.fingerprints.of("mhngarch.run.positions")
+        kept = self.frozen("holdings", lambda: keep_holdings(self.config, self.inputs, reader))
+        # The name of the user's file may be an account's number.
+        self.snapshot["config"]["positions"] = kept
+        return kept
 
     def path(self, *parts: str) -> str:
         """A path in the run's folder."""

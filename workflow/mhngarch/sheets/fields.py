@@ -13,7 +13,9 @@ from mhngarch.sheets.vocabulary import word_key
 # Some of a column's filled cells, given its position.
 Cells = Callable[[int], list[str]]
 # The user's headers by field, or their numbers from 1; or text such as `strike=K,bid=3`.
-Headers: TypeAlias = Mapping[str, str | int] | str | None
+Headers: TypeAlias = Mapping[str, str | int | Sequence[str | int]] | str | None
+# In place of a field, this names a column that is not to be read.
+IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Fields:
                 columns = fitting if fitting or field.must_fit else columns
             if columns:
                 found[name] = columns[0]
-        return found | named
+        return found | {name: at for name, at in named.items() if name in self.by_name}
 
     def missing(self, found: Collection[str]) -> list[str]:
         """The required fields that are not among those `found`."""
@@ -86,25 +88,33 @@ class Fields:
         ]
 
     def checked_names(self, columns: object) -> dict[str, str]:
-        """The user's headers by field, from `Headers`."""
+        """The user's headers by field, from `Headers`. Those to ignore get keys of their own."""
         if isinstance(columns, str):
-            pairs = [pair.partition("=") for pair in re.split(r",(?=\s*\w+\s*=)", columns)]
-            columns = {meaning.strip(): header for meaning, _, header in pairs}
-        if not isinstance(columns, Mapping | None):
+            parts = (part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns))
+            pairs = [(meaning.strip(), header) for meaning, _, header in parts]
+        elif isinstance(columns, Mapping | None):
+            pairs = [
+                (str(meaning), str(header))
+                for meaning, given in (columns or {}).items()
+                for header in (given if isinstance(given, list | tuple) else [given])
+            ]
+        else:
             raise InputError("`columns` must map meanings to headers, as {'ticker': 'Name'} does.")
-        names = {str(meaning): str(header).strip() for meaning, header in (columns or {}).items()}
-        for meaning, header in names.items():
-            if meaning not in self.by_name or not header:
+        names = {}
+        for meaning, header in pairs:
+            if meaning not in (*self.by_name, IGNORE) or not header.strip():
                 raise InputError(
                     f"{self.option} has {meaning}={header}. Write MEANING=HEADER, where the "
-                    f"meaning is one of {', '.join(self.by_name)}."
+                    f"meaning is one of {', '.join(self.by_name)}, or {IGNORE}."
                 )
+            names[f"{IGNORE}={header}" if meaning == IGNORE else meaning] = header.strip()
         return names
 
     def way_out(self, header: Sequence[str], meaning: str) -> str:
         """The advice that ends an error about a missing column."""
         found = listing([cell[:40] for cell in header if cell], 40) or "none"
-        return f"The columns found are: {found}. Rename one, or name it, as in {meaning}=NAME, with {self.option}."
+        example = f"{meaning.partition('=')[0]}=NAME, with {self.option}"
+        return f"The columns found are: {found}. Rename one, or name it, as in {example}."
 
 
 def named_positions(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:

@@ -110,8 +110,8 @@ def _require_named(tables: list[Table], names: Mapping[str, str]) -> None:
     for meaning in (meaning for meaning in names if tables and meaning not in found):
         table = max(tables, key=lambda table: len(table.columns))
         raise InputError(
-            f"{table.sheet.source} has no column {names[meaning]!r} for {meaning}. "
-            f"{table.fields.way_out(table.header, meaning)}"
+            f"{table.sheet.source} has no column {names[meaning]!r} for "
+            f"{meaning.partition('=')[0]}. {table.fields.way_out(table.header, meaning)}"
         )
 
 

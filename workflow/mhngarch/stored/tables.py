@@ -66,3 +66,10 @@ def read_wide(path: PathLike, column: str) -> pd.DataFrame:
     table = read_table(path)
     wide = table.pivot(index="date", columns="ticker", values=column)
     return wide[list(table["ticker"].unique())]
+
+
+def plain_columns(table: pd.DataFrame) -> dict[str, list]:
+    """A table as lists for JSON, with dates as text and None for what is missing."""
+    dated = table.select_dtypes("datetime").items()
+    plain = table.assign(**{name: own.dt.strftime("%Y-%m-%d") for name, own in dated})
+    return plain.astype(object).where(table.notna(), None).to_dict("list")
