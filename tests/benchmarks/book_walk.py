@@ -123,6 +123,25 @@ def worst_days(folder):
     return pd.DataFrame(rises).T.agg(["mean", "min", "max"])
 
 
+def long_falls(folder):
+    """The three-month put's rise in implied volatility over the six worst ten days, in points."""
+    closes, holdings, rises = read_closes(folder), read_holdings(folder / "options"), {}
+    puts = holdings[holdings["group"] == "short put 3m"].dropna(subset="iv10").set_index("date")
+    moves = closes["SPX"].pct_change(10).shift(-10).reindex(puts.index)
+    for _ in range(6):
+        date, days = moves.idxmin(), closes.index
+        put = puts.loc[[date], ["kind", "quantity", "strike", "expiry", "iv"]].assign(ticker="SPX")
+        put = put.rename(columns={"iv": "implied_vol"}).reset_index(drop=True)
+        fit = mhngarch.fit(closes.loc[:date].tail(WINDOW + 1), progress=False)
+        stress = fit.stress(put, start=date, end=days[days.get_loc(date) + 10], prices=closes)
+        after = {"market": puts.at[date, "iv10"], "replay": stress.positions["new_vol"].iloc[0]}
+        rises[date] = {"move": 100 * moves[date]} | {
+            name: 100 * (own - puts.at[date, "iv"]) for name, own in after.items()
+        }
+        moves = moves[abs(moves.index - date) > pd.Timedelta(days=15)]
+    return pd.DataFrame(rises).T
+
+
 def scores(days):
     """By book. VaR99 is the data's own, from another implementation under plain NGARCH."""
 
@@ -150,6 +169,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     print(worst_days(arguments.folder).round(3))
+    print(long_falls(arguments.folder).round(1))
     days = walk(arguments.folder)
     if arguments.out:
         days.to_csv(arguments.out, index=False)

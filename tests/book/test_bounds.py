@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from mhngarch.book.arbitrage import _ceilings
 from mhngarch.book.moves import simulated_moves
 from mhngarch.book.revaluation import Revaluation
-from mhngarch.book.stress import ladder, shocked, worst_spans
+from mhngarch.book.stress import ladder, scenario, worst_spans
 from support.book_fits import marked, option, stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -41,7 +41,7 @@ def simulated_gains(held, horizon):
 
 
 def stressed_gains(held):
-    crashes = [shocked(held, {"A": move}).positions["gain"].sum() for move in (-0.6, 0.01, 1)]
+    crashes = [scenario(held, {"A": move}).positions["gain"].sum() for move in (-0.6, 0.01, 1)]
     return np.hstack([crashes, ladder(held)["gain"], worst_spans(held)["gain"]])
 
 
@@ -123,7 +123,7 @@ def test_marks_that_are_not_free_of_arbitrage_gain_nothing_without_a_move():
     rng = np.random.default_rng(0)
     grid = [(kind, k, n) for kind in ("call", "put") for k in (90, 99, 100, 101) for n in (20, 21)]
     held = marked(*(option(*terms, implied_vol=rng.uniform(0.2, 0.4)) for terms in grid))
-    assert shocked(held, {"A": 0}).positions["gain"].abs().max() < 1e-9
+    assert scenario(held, {"A": 0}).positions["gain"].abs().max() < 1e-9
 
 
 def test_a_ceiling_is_the_cheapest_mix_of_puts_and_cash_that_pays_as_much():

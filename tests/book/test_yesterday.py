@@ -62,8 +62,8 @@ def test_an_option_that_expired_on_the_way_is_settled_on_its_own_day():
     rows = option("call", 98, 1, 2, price=2.5), option("put", 90, 1, price=0.05)
     first, fit = risk(toy_fit(), *rows), later((100, 103, 100), (101, 99, 101))
     second, said = caught(lambda: risk(fit, stock(200), previous=first))
-    # The calls deliver 200 shares at 98, which are worth 99 a day later.
-    assert second.gains["gain"].tolist() == pytest.approx([200 * (1 - 2.5), -5], abs=1e-3)
+    # The calls were worth 103 - 98 at their expiry.
+    assert second.gains["gain"].tolist() == pytest.approx([200 * (5 - 2.5), -5], abs=1e-3)
     assert second.change["trades"] == 0
     assert "2 sessions" in said["previous_gap"] and second.history["breached"].isna().all()
 

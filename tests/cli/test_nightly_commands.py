@@ -72,7 +72,7 @@ def test_march_2020_is_warned_of_and_never_stops(capsys):
     said = nights(SAMPLE, "2020-02-24", "2020-03-31", capsys)
     warned = [each.err for each in said.values() if "as volatile as forecast" in each.err]
     assert warned and all(text.startswith("serious warning") for text in warned)
-    assert said["2020-03-09"].out.splitlines()[1].startswith("- 2020-03-09 SP500 lost 7.90%")
+    assert said["2020-03-09"].out.splitlines()[1].startswith("- 2020-03-09 CVX lost 16.69%")
 
 
 def test_april_2025_on_the_dow_never_stops(real_data, capsys):

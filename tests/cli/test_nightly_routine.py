@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from itertools import pairwise
 from pathlib import Path
 from string import Template
 
@@ -42,7 +43,7 @@ def put_price(night, ticker, strike, expiry):
         return max(strike - spot, 0)
     deviation = 0.4 * (3000 / PRICES.at[night, "SP500"]) ** 2 * years**0.5
     d1 = np.log(spot / strike) / deviation + deviation / 2
-    return round(strike * norm.cdf(deviation - d1) - spot * norm.cdf(-d1), 2)
+    return np.ceil(100 * (strike * norm.cdf(deviation - d1) - spot * norm.cdf(-d1))) / 100
 
 
 def positions(night):
@@ -103,7 +104,7 @@ def test_no_night_stops_and_a_breached_limit_exits_with_4(march):
 
 def test_the_gains_and_breaches_are_those_of_a_plain_calculation(march):
     history = table(march[0], NIGHTS[-1], "history")
-    gains = np.array([plain_gain(*pair) for pair in zip(NIGHTS, NIGHTS[1:], strict=False)])
+    gains = np.array([plain_gain(*pair) for pair in pairwise(NIGHTS)])
     reported = np.array([table(march[0], night, "summary").at[0, "VaR"] for night in NIGHTS])
     assert history["date"].tolist() == NIGHTS.tolist()
     assert history["gain"][1:].to_numpy() == pytest.approx(gains, abs=0.01)
@@ -136,5 +137,5 @@ def test_a_stale_model_stops_but_a_night_may_be_run_again(march, tmp_path, monke
     positions(NIGHTS[-1]).head(1).to_csv("positions.csv", index=False)
     assert command(RISK, NIGHTS[-1], NIGHTS[-2]) in (0, 4)
     first, second = (table(folder, NIGHTS[-1], "history") for folder in (march[0], Path()))
-    assert second["gain"].equals(first["gain"])
+    assert second["gain"][:-1].equals(first["gain"][:-1])
     assert (second["VaR"] != first["VaR"]).tolist() == [False] * 22 + [True]

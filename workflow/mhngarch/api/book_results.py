@@ -36,10 +36,10 @@ class BookRisk(Risk):
     Attributes
     ----------
     summary : Series
-        level, horizon, paths and nav; the values long, short, cash, net (their sum) and gross
+        level, horizon, paths and any nav; the values long, short, cash, net (their sum) and gross
         (long less short); the greeks; index_delta, the amount of the index with the same exposure,
-        and beta, which is that over the nav or else the net value; VaR and ES at the level, and
-        ES_975 at 97.5%. Each risk has its simulation error, as in VaR_error.
+        and beta, which is that over the nav or else a positive net value; VaR and ES at the level,
+        and ES_975 at 97.5%. Each risk has its simulation error, as in VaR_error.
     positions, underlyings, groups : DataFrame
         The value, the greeks and the parts of the risk, which add up to the summary's. `positions`
         also has each holding's terms, price, implied_vol and mark. `groups` also has VaR_alone and
@@ -103,7 +103,7 @@ class BookRisk(Risk):
 
     @property
     def trade(self) -> pd.DataFrame:
-        """The risk, values, greeks and scenarios' losses before and after `trade`, and the change."""
+        """The risk, values, greeks and scenarios' losses before and after `trade`."""
         return self._review.trade
 
     @property

@@ -149,13 +149,13 @@ def _path_prices(returns: pd.DataFrame) -> pd.DataFrame:
     if not (np.isfinite(values).all() and (values.std(axis=0) < 0.25).all()):
         raise InputError("Simulated returns must all be decimal log returns: 0.01 is 1%.")
     levels = np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])
-    dates = np.busday_offset("1970-01-01", np.arange(len(levels)))
+    dates = np.busday_offset(np.datetime64("1970-01-01"), np.arange(len(levels)))
     return pd.DataFrame(100 * np.exp(levels), pd.DatetimeIndex(dates), returns.columns)
 
 
 def price_table(prices: Prices) -> PriceTable:
     """A user's closes, from a frame, a series or files, with their dates read and in order."""
-    files = prices if isinstance(prices, list | tuple) else [prices]
+    files: Any = prices if isinstance(prices, list | tuple) else [prices]
     if files and all(isinstance(file, str | os.PathLike) for file in files):
         return read_price_files([Path(file) for file in files], ReadOptions())
     if isinstance(prices, pd.Series):

@@ -53,7 +53,7 @@ class MarkedBook:
         return np.bincount(self.asset[stocks], self.units[stocks], len(self.joint.market.tickers))
 
     @property
-    def deltas(self) -> Floats:
+    def deltas(self) -> np.ndarray:
         """The money that is exposed to each of the model's series, exchange rates among them."""
         assets = np.concatenate([self.asset, self.exchange.asset])
         amounts = np.concatenate([self.table["delta"], self.table["value"]]).astype(float)

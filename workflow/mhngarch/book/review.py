@@ -106,6 +106,6 @@ def horizon_table(
             past.nights[-1].risk(name, run.level, days) if past.nights else float("nan")
             for days in table.index
         ]
-        table[f"{name}_of_nav"] = table[name] / summary["nav"]
+        table[f"{name}_of_nav"] = table[name] / summary.get("nav", float("nan"))
         table[f"{name}_change"] = table[name] - earlier
     return table

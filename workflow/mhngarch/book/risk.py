@@ -200,7 +200,7 @@ def _by_currency(
 
 
 def exposures(table: pd.DataFrame) -> dict[str, float]:
-    """The values and greeks of some holdings. Net is long plus short plus cash; gross has no cash."""
+    """The values and greeks of some holdings. Net includes cash, and gross does not."""
     is_cash = table["kind"] == "cash"
     securities = table["value"][~is_cash]
     return {
@@ -222,8 +222,8 @@ def book_figures(book: MarkedBook, nav: float = math.nan) -> dict[str, float]:
     figures, covariance = exposures(book.table), book.joint.covariance()
     index_delta = float(book.deltas @ covariance[0] / covariance[0, 0])
     capital = figures["net"] if math.isnan(nav) else nav
-    beta = index_delta / capital if capital > 0 else math.nan
-    return figures | {"index_delta": index_delta, "beta": beta, "nav": nav}
+    figures |= {"index_delta": index_delta} | ({} if math.isnan(nav) else {"nav": nav})
+    return figures | ({"beta": index_delta / capital} if capital > 0 else {})
 
 
 def risk_tables(

@@ -63,7 +63,7 @@ def _by_holding(book: MarkedBook, argument: str, given: Mapping[str, float]) -> 
 
 
 def _volatilities(revaluation: Revaluation, moves: Moves, points: Mapping[str, float]) -> Floats:
-    """The lasting options' volatilities: today's plus any `points`, or else the model's response."""
+    """The lasting options' volatilities: today's plus any `points`, or else the model's."""
     for name, change in points.items():
         if not abs(change) <= _LARGEST_VOL_SHOCK:
             raise InputError(f"`vol_shocks` gives {change:g} for {name}. Write 0.1 for ten points.")

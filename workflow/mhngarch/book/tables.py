@@ -1,5 +1,6 @@
 """The tables of a book's risk and stress tests, as a command or a run writes them."""
 
+import math
 from collections.abc import Iterable
 
 import pandas as pd
@@ -24,13 +25,14 @@ REPORT_TABLES = (
 def written_tables(
     book: MarkedBook, risk: RiskTables, more_notes: Iterable[Note] = ()
 ) -> dict[str, pd.DataFrame]:
-    """The `TABLES` of a book's risk, by their files' names without `.csv`. The summary is one row."""
+    """The `TABLES` of a book's risk, by their files' names without `.csv`."""
     notes = [*book.risk_notes(risk.summary["horizon"]), *more_notes]
     held = {"", *book.joint.market.tickers}
     notes += [note for note in book.today.checks.all_notes if note.ticker in held]
     holdings = book.holdings
     about = {"date": book.today.date, "file": holdings.source, "currency": book.currency}
     about |= {"ticker": book.joint.market.index_ticker, "left_out": len(book.left_out)}
+    about |= dict.fromkeys(("nav", "beta"), math.nan)
     parts = (book.left_out, risk.underlyings, risk.groups, risk.positions)
     tables = [
         pd.DataFrame([about | risk.summary.to_dict()]),

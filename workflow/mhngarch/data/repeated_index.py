@@ -21,13 +21,13 @@ def repeated_index_notes(index: Series, stocks: Sequence[Series], first: int = -
     if not (rows and stocks):
         return []
     own = np.nan_to_num([moves(stock.prices) for stock in stocks])
-    basket = own.mean(axis=0)
+    basket = np.median(own, axis=0)
     for row in rows:
         chance = _chance(market[:row], basket[:row], basket[row])
         if own[:, row].any() and chance < _SMALLEST_CHANCE:
             message = (
                 f"The index {index.ticker} repeats its close of {index.prices[row]:.10g} on "
-                f"{index.dates[row]}, while the stocks move by {basket[row]:+.1%} on average. "
+                f"{index.dates[row]}, while the median stock moves by {basket[row]:+.1%}. "
                 "Every asset's risk rests on that close, which is used as it stands; check it."
             )
             notes.append(Note("repeated_index", index.ticker, message))
@@ -35,13 +35,13 @@ def repeated_index_notes(index: Series, stocks: Sequence[Series], first: int = -
 
 
 def _chance(market: Floats, basket: Floats, basket_move: float) -> float:
-    """The probability that the index truly ends unchanged, and the stocks' average moves this far.
+    """The probability that the index truly ends unchanged, and the median stock moves this far.
 
     `market` and `basket` are their earlier returns. The probability is zero unless the index has
     repeated more than once, as one with few digits does.
     """
     known = ~np.isnan(market)
-    unchanged = max(np.count_nonzero(market == 0) - 1, 0) / max(known.sum(), 1)
+    unchanged = max(int(np.sum(market == 0)) - 1, 0) / max(int(known.sum()), 1)
     market, basket = market[known][-_USUAL_DAYS:], basket[known][-_USUAL_DAYS:]
     if len(market) < _FEWEST_DAYS or not (market.any() and basket.any()):
         return 1.0

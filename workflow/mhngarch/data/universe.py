@@ -14,6 +14,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.calendar_file import Calendar
 from mhngarch.data.earnings.schedule import rows_by_ticker, schedule
 from mhngarch.data.price_table import PriceTable
+from mhngarch.data.repeated_index import repeated_index_notes
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.data.tickers import nearest_ticker_hint, spelling_key, spellings_of
 from mhngarch.errors import InputError
@@ -106,7 +107,7 @@ def select_universe(
     market, stocks, found = _common_window(market, stocks)
     notes += found + checks.calendar_notes(market, days_per_year)
     notes += checks.year_notes(market, days_per_year) + checks.split_notes(market)
-    notes += relations.lone_index_notes(market, stocks)
+    notes += relations.lone_index_notes(market, stocks) + repeated_index_notes(market, stocks)
     announced = {} if earnings is None else rows_by_ticker(earnings, [s.ticker for s in stocks])
     for stock in stocks:
         notes += checks.coverage_notes(stock)

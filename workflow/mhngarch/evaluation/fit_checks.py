@@ -11,6 +11,7 @@ import pandas as pd
 from mhngarch.data import checks, relations
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
+from mhngarch.data.repeated_index import repeated_index_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.evaluation import cautions
@@ -116,7 +117,8 @@ class FitChecks(ModelChecks):
         (index, *stocks), recent = self._series, len(self.prices) - RECENT_DAYS
         leaps = (note for series in self._series for note in checks.split_notes(series))
         units = [note for note in leaps if note.kind == "price_unit"]
-        return units + relations.lone_index_notes(index, stocks, recent)
+        repeated = repeated_index_notes(index, stocks)
+        return units + relations.lone_index_notes(index, stocks, recent) + repeated
 
     @cached_property
     def _firms(self) -> set[str]:

@@ -29,8 +29,9 @@ def settle_currencies(rows: list[Row], base: str) -> str:
         row.currency = row.currency or by_ticker.get(row.ticker, "")
 
     stated = {row.currency for row in rows} - {""}
-    # The currency of the cash says nothing about the securities.
-    in_use = stated if by_ticker or not stated else stated | markets
+    # The currency of one row says nothing about the securities that state none.
+    unstated = (row for row in securities if not row.currency and row.kind != "other")
+    in_use = stated and stated | {root_of(row.ticker).currency or "USD" for row in unstated}
     currency = in_use.pop() if len(in_use) == 1 else base
     for row in (row for row in rows if row.kind == "cash"):
         row.currency = row.currency or currency

@@ -35,7 +35,9 @@ _EVENTS = re.compile(
 )
 _ENDED = re.compile(r"(closed|exited|expired|cancell?ed|assigned|exercised|inactive)\b")
 _TYPE_HEADER = re.compile(r"(?!acc).*(type?|tipo|art|operation|opération|operazione|vorgang)")
-_TERM_HEADER = re.compile(r"strike|expir|expdate|verfall|échéance|basispreis|scadenza|vencimiento")
+_TERM_HEADER = re.compile(
+    r"strike|expir|^exp(date)?$|maturity|verfall|échéance|basispreis|scadenza|vencimiento"
+)
 _END_HEADER = re.compile(r"exit|clos|sold|sell|sale|dispos|^end|verkauf|vente|venta|sortie")
 # Dates of the company or of a quote, which say nothing about the holding.
 _OTHER_DATE_HEADER = re.compile(r"div|^ex(date|$)|earning|pay|price|quote|lasttrade|next")
@@ -78,7 +80,9 @@ class _Column:
 def _is_of_sides(column: _Column) -> bool:
     """Whether the cells are sides or kinds of trade that the quantities' signs do not show."""
     said = [(row, cell.lower()) for row, cell in column.cells]
-    known = [c for _, c in said if _ADDS.match(c) or _TAKES.match(c) or _EVENTS.match(c)]
+    # A note may begin with such a word, as "sell soon" does.
+    match = re.fullmatch if re.search("note|comment|memo|remark", column.key) else re.match
+    known = [c for _, c in said if any(match(words, c) for words in (_ADDS, _TAKES, _EVENTS))]
     # The tax on a lot depends on whether it was held for a "Long" or a "Short" term.
     if 2 * len(known) <= len(said) or re.search("term|period|rating", column.key):
         return False
@@ -113,15 +117,15 @@ def _has_closed_rows(column: _Column, days: pd.Series, opened: list[pd.Series]) 
 
 def _doubts(columns: list[_Column]) -> Iterator[tuple[_Column, str, str]]:
     """Yield each doubtful column, what its cells seem to be, and how to settle it."""
+    for column in filter(_is_of_sides, columns):
+        remedy = f"If they are sides, give side={column.title}. For trades, export the positions"
+        yield column, "sides or kinds of trade", remedy
     dates = [column.days() for column in columns]
     for column, days in zip(columns, dates, strict=True):
         title = column.title
         if len(days) and _OTHER_DATE_HEADER.search(column.key):
             continue
-        if _is_of_sides(column):
-            remedy = f"If they are sides, give side={title}. For trades, export the open positions"
-            yield column, "sides or kinds of trade", remedy
-        elif _has_option_terms(column, days):
+        if _has_option_terms(column, days):
             remedy = f"If the rows are options, give them a kind, and strike= or expiry={title}"
             yield column, "an option's terms, in rows that read as shares", remedy
         elif _has_closed_rows(column, days, [own for own in dates if own is not days]):
@@ -148,9 +152,8 @@ def require_understood(table: Section, rows: list[Row]) -> None:
             filled = [(row, cell) for row, cell in filled if _is_unused_type(cell)]
         elif at == table.columns.get("expiry"):
             filled = [(row, cell) for row, cell in filled if row.kind == "stock" and is_date(cell)]
-        title = "expiry" if at == table.columns.get("expiry") and not table.header[at] else ""
         if filled:
-            columns.append(_Column(title or table.title(at), filled, len(filled) == len(cells)))
+            columns.append(_Column(table.title(at), filled, len(filled) == len(cells)))
     for column, what, remedy in _doubts(columns):
         examples = listing(list(dict.fromkeys(cell[:30] for _, cell in column.cells)), 3)
         raise InputError(

@@ -57,7 +57,7 @@ def part_rows(rows: pd.DataFrame, whole: pd.Series, first: Mapping[str, str]) ->
 
 def of_nav(amounts: list[float], whole: pd.Series) -> str:
     """Such as " (1.20% and 1.35% of NAV)"; empty if the summary has no NAV."""
-    if pd.isna(whole["nav"]):
+    if pd.isna(whole.get("nav")):
         return ""
     shares = [f"{amount / whole['nav']:z.2%}" for amount in amounts]
     return f" ({' and '.join(shares)} of NAV)"
@@ -75,7 +75,7 @@ def risk_sentence(risks: pd.Series) -> str:
 
 def headline(whole: pd.Series) -> list[str]:
     """Two paragraphs from the book's summary: its VaR and ES, and its value and greeks."""
-    beta = "" if pd.isna(whole["beta"]) else f", with a beta of {whole['beta']:z.2f}"
+    beta = "" if pd.isna(whole.get("beta")) else f", with a beta of {whole['beta']:z.2f}"
     return [
         risk_sentence(whole),
         f"The book is worth {money(whole['net'])} net and {money(whole['gross'])} gross: "

@@ -1,4 +1,4 @@
-"""A book as it was read, which a run keeps in place of the broker's file and its account numbers."""
+"""A book as it was read. A run keeps this, and not the broker's file with its account numbers."""
 
 from dataclasses import asdict, fields
 
