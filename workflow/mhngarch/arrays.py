@@ -7,9 +7,16 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
+# A daily log rate: one for all days, or each day's as it was known the evening before.
+Rate = float | Floats
 TRADING_DAYS = 252
 # A stock without a return for this many days is taken to be delisted.
 STALE_DAYS = 5
+
+
+def by_day(rate: Rate, days: int) -> Floats:
+    """The rate of each of so many days."""
+    return np.broadcast_to(rate, days)
 
 
 def random_stream(seed: int, *labels: str) -> np.random.Generator:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.backtesting import gaps
 from mhngarch.backtesting.predictions import mixture_prediction
 from mhngarch.backtesting.schedule import Refit
@@ -67,7 +67,7 @@ def refit_factor(
 
 def refit_index(
     returns: Returns,
-    rate: float,
+    rate: Rate,
     refits: list[Refit],
     max_persistence: MaxPersistence = "auto",
     robust: bool = False,
@@ -89,10 +89,12 @@ def refit_index(
 
 
 def filter_block(
-    market: Market, returns: Returns, refit: Refit, correlated: bool, shrunk: bool
+    market: Market, returns: Returns, refit: Refit, correlated: bool, shrunk: bool, rate: Rate | None = None
 ) -> FilteredMarket:
     """Filter a refit's window and block. Correlation and premia come from the window alone."""
-    model = FilteredMarket(market, returns[refit.seen], refit.window_days).with_premia(shrunk)
+    rate = rate[refit.seen] if isinstance(rate, np.ndarray) else rate
+    model = FilteredMarket(market, returns[refit.seen], refit.window_days, rate=rate)
+    model = model.with_premia(shrunk)
     window = model.z[: refit.window_days]
     return model.with_correlation(fit_correlation(window) if correlated else None)
 
@@ -103,7 +105,7 @@ def predict_block(pair: FilteredMarket) -> Floats:
     The index's shock is as unknown the day before as the stock's own, so the law is their sum's.
     """
     own, ahead, with_index = pair.observed[:, -1], slice(pair.estimated, None), pair.with_index()
-    daily = pair.market.mean(pair.variances, with_index), pair.asset_variances(), pair.variances
+    daily = pair.means(), pair.asset_variances(), pair.variances
     mean, variance, factors = (gaps.since_last_price(values, own)[ahead] for values in daily)
     dof, batches = pair.correlation.dof if pair.correlation else None, []
     # Each day's law is a long array, so a few days are taken at a time.

@@ -6,7 +6,7 @@ asset's last, and of that refit. It gives a `Block`, or None if its fit failed.
 
 from collections.abc import Callable, Mapping
 
-from mhngarch.arrays import TRADING_DAYS
+from mhngarch.arrays import TRADING_DAYS, Rate, by_day
 from mhngarch.backtesting import gaps, rivals
 from mhngarch.backtesting.factor_models import (
     RECOMMENDED,
@@ -39,7 +39,7 @@ def walk_model(model: Model, returns: Returns, refits: list[Refit]) -> Track:
 def walk_asset(
     returns: Returns,
     index_fits: Mapping[str, FitHistory],
-    rate: float,
+    rate: Rate,
     refits: list[Refit],
     ewma_decay: float,
     max_persistence: MaxPersistence = "auto",
@@ -61,8 +61,9 @@ def walk_asset(
             fits = {key: fit for key, own in histories.items() if (fit := own[refits.index(refit)])}
             if len(fits) < len(histories):
                 return None
-            market, (*_, fit) = market_from_fits(fits, rate, days_per_year), fits.values()
-            pair = filter_block(market, known, refit, name == RECOMMENDED, name == RECOMMENDED)
+            latest = float(by_day(rate, len(returns))[refit.split])
+            market, (*_, fit) = market_from_fits(fits, latest, days_per_year), fits.values()
+            pair = filter_block(market, known, refit, name == RECOMMENDED, name == RECOMMENDED, rate)
             z, states = pair.z[: pair.estimated, -1], pair.states[pair.estimated : -1, -1]
             return Block(predict_block(pair), z, fit.converged, fit.vector, states)
 

@@ -5,7 +5,7 @@ A model here is a function of the name of the single-asset model that it builds 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.linalg import cholesky
 from sklearn.covariance import ledoit_wolf
 
-from mhngarch.arrays import TRADING_DAYS, Floats
+from mhngarch.arrays import TRADING_DAYS, Floats, Rate
 from mhngarch.backtesting import gaps
 from mhngarch.backtesting.factor_models import filter_block
 from mhngarch.backtesting.gjr_dcc import GjrDcc
@@ -64,6 +64,7 @@ class Window:
     ewma_decay: float
     normal: Floats
     rng: np.random.Generator
+    rate: Rate
 
     @cached_property
     def news(self) -> Floats:
@@ -93,16 +94,17 @@ def _factor_model(
 
     With correlated shocks, `excess` has shrunk premia, as in `portfolio`.
     """
-    model = filter_block(window.markets[name], window.returns, window.refit, correlated, shrunk)
+    model = filter_block(window.markets[name], window.returns, window.refit, correlated, shrunk, window.rate)
     market, dcc, first = model.market, model.correlation, model.estimated
     expecting, dof = model.with_premia(correlated).market, dcc.dof if dcc else np.inf
     table, scores = shock_table(market, dof), window.scores(dof)
     independent, correlations = table(scores).T, dcc.path(model.z, first) if dcc else iter(())
 
-    def draws(h: Floats, today: Floats | None) -> Floats:
+    def draws(row: int, h: Floats, today: Floats | None) -> Floats:
+        on_the_eve = replace(market, rate=model.rates[row])
         if today is None:
-            return log_returns(market, h, independent)
-        return log_returns(market, h, table(cholesky(today) @ scores).T, today[0])
+            return log_returns(on_the_eve, h, independent)
+        return log_returns(on_the_eve, h, table(cholesky(today) @ scores).T, today[0])
 
     def totals(row: int, days: int, paths: int, rng: np.random.Generator) -> Floats:
         return model.on_eve_of(row, window.earnings(row, days)).totals(days, paths, rng)
@@ -111,7 +113,7 @@ def _factor_model(
         today = next(correlations, None)
         excess = expecting.excess(h, 0.0 if today is None else today[0])
         covariance = asset_covariance(market, h, today)
-        yield Belief(covariance, excess, partial(draws, h, today), partial(totals, row))
+        yield Belief(covariance, excess, partial(draws, row, h, today), partial(totals, row))
 
 
 def _gjr_dcc(name: str, window: Window) -> Iterator[Belief]:

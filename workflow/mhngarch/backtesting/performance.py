@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from arch.bootstrap import StationaryBootstrap
 
-from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
+from mhngarch.arrays import TRADING_DAYS, Floats, Rate, by_day, random_stream
 from mhngarch.backtesting.gaps import move_table
 from mhngarch.backtesting.hard_days import crisis_dates
 from mhngarch.backtesting.record import AssetRecord
@@ -37,7 +37,7 @@ def certainty_equivalent(log_growth: Floats, gamma: float, days_per_year: float)
 
 
 def measure(
-    daily: Floats, rate: float, gamma: float, days_per_year: float = TRADING_DAYS
+    daily: Floats, rate: Rate, gamma: float, days_per_year: float = TRADING_DAYS
 ) -> Floats:
     """One strategy's `MEASURES`, from the columns of `trade`. Returns and turnover are annual."""
     net, turnover, leverage = daily.T
@@ -45,7 +45,7 @@ def measure(
         log_growth = np.log1p(net)
         log_wealth = np.append(0, log_growth.cumsum())
         volatility = net.std(ddof=1) * np.sqrt(days_per_year) if len(net) > 1 else np.nan
-        excess = days_per_year * (net.mean() - np.expm1(rate))
+        excess = days_per_year * (net.mean() - np.expm1(rate).mean())
         return np.array(
             [
                 np.expm1(days_per_year * log_growth.mean()),
@@ -90,27 +90,32 @@ def paired_gains(
 
 def performance_table(
     wealth: pd.DataFrame,
-    rate: float,
+    rate: Rate,
     gamma: float,
     draws: int,
     block: int,
     seed: int,
     days_per_year: float = TRADING_DAYS,
 ) -> pd.DataFrame:
-    """Each measure with its 95% stationary-bootstrap interval; a ruined strategy has none."""
+    """Each measure with its 95% stationary-bootstrap interval; a ruined strategy has none.
+
+    A `rate` by day starts on the first day of `wealth`.
+    """
     rows = []
     for strategy, days in wealth.groupby("strategy", sort=False):
         daily = days[["net_return", "turnover", "leverage"]].to_numpy()
+        rates = rate[: len(days)] if isinstance(rate, np.ndarray) else by_day(rate, len(days))
         ruined, defined = days["wealth"].iloc[-1] == 0, np.isfinite(daily).all()
         low, high = np.full((2, len(MEASURES)), np.nan)
         if defined and not ruined:
             used = usable_block(block, len(daily))
-            bootstrap = StationaryBootstrap(used, daily, seed=random_stream(seed, "performance"))
+            rng = random_stream(seed, "performance")
+            bootstrap = StationaryBootstrap(used, daily, rates, seed=rng)
             low, high = bootstrap.conf_int(
                 measure,
                 draws,
                 "percentile",
-                extra_kwargs={"rate": rate, "gamma": gamma, "days_per_year": days_per_year},
+                extra_kwargs={"gamma": gamma, "days_per_year": days_per_year},
             )
         note = f"ruined on {days['date'].iloc[-1]:%Y-%m-%d}" if ruined else ""
         if not days["leverage"].any():
@@ -118,7 +123,7 @@ def performance_table(
         if not defined:
             note = "no weights: the problem is unbounded or the sample covariance is singular"
         row = {"strategy": strategy, "days": len(days), "ruined": ruined}
-        row |= dict(zip(MEASURES, measure(daily, rate, gamma, days_per_year), strict=True))
+        row |= dict(zip(MEASURES, measure(daily, rates, gamma, days_per_year), strict=True))
         for name, lowest, highest in zip(MEASURES, low, high, strict=True):
             row |= {f"{name}_low": lowest, f"{name}_high": highest}
         rows.append(row | {"note": note})
@@ -134,7 +139,8 @@ def portfolio_tables(
 ) -> dict[str, pd.DataFrame]:
     """All the tables of strategies and of portfolios' risk, by name.
 
-    `settings` has the config's keys, so its rate is annual. `prices` still show their halts.
+    `settings` has the config's keys, so its rate is annual: a number, or each day's. `prices`
+    still show their halts.
     """
     year = settings.get("days_per_year", TRADING_DAYS)
     rate, first_day = settings["rate"] / year, refits[0].split
@@ -154,7 +160,8 @@ def portfolio_tables(
         day, asset = np.nonzero(values)
         keys = {"date": prices.index[day + 1], "ticker": prices.columns[asset]}
         held.append(pd.DataFrame(keys | {"strategy": strategy, "weight": values[day, asset]}))
-    performance = performance_table(wealth, rate, settings["gamma"], draws, block, seed, year)
+    rates = by_day(rate, len(prices) - 1)[first_day:]
+    performance = performance_table(wealth, rates, settings["gamma"], draws, block, seed, year)
     if walk.unmet:
         unmet = f"not traded on {counted(walk.unmet, 'day')}, when its limits could not be met"
         performance.loc[performance["strategy"] == YOUR_MANDATE, "note"] = unmet

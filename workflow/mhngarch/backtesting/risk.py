@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats, random_stream
+from mhngarch.arrays import Rate, by_day, Floats, random_stream
 from mhngarch.backtesting import statistics
 from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.notes import YOUR_BOOK
@@ -136,13 +136,14 @@ def risk_forecast_table(forecasts: Floats, names: list[str], dates: pd.Index) ->
 class RiskRecord:
     """Portfolios' risk forecasts for separate periods of `days` days, from `first_day` on.
 
-    What a portfolio leaves in cash earns the daily `rate`.
+    What a portfolio leaves in cash earns the daily `rate` of a period's first day.
     """
 
     def __init__(
-        self, names: list[str], prices: pd.DataFrame, first_day: int, days: int, rate: float = 0.0
+        self, names: list[str], prices: pd.DataFrame, first_day: int, days: int, rate: Rate = 0.0
     ) -> None:
-        self._interest = np.expm1(rate * days) * np.array([1, 0, 0, *[-1, -1] * len(TAILS)])
+        signs = np.array([1, 0, 0, *[-1, -1] * len(TAILS)])
+        self._interest = np.outer(np.expm1(by_day(rate, len(prices) - 1) * days), signs)
         self.names, self.days, self.dates = names, days, prices.index[1:]
         self.starts = range(first_day, len(prices) - days, days)
         self._levels = np.log(prices.ffill().to_numpy())
@@ -177,7 +178,7 @@ class RiskRecord:
                 own, covariance = own * stretch, covariance * np.outer(stretch, stretch)
             self._forecasts[rows, JOINT_MODELS.index(model), self.starts.index(day)] = (
                 risk_forecast(weights[:, fitted], covariance, own, outcome[fitted], unforeseen)
-                + np.outer(1 - weights.sum(axis=1), self._interest)
+                + np.outer(1 - weights.sum(axis=1), self._interest[day])
             )
 
     def table(self) -> pd.DataFrame:

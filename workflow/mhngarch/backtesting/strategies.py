@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, by_day
 from mhngarch.backtesting.joint_models import Belief, Window
 from mhngarch.paper import crra, merton
 from mhngarch.portfolio import markowitz
@@ -47,7 +47,8 @@ class Rules:
     def __init__(self, window: Window, mandate: Mandate, horizon: int) -> None:
         self._market, self._mandate, self._horizon = window.markets["mhn_nig"], mandate, horizon
         past = window.news[: window.refit.window_days]
-        self._merton = cache(lambda free: merton.sample_weights(past[:, free], self._market.rate))
+        rates = by_day(window.rate, len(window.returns))[window.refit.fitted]
+        self._merton = cache(lambda free: merton.sample_weights(past[:, free], rates))
 
     @cached_property
     def _exposures(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import TRADING_DAYS, Floats, random_stream
+from mhngarch.arrays import TRADING_DAYS, Floats, by_day, random_stream
 from mhngarch.backtesting.factor_models import SPECIFICATIONS
 from mhngarch.backtesting.gaps import as_known
 from mhngarch.backtesting.joint_models import (
@@ -67,14 +67,15 @@ def _windows(
     observed, rate = Observed.of(prices.to_numpy(), earnings), settings["rate"]
     year, draws = settings.get("days_per_year", TRADING_DAYS), settings.get("scenarios", SCENARIOS)
     for number, refit, fitted, chosen in fitted_blocks(assets, refits):
+        latest = float(by_day(rate, len(observed))[refit.split])
         markets = {
-            name: market_of([own.tracks[name].parameters[number] for own in chosen], rate, year)
+            name: market_of([own.tracks[name].parameters[number] for own in chosen], latest, year)
             for name in SPECIFICATIONS.keys() & chosen[0].tracks.keys()
         }
         known = as_known(observed[:, fitted], refit)
         rng = random_stream(settings["seed"], "risk", str(number))
         normal, decay = rng.standard_normal((len(fitted), draws)), settings["ewma_decay"]
-        yield fitted, Window(chosen, markets, known, refit, number, decay, normal, rng)
+        yield fitted, Window(chosen, markets, known, refit, number, decay, normal, rng, rate)
 
 
 def walk_market(

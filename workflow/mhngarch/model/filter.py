@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.model.factor import Factor
 from mhngarch.model.likelihood import Likelihood
 from mhngarch.model.market import Market
@@ -44,7 +44,7 @@ def _bridge(data: Floats, excess: Observed, index: Filtered | None) -> None:
     wide = np.diff(known) > 1
     starts, ends = known[:-1][wide], known[1:][wide]
     sums = np.vstack([np.zeros(2), data[:, [1, EARNINGS]].cumsum(axis=0)])
-    moves = excess.levels[ends] - excess.levels[starts] - excess.rate * (ends - starts)
+    moves = np.diff((excess.levels - excess.interest)[known])[wide]
     index_variance, earnings = (sums[ends] - sums[starts]).T
     common = level[ends] - level[starts]
     data[ends - 1] = np.column_stack([moves, index_variance, common, ends - starts, earnings])
@@ -112,9 +112,12 @@ def filter_factor(
     return filter_vector(to_vector(factor, a, cross), stack_data(excess, index), scored)
 
 
-def market_paths(market: Market, returns: Returns, scored: bool = True) -> list[Filtered]:
-    """Filter every factor, the index's first, from log returns of shape (days, assets)."""
-    excess, premia = returns - market.rate, market.index_premia
+def market_paths(market: Market, returns: Returns, scored: bool = True, rate: Rate | None = None) -> list[Filtered]:
+    """Filter every factor, the index's first, from log returns of shape (days, assets).
+
+    `rate` is the market's by default. Each day's own needs `Observed` returns.
+    """
+    excess, premia = returns - (market.rate if rate is None else rate), market.index_premia
     paths = [filter_factor(market.index, excess[:, 0], scored=scored)]
     for i, stock in enumerate(market.stocks.values(), start=1):
         own = filter_factor(stock.factor, excess[:, i], paths[0], stock.a, premia[i], scored)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate, by_day
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.filter import market_paths
 from mhngarch.model.joint import Joint, asset_variances
@@ -26,7 +26,8 @@ class FilteredMarket:
     variances  each factor's, as known the evening before: h, and any jump
     z          each factor's standardised shock; NaN without a one-day return
 
-    `states` is h alone, with one more row for the day after the last.
+    `states` is h alone, with one more row for the day after the last. `rates` has each day's
+    risk-free rate, which by default is the market's.
     """
 
     def __init__(
@@ -35,10 +36,12 @@ class FilteredMarket:
         observed: Returns,
         estimated: int | None = None,
         correlation: Correlation | None = None,
+        rate: Rate | None = None,
     ) -> None:
         self.market, self.observed, self.correlation = market, observed, correlation
         self.estimated = len(observed) if estimated is None else estimated
-        paths = market_paths(market, observed, scored=False)
+        self.rates = by_day(market.rate if rate is None else rate, len(observed))
+        paths = market_paths(market, observed, scored=False, rate=rate)
         self.states = np.array([path.states for path in paths]).T
         self.z = np.column_stack([path.z for path in paths])
         unmarked = np.zeros(self.z.shape, dtype=bool)
@@ -95,11 +98,17 @@ class FilteredMarket:
             )
         ]
         correlation = self.correlation and self.correlation.after(self.z[:day])
-        return Joint(self.market.with_factors(factors), correlation)
+        rate = float(self.rates[day]) if day < len(self.rates) else self.market.rate
+        return Joint(replace(self.market.with_factors(factors), rate=rate), correlation)
 
     def with_index(self) -> Floats:
         """Each shock's correlation with the index's, as known the evening before each day."""
         return self.correlation.with_index(self.z) if self.correlation else np.zeros_like(self.z)
+
+    def means(self) -> Floats:
+        """Each asset's expected log return, as known the evening before each day."""
+        over_cash = self.market.mean(self.variances, self.with_index()) - self.market.rate
+        return over_cash + self.rates[:, None]
 
     def asset_variances(self) -> Floats:
         """Each asset's variance from both of its factors, as known the evening before each day."""

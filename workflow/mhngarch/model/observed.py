@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate, by_day
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Observed:
 
     levels: Floats
     earnings: NDArray[np.bool_]
-    rate: float = 0.0
+    rate: Rate = 0.0
 
     @staticmethod
     def of(prices: Floats, earnings: NDArray[np.bool_] | None = None) -> "Observed":
@@ -40,7 +40,12 @@ class Observed:
     @cached_property
     def returns(self) -> Floats:
         """One day's returns; NaN where either close is missing."""
-        return np.diff(self.levels, axis=0) - self.rate
+        return (np.diff(self.levels, axis=0).T - self.rate).T
+
+    @cached_property
+    def interest(self) -> Floats:
+        """The sum of `rate` up to each close."""
+        return np.append(0, by_day(self.rate, len(self)).cumsum())
 
     @cached_property
     def spans(self) -> NDArray[np.intp]:
@@ -54,7 +59,7 @@ class Observed:
         """The return since the last price, on each day that has one."""
         rows = np.arange(1, len(self.levels)).reshape(-1, *[1] * (self.levels.ndim - 1))
         before = np.take_along_axis(self.levels, rows - self.spans, axis=0)
-        return self.levels[1:] - before - self.rate * self.spans
+        return self.levels[1:] - before - (self.interest[rows] - self.interest[rows - self.spans])
 
     def by_name(self, tickers: Iterable[str]) -> dict[str, "Observed"]:
         """Each column on its own."""
@@ -63,14 +68,15 @@ class Observed:
     def __len__(self) -> int:
         return len(self.earnings)
 
-    def __sub__(self, rate: float) -> "Observed":
+    def __sub__(self, rate: Rate) -> "Observed":
         return replace(self, rate=self.rate + rate)
 
     def __getitem__(self, key: Any) -> "Observed":
         """A slice of days, and any columns."""
         days, *columns = key if isinstance(key, tuple) else (key,)
         first, stop, _ = days.indices(len(self))
-        return Observed(self.levels[first : stop + 1, *columns], self.earnings[key], self.rate)
+        rate = self.rate[days] if isinstance(self.rate, np.ndarray) else self.rate
+        return Observed(self.levels[first : stop + 1, *columns], self.earnings[key], rate)
 
 
 # In a plain array a missing return is simply unknown, since the move across it is lost.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.model.joint import Joint, asset_covariance
 from mhngarch.portfolio.optimiser import Mandate, best_weights
 from mhngarch.portfolio.trading import Trading, wealth_table
@@ -16,15 +16,17 @@ def default_wealth(
     variances: Floats,
     z: Floats,
     mandate: Mandate,
+    rate: Rate | None = None,
 ) -> pd.DataFrame:
     """Wealth and leverage after costs, with the weights revised every `holding_days` days.
 
     `variances` and `z` are each past day's factor variances and standardised shocks. As in the
     walk-forward, a stock that cannot be traded stays held, and earns the move across its gap.
+    Cash earns `rate`, by default the market's.
     """
     market, every = joint.market.with_premia(premia), max(round(mandate.holding_days), 1)
     correlations = joint.correlation.path(z) if joint.correlation else [None] * len(z)
-    trading = Trading.of(closes, market.rate)
+    trading = Trading.of(closes, market.rate if rate is None else rate)
     weights = {name: np.zeros(z.shape) for name in ("shrunk_long_only", "equal_weights", "index")}
     default, equal, index = weights.values()
     for day, (correlation, free) in enumerate(zip(correlations, trading.tradable, strict=True)):
@@ -40,6 +42,6 @@ def default_wealth(
         equal[day, stocks], index[day, 0] = 1 / len(stocks), 1
         for own in weights.values():
             trading.keep_halted(own, day)
-    table = wealth_table(weights, closes, 0, market.rate, mandate.trading_cost)
+    table = wealth_table(weights, closes, 0, trading.rate, mandate.trading_cost)
     table = table.assign(gamma=float(mandate.gamma), gross_leverage=table["leverage"])
     return table[["date", "strategy", "gamma", "wealth", "gross_leverage"]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate, by_day
 from mhngarch.data.halts import idle_days
 
 # One unchanged close is common in a stock that trades. A second is taken for a halt.
@@ -37,10 +37,10 @@ class Trading:
     simple: Floats
     tradable: np.ndarray
     void: np.ndarray
-    rate: float
+    rate: Rate
 
     @staticmethod
-    def of(prices: pd.DataFrame, rate: float) -> "Trading":
+    def of(prices: pd.DataFrame, rate: Rate) -> "Trading":
         """From closes that still show their halts, and the daily rate."""
         tradable, idle = tradable_days(prices), idle_days(prices.to_numpy()[:-1])
         void = np.zeros_like(tradable)
@@ -49,7 +49,8 @@ class Trading:
 
     def holdings(self, weights: Floats, day: int) -> Floats:
         """The weights held before trading for `day`: the day before's, drifted with its returns."""
-        before, simple, cash = weights[day - 1], self.simple[day - 1], np.expm1(self.rate)
+        before, simple = weights[day - 1], self.simple[day - 1]
+        cash = np.expm1(by_day(self.rate, len(self.simple))[day - 1])
         growth = 1 + cash + before @ (simple - cash)
         if self.void[day].any():
             before = np.where(self.void[day], self.holdings(weights, day - 1), before)
@@ -68,14 +69,14 @@ class Trading:
         weights[day] = weights[day] * (max(1 - stuck.sum(), 0) if make_room else 1) + stuck
 
 
-def trade(weights: Floats, simple: Floats, rate: float, cost: float | Floats) -> pd.DataFrame:
+def trade(weights: Floats, simple: Floats, rate: Rate, cost: float | Floats) -> pd.DataFrame:
     """Daily net return, turnover and gross leverage, starting from cash, up to any ruin.
 
     Turnover is the distance from yesterday's weights, as prices moved them, to today's. `cost` is
     a share of each trade, for all assets or for each.
     """
-    cash = np.expm1(rate)
-    gross = 1 + cash + (weights * (simple - cash)).sum(axis=1)
+    cash = np.expm1(by_day(rate, len(simple)))
+    gross = 1 + cash + (weights * (simple - cash[:, None])).sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
         drifted = weights * (1 + simple) / gross[:, None]
     traded = np.abs(weights - np.vstack([np.zeros(weights.shape[1]), drifted[:-1]]))
@@ -92,12 +93,12 @@ def wealth_table(
     weights: dict[str, Floats],
     prices: pd.DataFrame,
     first_day: int,
-    rate: float,
+    rate: Rate,
     cost: float | Floats,
 ) -> pd.DataFrame:
     """Each strategy's daily results from `first_day` on, with its wealth from a start at 1."""
     simple = simple_returns(prices).iloc[first_day:]
-    frames = []
+    rate, frames = by_day(rate, len(prices) - 1)[first_day:], []
     for strategy, values in weights.items():
         daily = trade(values[first_day:], simple.to_numpy(), rate, cost)
         keys = pd.DataFrame({"date": simple.index[: len(daily)], "strategy": strategy})
