@@ -37,7 +37,9 @@ with logged(snakemake.log[0]):
         portfolio.assets.reset_index(),
         portfolio.summary.to_frame().T.assign(**dynamics, model=model_key(joint)),
         note_rows(notes),
-        default_wealth(joint, model.premia, checks.prices, model.variances, model.z, default, model.rates),
+        default_wealth(
+            joint, model.premia, checks.prices, model.variances, model.z, default, model.rates
+        ),
         *book_tables(joint, settings["holdings"], settings["var_level"], settings["seed"]),
     ]
     write_tables(snakemake.output, tables, settings["name"])

@@ -8,8 +8,9 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
-from mhngarch.api.prices import Prices, checked_universe, daily_rate, earnings_calendar
+from mhngarch.api.prices import Prices, checked_universe, earnings_calendar, year_length
 from mhngarch.api.progress import for_each
+from mhngarch.api.rates import Rates, checked_rate, past_and_last
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.forecasts import walk_asset
@@ -20,6 +21,7 @@ from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import require_groups
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.backtesting.scores import forecast_tables
+from mhngarch.data.rates import old_rate_notes
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.limits import require_backtest
 from mhngarch.model.observed import Observed
@@ -136,7 +138,7 @@ def backtest(
     index: str | None = None,
     tickers: Sequence[str] | None = None,
     *,
-    rate: float = 0.03,
+    rate: Rates = 0.03,
     window: str = "expanding",
     start_days: int = 500,
     refit_days: int = 63,
@@ -175,8 +177,8 @@ def backtest(
         The ticker of the market index. A lone series needs none.
     tickers : list of str, optional
         The stocks; by default, all other columns.
-    rate : float
-        The annual risk-free rate, as a decimal.
+    rate : float, Series or path
+        The annual risk-free rate as a decimal, or rates by date, as in `fit`.
     window : {"expanding", "rolling"}
         Whether the estimation window grows or keeps its length.
     start_days, refit_days : int
@@ -243,7 +245,7 @@ def backtest(
     arguments.counts(500, scenarios=scenarios)
     ewma_decay, gamma = arguments.number("ewma_decay", ewma_decay), arguments.number("gamma", gamma)
     trading_cost = arguments.number("trading_cost", trading_cost)
-    daily = daily_rate(rate, days_per_year)
+    rate, days_per_year = checked_rate(rate), year_length(days_per_year)
     if not (0 < ewma_decay < 1 and 0 <= trading_cost < 1 and gamma > 0):
         raise InputError(
             "The backtest needs 0 < ewma_decay < 1, 0 <= trading_cost < 1 and gamma > 0."
@@ -265,7 +267,6 @@ def backtest(
     )
     settings = {
         **asdict(mandate),
-        "rate": rate,
         "ewma_decay": ewma_decay,
         "horizon": horizon,
         "bootstrap_draws": bootstrap_draws,
@@ -281,6 +282,9 @@ def backtest(
     checked = checked_universe(prices, index, tickers, None, None, days_per_year, dates)
     universe, prices = checked.with_calendar(calendar), checked.raw
     warn(universe.notes[len(checked.notes) :], DataWarning)
+    annual = past_and_last(rate, prices.index)[0]
+    settings["rate"], daily = annual, annual / days_per_year
+    warn(old_rate_notes(rate, prices.index[-1]), DataWarning)
     require_backtest(len(prices) - start_days, prices.shape[1], horizon, scenarios, bootstrap_draws)
     require_groups(risk_groups, list(prices))
     require_known("weights", book, list(prices))

@@ -16,10 +16,11 @@ from mhngarch.api.prices import (
     Prices,
     checked_series,
     checked_universe,
-    daily_rate,
     earnings_calendar,
+    year_length,
 )
 from mhngarch.api.progress import announcing_compilation, for_each, thread_count
+from mhngarch.api.rates import Rates, checked_rate, past_and_last
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.announcements import Announcements
@@ -62,8 +63,9 @@ class MHNGarch:
         The ticker of the market index. One series alone needs none.
     tickers : list of str, optional
         The stocks to fit; by default every other column.
-    rate : float
-        The annual risk-free rate, as a decimal.
+    rate : float, Series or path
+        The annual risk-free rate as a decimal, or rates by date, as decimals or per cent. Each day
+        then has the rate known on its eve, and forecasts have the last.
     specification : {"affine", "free", "gaussian", "ngarch", "ngarch_gaussian"}
         "affine" has NIG shocks, "free" also estimates each stock's lam_cross, and "gaussian" has
         normal shocks. The last two are "affine" and "gaussian" with `variance="ngarch"`.
@@ -113,7 +115,7 @@ class MHNGarch:
         index: str | None = None,
         tickers: Sequence[str] | None = None,
         *,
-        rate: float = 0.03,
+        rate: Rates = 0.03,
         specification: str = "affine",
         start: str | None = None,
         end: str | None = None,
@@ -136,8 +138,7 @@ class MHNGarch:
         self.premia = default if premia is None else premia
         require_premia(self.premia, model)
         require_max_persistence(max_persistence)
-        self._daily_rate = daily_rate(rate, days_per_year)
-        self.rate, self.days_per_year = float(rate), float(days_per_year)
+        self.rate, self.days_per_year = checked_rate(rate), year_length(days_per_year)
         self.specification, self.max_persistence = model.name, max_persistence
         self.n_jobs = thread_count(n_jobs)
         calendar = earnings_calendar(earnings, prices, tickers, index)
@@ -147,7 +148,9 @@ class MHNGarch:
         )
         announced = universe.with_calendar(calendar)
         self.prices, self._raw = universe.prices, universe.raw
-        self._notes = (*announced.notes, *percent_notes("rate", self.rate))
+        last_rate = past_and_last(self.rate, self.prices.index)[1]
+        is_dated = isinstance(self.rate, pd.Series)
+        self._notes = (*announced.notes, *percent_notes("rate", 0 if is_dated else last_rate))
         self._announcements = announced.announcements
         warn(self._notes[len(universe.notes) :], DataWarning)
 
@@ -172,7 +175,8 @@ class MHNGarch:
         >>> print(paper.params.loc["KO", "a"].round(1))
         0.6
         """
-        excess = dated_returns(self.prices, self._announcements) - self._daily_rate
+        rate = past_and_last(self.rate, self.prices.index)[0] / self.days_per_year
+        excess = dated_returns(self.prices, self._announcements) - rate
         threads = self.n_jobs if n_jobs is None else n_jobs
         threaded = partial(for_each, description="Fitting", n_jobs=threads, progress=progress)
         with announcing_compilation() if progress else nullcontext():

@@ -13,6 +13,7 @@ from mhngarch.api.display import Display
 from mhngarch.api.in_sample import InSample
 from mhngarch.api.model import Model
 from mhngarch.api.prices import Prices, daily_rate, earnings_calendar
+from mhngarch.api.rates import Rates, past_and_last, updated_rate
 from mhngarch.api.summary import Summary, estimates_summary
 from mhngarch.api.update import longer_history, rescheduled
 from mhngarch.arrays import TRADING_DAYS, Floats
@@ -63,7 +64,9 @@ class Fit(InSample):
     announcements : dict
         For each stock in the calendar, the past and coming sessions that its reports move.
     rate, days_per_year : float
-        The annual, decimal risk-free rate, and the trading days in a year.
+        Tomorrow's annual, decimal risk-free rate, and the trading days in a year.
+    rates : Series or None
+        The annual, decimal rates by date, if it was given such.
     dcc : Correlation or None
         The shocks' dynamic correlation; None if they are independent.
 
@@ -88,7 +91,7 @@ class Fit(InSample):
         self,
         fits: dict[str, FactorFit],
         prices: pd.DataFrame,
-        rate: float,
+        rate: float | pd.Series,
         failed: dict[str, str],
         days_per_year: float = TRADING_DAYS,
         data_notes: Iterable[Note] = (),
@@ -98,7 +101,9 @@ class Fit(InSample):
         raw_prices: pd.DataFrame | None = None,
         estimated_rows: int | None = None,
     ) -> None:
-        market = market_from_fits(fits, daily_rate(rate, days_per_year), days_per_year)
+        last_rate = daily_rate(past_and_last(rate, prices.index)[1], days_per_year)
+        market = market_from_fits(fits, last_rate, days_per_year)
+        self.rates = rate if isinstance(rate, pd.Series) else None
         super().__init__(market, dcc)
         self.fits, self.prices, self.failed = fits, prices[list(fits)], failed
         self._data_notes = tuple(data_notes)
@@ -125,7 +130,13 @@ class Fit(InSample):
     @cached_property
     def _checks(self) -> FitChecks:
         return FitChecks(
-            self._path, self.prices, self.fits, self.failed, self.announcements, self._data_notes
+            self._path,
+            self.prices,
+            self.fits,
+            self.failed,
+            self.announcements,
+            self._data_notes,
+            self.rates,
         )
 
     @property
@@ -136,8 +147,9 @@ class Fit(InSample):
     @property
     def _arguments(self) -> dict[str, Any]:
         """What `Fit` takes to make this one again."""
-        kept = ("fits", "prices", "raw_prices", "rate", "failed", "days_per_year", "dcc")
+        kept = ("fits", "prices", "raw_prices", "failed", "days_per_year", "dcc")
         given = {name: getattr(self, name) for name in (*kept, "earnings", "announcements")}
+        given["rate"] = self._given_rate
         return given | {"data_notes": self._data_notes, "estimated_rows": self._estimated}
 
     def _replaced(self, **changes: Any) -> "Fit":
@@ -227,6 +239,7 @@ class Fit(InSample):
         earnings: PathLike | pd.DataFrame | None = None,
         *,
         replace: bool = False,
+        rate: Rates | None = None,
     ) -> "Fit":
         """Move on to new prices, keeping the parameters. This fit is left as it is.
 
@@ -240,6 +253,8 @@ class Fit(InSample):
         replace : bool
             Let the new prices and dates overrule the stored ones. A history that reaches back
             into the estimation also removes the later prices that it lacks.
+        rate : float, Series or path, optional
+            New annual risk-free rates by date, or the one at the last close.
 
         Returns
         -------
@@ -256,8 +271,11 @@ class Fit(InSample):
         arguments.flags(replace=replace)
         calendar = earnings_calendar(earnings, self.prices, self.tickers, self.tickers[0])
         before = PriceHistory(self.raw_prices, self._estimated, self.days_per_year, self.earnings)
-        after = longer_history(before, prices, calendar, replace)
+        is_rate_alone = prices is None and calendar is None and rate is not None
+        after = before if is_rate_alone else longer_history(before, prices, calendar, replace)
+        today = after.prices.index[-1]
         longer = self._replaced(
+            rate=updated_rate(self._given_rate, rate, self.prices.index, today, replace),
             fits=rescheduled(self.fits, after.announcements),
             prices=after.prices,
             raw_prices=after.raw,
@@ -267,6 +285,7 @@ class Fit(InSample):
         )
         updated = longer._with_record(longer._record.up_to_date())
         notes = cautions.forecast_notes(updated.market) + updated._checks.lagging
+        notes += updated._checks.old_rate
         warn(notes + (updated._checks.unsized_jumps if calendar else []), FitWarning)
         return updated
 
@@ -309,6 +328,8 @@ class Fit(InSample):
             span = (
                 f"estimated on {span}; updated by {counted(added, 'day')} to {dates[-1]:%Y-%m-%d}"
             )
+        if self.rates is not None:
+            span += "; rates by date, of which the last is shown"
         return estimates_summary(self.fits, self.rate, span, self.dcc, self._checks.all_notes)
 
     def save(self, path: PathLike) -> None:

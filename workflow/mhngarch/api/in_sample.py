@@ -9,6 +9,7 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.model import Model, to_correlation
+from mhngarch.api.rates import past_and_last
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.errors import InputError
 from mhngarch.evaluation.breaches import var_breaches
@@ -33,6 +34,11 @@ class InSample(Model):
     prices: pd.DataFrame
     # For fits that were pickled before they had this.
     announcements: Mapping[str, Announcements] = {}
+    rates: pd.Series | None = None
+
+    @property
+    def _given_rate(self) -> float | pd.Series:
+        return self.rate if self.rates is None else self.rates
 
     @cached_property
     def _estimated(self) -> int:
@@ -46,7 +52,8 @@ class InSample(Model):
 
     @cached_property
     def _path(self) -> FilteredMarket:
-        return FilteredMarket(self.market, self._observed, self._estimated - 1)
+        rate = past_and_last(self._given_rate, self.prices.index)[0] / self.days_per_year
+        return FilteredMarket(self.market, self._observed, self._estimated - 1, rate=rate)
 
     @property
     def _record(self) -> FilteredMarket:

@@ -36,11 +36,15 @@ def past_and_last(rate: float | pd.Series, dates: pd.DatetimeIndex) -> tuple[Rat
 
 
 def updated_rate(
-    stored: float | pd.Series, new: Any, before: pd.DatetimeIndex, today: pd.Timestamp, replace: bool
+    stored: float | pd.Series,
+    new: Any,
+    before: pd.DatetimeIndex,
+    today: pd.Timestamp,
+    replace: bool,
 ) -> float | pd.Series:
     """A fit's rates with the `new` ones. A number is the rate at `today`'s close.
 
-    `before` are the dates of the fit's prices.
+    `before` are the dates of the fit's prices. Their rates stay as stored, unless to `replace`.
     """
     if new is None:
         return stored
@@ -49,4 +53,4 @@ def updated_rate(
         stored = pd.Series(stored, before[[0, -1]], name="rate")
     if not isinstance(new, pd.Series):
         return pd.Series(new, [today], name="rate").combine_first(stored)
-    return by_date.joined(stored, new, replace)
+    return by_date.joined(stored, new if replace else new[min(stored.index[-1], before[-1]) :])

@@ -1,5 +1,6 @@
 """The recommended model as a prior of skfolio, whose optimisers then choose the portfolio."""
 
+from numbers import Real
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -181,7 +182,7 @@ def _dated(returns: pd.DataFrame, options: dict[str, Any]) -> pd.DataFrame:
     """The returns by date, oldest first. Numbered rows become weekdays."""
     if returns.index.dtype.kind in "iu":
         needing = [name for name in _NEED_DATES if name in options]
-        needing += ["rate"] * (not isinstance(options.get("rate", 0), int | float))
+        needing += [] if isinstance(options.get("rate", 0), Real) else ["rate"]
         if needing:
             raise InputError(f"`{needing[0]}` needs dates. Give returns with a DatetimeIndex.")
         returns = returns.set_axis(pd.bdate_range("1970-01-02", periods=len(returns)))

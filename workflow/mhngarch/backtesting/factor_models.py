@@ -89,7 +89,12 @@ def refit_index(
 
 
 def filter_block(
-    market: Market, returns: Returns, refit: Refit, correlated: bool, shrunk: bool, rate: Rate | None = None
+    market: Market,
+    returns: Returns,
+    refit: Refit,
+    correlated: bool,
+    shrunk: bool,
+    rate: Rate | None = None,
 ) -> FilteredMarket:
     """Filter a refit's window and block. Correlation and premia come from the window alone."""
     rate = rate[refit.seen] if isinstance(rate, np.ndarray) else rate

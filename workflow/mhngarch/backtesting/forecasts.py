@@ -63,7 +63,9 @@ def walk_asset(
                 return None
             latest = float(by_day(rate, len(returns))[refit.split])
             market, (*_, fit) = market_from_fits(fits, latest, days_per_year), fits.values()
-            pair = filter_block(market, known, refit, name == RECOMMENDED, name == RECOMMENDED, rate)
+            pair = filter_block(
+                market, known, refit, name == RECOMMENDED, name == RECOMMENDED, rate
+            )
             z, states = pair.z[: pair.estimated, -1], pair.states[pair.estimated : -1, -1]
             return Block(predict_block(pair), z, fit.converged, fit.vector, states)
 

@@ -94,7 +94,9 @@ def _factor_model(
 
     With correlated shocks, `excess` has shrunk premia, as in `portfolio`.
     """
-    model = filter_block(window.markets[name], window.returns, window.refit, correlated, shrunk, window.rate)
+    model = filter_block(
+        window.markets[name], window.returns, window.refit, correlated, shrunk, window.rate
+    )
     market, dcc, first = model.market, model.correlation, model.estimated
     expecting, dof = model.with_premia(correlated).market, dcc.dof if dcc else np.inf
     table, scores = shock_table(market, dof), window.scores(dof)

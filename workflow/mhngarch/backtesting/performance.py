@@ -36,9 +36,7 @@ def certainty_equivalent(log_growth: Floats, gamma: float, days_per_year: float)
     return np.expm1(days_per_year * daily)
 
 
-def measure(
-    daily: Floats, rate: Rate, gamma: float, days_per_year: float = TRADING_DAYS
-) -> Floats:
+def measure(daily: Floats, rate: Rate, gamma: float, days_per_year: float = TRADING_DAYS) -> Floats:
     """One strategy's `MEASURES`, from the columns of `trade`. Returns and turnover are annual."""
     net, turnover, leverage = daily.T
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Rate, by_day, Floats, random_stream
+from mhngarch.arrays import Floats, Rate, by_day, random_stream
 from mhngarch.backtesting import statistics
 from mhngarch.backtesting.joint_models import JOINT_MODELS
 from mhngarch.backtesting.notes import YOUR_BOOK

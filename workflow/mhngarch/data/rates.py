@@ -114,9 +114,9 @@ def at_closes(rates: pd.Series, dates: pd.DatetimeIndex) -> Floats:
     return rates.to_numpy()[rates.index.searchsorted(dates, "right") - 1]
 
 
-def old_rate_notes(rates: pd.Series | None, today: pd.Timestamp) -> list[Note]:
+def old_rate_notes(rates: pd.Series | float | None, today: pd.Timestamp) -> list[Note]:
     """Warn if today's rate is older than a week, and than twice the rates' usual spacing."""
-    if rates is None:
+    if not isinstance(rates, pd.Series):
         return []
     known = rates[:today]
     spacing = np.diff(known.index.to_numpy("datetime64[D]")).astype(int)
@@ -130,9 +130,8 @@ def old_rate_notes(rates: pd.Series | None, today: pd.Timestamp) -> list[Note]:
     return [Note("old_rate", "", message)]
 
 
-def joined(stored: pd.Series, new: pd.Series, replace: bool) -> pd.Series:
-    """The stored rates, and the new ones from the last stored date on; all of them to `replace`."""
-    new = new if replace else new[stored.index[-1] :]
+def joined(stored: pd.Series, new: pd.Series) -> pd.Series:
+    """The stored rates with the new ones, which overrule them on the same date."""
     if len(new) and stored.index[0] <= new.index[0]:
         # A few days of per cent near zero pass for decimals, but not beside the stored ones.
         first, before = new.iloc[0], stored.asof(new.index[0])

@@ -12,6 +12,7 @@ from mhngarch.data import checks, relations
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
 from mhngarch.data.repeated_index import repeated_index_notes
+from mhngarch.data.rates import old_rate_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.evaluation import cautions
@@ -29,6 +30,7 @@ class ModelChecks:
     """The checks of a model that has no prices. What needs prices is empty; see `FitChecks`."""
 
     failed: Mapping[str, str] = {}
+    old_rate: Sequence[Note] = ()
     # The ISO date on which each stock's next report will move its price.
     next_earnings: Mapping[str, str] = {}
 
@@ -64,6 +66,7 @@ class FitChecks(ModelChecks):
 
     `failed` gives the cause for each stock without a fit. `data_notes` are the warnings that were
     issued as the prices were read. Only `too_short` needs them; a run's fits are opened without.
+    `rates` are the risk-free rates by date, if it has such.
     """
 
     def __init__(
@@ -74,7 +77,9 @@ class FitChecks(ModelChecks):
         failed: Mapping[str, str],
         announcements: Mapping[str, Announcements],
         data_notes: Sequence[Note] = (),
+        rates: pd.Series | None = None,
     ) -> None:
+        self.old_rate = old_rate_notes(rates, prices.index[-1])
         self.record, self.prices, self.fits, self.failed = record, prices, fits, failed
         self.announcements, self.data_notes = announcements, data_notes
         self.next_earnings = {t: own.coming[0] for t, own in announcements.items() if own.coming}
@@ -165,7 +170,8 @@ class FitChecks(ModelChecks):
     @property
     def of_estimates(self) -> list[Note]:
         """The warnings about the estimates and tomorrow's forecasts, which a new fit issues."""
-        return cautions.fit_notes(self.fits, self.failed, self.record.market) + self.lagging
+        notes = cautions.fit_notes(self.fits, self.failed, self.record.market)
+        return notes + [*self.lagging, *self.old_rate]
 
     @property
     def all_notes(self) -> list[Note]:

@@ -112,7 +112,9 @@ def filter_factor(
     return filter_vector(to_vector(factor, a, cross), stack_data(excess, index), scored)
 
 
-def market_paths(market: Market, returns: Returns, scored: bool = True, rate: Rate | None = None) -> list[Filtered]:
+def market_paths(
+    market: Market, returns: Returns, scored: bool = True, rate: Rate | None = None
+) -> list[Filtered]:
     """Filter every factor, the index's first, from log returns of shape (days, assets).
 
     `rate` is the market's by default. Each day's own needs `Observed` returns.

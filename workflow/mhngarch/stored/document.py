@@ -22,6 +22,7 @@ _FIRST_VERSION = {
     "several_calendars": 3,
     "news_bound": 4,
     "cash_dividends": 4,
+    "rates": 5,
 }
 FORMAT_VERSION = max(_FIRST_VERSION.values())
 

@@ -58,11 +58,29 @@ def parameters_to_json(
     return content
 
 
+def rate_to_json(rate: float | pd.Series) -> dict[str, Any]:
+    """The key `rate` for one number, or `rates` for those by date."""
+    if isinstance(rate, pd.Series):
+        return {"rates": rate.set_axis(rate.index.strftime("%Y-%m-%d")).to_dict()}
+    return {"rate": rate}
+
+
+def rate_from_json(stored: Mapping[str, Any]) -> float | pd.Series:
+    """The inverse of `rate_to_json`."""
+    if "rates" not in stored:
+        return stored["rate"]
+    days = pd.DatetimeIndex(list(stored["rates"]), name="date")
+    rates = pd.Series(list(stored["rates"].values()), days, float, "rate")
+    if rates.empty or rates.hasnans or not days.is_monotonic_increasing:
+        raise ValueError("the rates have a blank or are out of order")
+    return rates
+
+
 def history_to_json(fit: Mapping[str, Any]) -> dict[str, Any]:
     """A fit with its prices, given by the arguments of `Fit`."""
     prices = fit["prices"]
     content: dict[str, Any] = {
-        "rate": fit["rate"],
+        **rate_to_json(fit["rate"]),
         "fits": {ticker: fit_to_json(own) for ticker, own in fit["fits"].items()},
         "failed": fit["failed"],
         "dates": prices.index.strftime("%Y-%m-%d").tolist(),
@@ -101,7 +119,7 @@ def history_from_json(stored: dict[str, Any]) -> dict[str, Any]:
     return {
         "fits": fits,
         "prices": prices,
-        "rate": stored["rate"],
+        "rate": rate_from_json(stored),
         "failed": dict(stored["failed"]),
         "days_per_year": calendar_from_json(stored),
         "data_notes": notes,
