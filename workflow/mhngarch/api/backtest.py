@@ -10,7 +10,7 @@ from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
 from mhngarch.api.prices import Prices, checked_universe, earnings_calendar, year_length
 from mhngarch.api.progress import for_each
-from mhngarch.api.rates import Rates, checked_rate, past_and_last
+from mhngarch.api.rates import Rates, checked_rate
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.forecasts import walk_asset
@@ -21,7 +21,7 @@ from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import require_groups
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.backtesting.scores import forecast_tables
-from mhngarch.data.rates import old_rate_notes
+from mhngarch.data.rates import old_rate_notes, past_and_last
 from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.limits import require_backtest
 from mhngarch.model.observed import Observed

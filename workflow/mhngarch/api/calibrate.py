@@ -9,8 +9,9 @@ import pandas as pd
 from mhngarch.api import arguments
 from mhngarch.api.calibration import Calibration, accepted
 from mhngarch.api.option_terms import dividend_list
-from mhngarch.api.prices import daily_rate, earnings_table
+from mhngarch.api.prices import earnings_table, year_length
 from mhngarch.api.quotes import Headers, QuoteSource, quote_table
+from mhngarch.api.rates import Rates, checked_rate
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.calibration.chains import Calibrations, calibrate_chains
 from mhngarch.calibration.names import METHODS
@@ -70,7 +71,7 @@ def calibrate(
     fit: "Model | None" = None,
     *,
     methods: str | Sequence[str] = METHODS,
-    rate: float | None = None,
+    rate: Rates | None = None,
     days_per_year: float | None = None,
     exchange: str = AUTO,
     earnings: PathLike | pd.DataFrame | None = None,
@@ -88,9 +89,9 @@ def calibrate(
         beyond a chain's date, it is fitted again without them.
     methods : str or list of str
         Any of "returns", "premium", "gaussian", "nig" and "power".
-    rate : float, optional
-        Annual and decimal, for chains whose put-call parity cannot settle it. By default the
-        fit's, or 0.03.
+    rate : float, Series or path, optional
+        One annual decimal, or rates by date, for chains whose put-call parity cannot settle it. By
+        default the fit's, or 0.03.
     days_per_year : float, optional
         By default the fit's, or 252.
     exchange : str
@@ -121,16 +122,19 @@ def calibrate(
     """
     source = None if fit is None else _returns_source(fit)
     chosen = [arguments.choice("methods", m, METHODS) for m in arguments.listed(methods) or [""]]
-    if rate is None:
-        rate = fit.rate if fit else Conventions.rate
+    of_fit = getattr(fit, "_given_rate", fit.rate) if fit else Conventions.rate
+    given = of_fit if rate is None else checked_rate(rate)
+    rates = given if isinstance(given, pd.Series) else None
     if days_per_year is None:
         days_per_year = fit.market.days_per_year if fit else TRADING_DAYS
-    daily_rate(rate, days_per_year)
-    conventions = Conventions(float(rate), float(days_per_year), exchange)
+    constant = given if rates is None else Conventions.rate
+    conventions = Conventions(constant, year_length(days_per_year), exchange)
     dates = _calendar(earnings, fit)
     table = quote_table(quotes, exchange, columns)
     paid = dividend_list(dividends)
-    result = calibrate_chains(table, conventions, source, chosen, earnings=dates, dividends=paid)
+    result = calibrate_chains(
+        table, conventions, source, chosen, earnings=dates, dividends=paid, rates=rates
+    )
     return accepted(_with_correlation(result, fit))
 
 

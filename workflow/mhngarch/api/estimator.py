@@ -20,10 +20,11 @@ from mhngarch.api.prices import (
     year_length,
 )
 from mhngarch.api.progress import announcing_compilation, for_each, thread_count
-from mhngarch.api.rates import Rates, checked_rate, past_and_last
+from mhngarch.api.rates import Rates, checked_rate
 from mhngarch.arrays import TRADING_DAYS
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.rates import past_and_last
 from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions

@@ -13,12 +13,13 @@ from mhngarch.api.display import Display
 from mhngarch.api.in_sample import InSample
 from mhngarch.api.model import Model
 from mhngarch.api.prices import Prices, daily_rate, earnings_calendar
-from mhngarch.api.rates import Rates, past_and_last, updated_rate
+from mhngarch.api.rates import Rates, updated_rate
 from mhngarch.api.summary import Summary, estimates_summary
 from mhngarch.api.update import longer_history, rescheduled
 from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.history import PriceHistory
+from mhngarch.data.rates import past_and_last
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.fit_checks import FitChecks

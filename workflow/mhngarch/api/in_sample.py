@@ -9,8 +9,8 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.model import Model, to_correlation
-from mhngarch.api.rates import past_and_last
 from mhngarch.data.earnings.announcements import Announcements
+from mhngarch.data.rates import past_and_last
 from mhngarch.errors import InputError
 from mhngarch.evaluation.breaches import var_breaches
 from mhngarch.model.filtered import FilteredMarket

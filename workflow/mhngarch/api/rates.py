@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from mhngarch.api.prices import daily_rate
-from mhngarch.arrays import Rate
 from mhngarch.data import rates as by_date
 from mhngarch.errors import DataWarning
 from mhngarch.output.files import PathLike
@@ -25,14 +24,6 @@ def checked_rate(rate: Any) -> float | pd.Series:
     rates, notes = by_date.read_rates(rate)
     warn(notes, DataWarning)
     return rates
-
-
-def past_and_last(rate: float | pd.Series, dates: pd.DatetimeIndex) -> tuple[Rate, float]:
-    """The annual rate of each return between these closes, and that of the day after them."""
-    if not isinstance(rate, pd.Series):
-        return rate, rate
-    known = by_date.at_closes(rate, dates)
-    return known[:-1], float(known[-1])
 
 
 def updated_rate(

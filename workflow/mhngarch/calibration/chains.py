@@ -12,6 +12,7 @@ from mhngarch.calibration.record import ChainFit
 from mhngarch.calibration.returns_model import ReturnsSource, market_on
 from mhngarch.data.dividends import Dividends
 from mhngarch.data.exchange import trading_days
+from mhngarch.data.rates import at_closes, old_rate_notes
 from mhngarch.data.tickers import spelling_key
 from mhngarch.errors import InputError
 from mhngarch.model.dcc import Correlation
@@ -78,17 +79,27 @@ def calibrate_chains(
     earlier: Calibrations | None = None,
     earnings: pd.DataFrame | None = None,
     dividends: Dividends | None = None,
+    rates: pd.Series | None = None,
 ) -> Calibrations:
     """Calibrate to every ticker and date in `quotes`. A refused chain leaves a note.
 
     `history` has the prices, for the methods that need them. `earlier` may hold the index's
-    chains, if they were calibrated apart. `earnings` is a calendar's table.
+    chains, if they were calibrated apart. `earnings` is a calendar's table. With annual `rates`
+    by date, each chain has its own day's.
     """
-    result = Calibrations(conventions, history.tickers[0] if history else "")
+
+    def on(date: pd.Timestamp) -> Conventions:
+        if rates is None:
+            return conventions
+        return replace(conventions, rate=float(at_closes(rates, pd.DatetimeIndex([date]))[0]))
+
+    last, history = quotes["date"].max(), history and replace(history, rates=rates)
+    result = Calibrations(on(last), history.tickers[0] if history else "")
+    result.notes.extend(old_rate_notes(rates, last))
 
     def calibrate(chain: pd.DataFrame, ticker: str, date: pd.Timestamp) -> ChainFit:
-        close, own = history.close(ticker, date) if history else float("nan"), conventions.of(chain)
-        sample = standard_sample(chain, conventions, close, dividends)
+        close, own = history.close(ticker, date) if history else float("nan"), on(date).of(chain)
+        sample = standard_sample(chain, on(date), close, dividends)
         market, notes = market_on(history, sample, own) if history else (None, [])
         if not market and not set(FREE_METHODS) & set(methods):
             cause = f" {notes[0].message}" if notes else ""

@@ -7,6 +7,7 @@ import pandas as pd
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.schedule import schedule
 from mhngarch.data.exchange import trading_days
+from mhngarch.data.rates import past_and_last
 from mhngarch.errors import FitError, InputError
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed
@@ -24,7 +25,7 @@ class ReturnsSource:
     """Closes, the index's first, and how to fit them.
 
     `market` is their fit, if there is one already. Given without prices, it is taken as it is.
-    `earnings` is the calendar's table, for a fit that has one.
+    `earnings` is the calendar's table, for a fit that has one, and `rates` are annual, by date.
     """
 
     prices: pd.DataFrame | None
@@ -32,6 +33,7 @@ class ReturnsSource:
     specification: Specification | str = "affine"
     max_persistence: MaxPersistence = "auto"
     earnings: pd.DataFrame | None = None
+    rates: pd.Series | None = None
 
     @property
     def tickers(self) -> list[str]:
@@ -78,7 +80,8 @@ def _fitted(prices: pd.DataFrame, history: ReturnsSource, conventions: Conventio
     from mhngarch.model.parameters import market_from_fits
     from mhngarch.model.two_step import fit_market
 
-    rate = conventions.rate / conventions.days_per_year
+    annual = conventions.rate if history.rates is None else history.rates
+    rate, last = (own / conventions.days_per_year for own in past_and_last(annual, prices.index))
     known = {} if history.earnings is None else schedule(history.earnings, prices)[0]
     past = [known.get(ticker, Announcements()).past for ticker in prices]
     excess = (Observed.dated(prices.index, prices.to_numpy(), past) - rate).by_name(prices)
@@ -91,7 +94,7 @@ def _fitted(prices: pd.DataFrame, history: ReturnsSource, conventions: Conventio
         failed = {"": str(error).rstrip(".")}
     for cause in failed.values():
         raise _NoModel(f"its returns up to that day cannot be fitted ({cause})")
-    return market_from_fits(fits, rate, conventions.days_per_year)
+    return market_from_fits(fits, float(last), conventions.days_per_year)
 
 
 def _market(

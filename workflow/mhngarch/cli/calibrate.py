@@ -39,7 +39,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--quote-ticker", "--ticker", metavar="NAME", help="the underlying, likewise")
     add("--quote-columns", "--columns", metavar="strike=K,...", help="headers that are not known")
     add("--exchange", metavar="CODE", help="the calendar (default: the underlying's, or XNYS)")
-    add("--rate", type=float, help="annual, unless put-call parity gives it (default: 0.03)")
+    add_rate_flag(parser, "unless put-call parity gives it (default: 0.03)")
     add("--days-per-year", type=float, metavar="DAYS", help="default: 252, or 365 on 24/7")
     add("--methods", metavar="A,B", help=f"some of {','.join(METHODS)} (default: all)")
     add("--earnings", metavar="FILE", help="earnings dates: ticker, date and, if known, timing")
@@ -92,6 +92,7 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
     from mhngarch.data.earnings.calendar_file import read_earnings
     from mhngarch.data.exchange import require_exchange
     from mhngarch.data.from_config import read_options
+    from mhngarch.data.rates import read_rates
     from mhngarch.quotes.read import read_quote_table
     from mhngarch.quotes.sample import Conventions
     from mhngarch.stored.calibrations import read_calibrations
@@ -106,6 +107,7 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
         flag = min(about_prices).replace("_", "-")
         raise InputError(f"--{flag} is about the prices. Add --prices, or leave it out.")
     earlier = read_calibrations(arguments.carry) if arguments.carry else None
+    rates = read_rates(given.pop("rate"))[0] if isinstance(arguments.rate, Path) else None
     conventions = earlier.conventions if earlier else Conventions(**given)
     daily_rate(conventions.rate, conventions.days_per_year)
     names = arguments.methods.split(",") if arguments.methods else METHODS
@@ -133,7 +135,13 @@ def _calibrated(arguments: argparse.Namespace) -> Calibrations:
         result = carry_chains(earlier, quotes.table, dividends)
     else:
         result = calibrate_chains(
-            quotes.table, conventions, history, methods, earnings=earnings, dividends=dividends
+            quotes.table,
+            conventions,
+            history,
+            methods,
+            earnings=earnings,
+            dividends=dividends,
+            rates=rates,
         )
     return replace(result, notes=[*notes, *result.notes])
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.errors import InputError
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note, listing
@@ -108,10 +108,18 @@ def at_closes(rates: pd.Series, dates: pd.DatetimeIndex) -> Floats:
     """The latest rate known at each close. It applies to the next day, never to its own."""
     if rates.index[0] > dates[0]:
         raise InputError(
-            f"The rates start on {rates.index[0]:%Y-%m-%d}, after the first price on "
-            f"{dates[0]:%Y-%m-%d}. Supply earlier rates, or start the prices later."
+            f"The rates start on {rates.index[0]:%Y-%m-%d}, and one is needed from "
+            f"{dates[0]:%Y-%m-%d}. Supply earlier rates, or start later."
         )
     return rates.to_numpy()[rates.index.searchsorted(dates, "right") - 1]
+
+
+def past_and_last(rate: float | pd.Series, dates: pd.DatetimeIndex) -> tuple[Rate, float]:
+    """The annual rate of each return between these closes, and that of the day after them."""
+    if not isinstance(rate, pd.Series):
+        return rate, rate
+    known = at_closes(rate, dates)
+    return known[:-1], float(known[-1])
 
 
 def old_rate_notes(rates: pd.Series | float | None, today: pd.Timestamp) -> list[Note]:
