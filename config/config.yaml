@@ -31,6 +31,11 @@ earnings: null
 historical_window: 20
 diagnostic_lags: 10
 
+# Your own model, beside ours
+variance: null
+shocks: null
+fixed: {}
+
 # Options
 moneyness: [0.8, 0.82, 0.84, 0.86, 0.88, 0.9, 0.92, 0.94, 0.96, 0.98, 1.0,
             1.02, 1.04, 1.06, 1.08, 1.1, 1.12, 1.14, 1.16, 1.18, 1.2]

@@ -7,6 +7,7 @@ SCHEDULE_KEYS = [
 BOOTSTRAP_KEYS = ["bootstrap_draws", "bootstrap_block", "seed"]
 INDEX_REFITS = layout.path("parts", "backtest_index.json")
 ASSET_FORECASTS = layout.path("parts", "backtest", "{stem}.npz")
+OWN_FORECASTS = layout.each(layout.path("parts", "backtest_own", "{stem}.npz")) * HAS_OWN_MODEL
 
 
 rule backtest_index:
@@ -48,10 +49,32 @@ rule backtest_asset:
         "../scripts/backtest_asset.py"
 
 
+if HAS_OWN_MODEL:
+
+    rule backtest_own:
+        """The refits and forecasts of the user's own model, for every asset."""
+        input:
+            prices=layout.prices(),
+        output:
+            OWN_FORECASTS,
+        log:
+            layout.log("backtest_own"),
+        params:
+            model=OWN_MODEL,
+            settings=layout.settings(*SCHEDULE_KEYS),
+            earnings=lambda wildcards: layout.manifest.foreseen,
+            code=layout.code("backtest_own.py"),
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/backtest_own.py"
+
+
 rule backtest_scores:
     """Scores and tests of the forecasts."""
     input:
         assets=layout.each(ASSET_FORECASTS),
+        own=OWN_FORECASTS,
         prices=layout.prices(),
     output:
         summary=layout.table("backtest_summary"),
@@ -78,6 +101,7 @@ rule backtest_portfolios:
     """Each strategy's weights, wealth and performance, and the tests of portfolios' risk."""
     input:
         assets=layout.each(ASSET_FORECASTS),
+        own=OWN_FORECASTS,
         prices=layout.prices(),
     output:
         performance=layout.table("backtest_performance"),
@@ -97,6 +121,7 @@ rule backtest_portfolios:
             *("shorts", "max_leverage", "max_weight", "fully_invested", "bounds", "trading_costs"),
             *("holding_days", "holdings", "forecast_variance"),
         ),
+        model=OWN_MODEL,
         code=layout.code("backtest_portfolios.py"),
     group:
         "tables"

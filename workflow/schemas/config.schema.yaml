@@ -89,6 +89,20 @@ properties:
     description: "The variance behind the Today table and tomorrow's portfolio: `ngarch`, which is recommended, or `hn`, the paper's."
     type: string
     enum: [ngarch, hn]
+  variance:
+    description: "The variance of your own model: a class in a file, as in `gjr.py:GJR`, or `ngarch` or `hn`."
+    type: [string, "null"]
+    pattern: '^(ngarch|hn|.+\.py:\w+)$'
+  shocks:
+    description: "The law of your own model's shocks: a class in a file, as in `gjr.py:StudentT`, or `nig` or `gaussian`."
+    type: [string, "null"]
+    pattern: '^(nig|gaussian|.+\.py:\w+)$'
+  fixed:
+    description: "The parameters that your own model holds: `{theta: 0}` for every series, or `{KO: {theta: 0}}`."
+    type: object
+    additionalProperties:
+      type: [number, object]
+      additionalProperties: {type: number}
   robust:
     description: "Whether the NGARCH of the outlook and the backtest has priors and bounded news: `true`, or `false` for the plain maximum of the likelihood."
     type: boolean

@@ -6,7 +6,7 @@ from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
-from mhngarch.stored.document import write_document
+from mhngarch.stored.document import least_version, write_document
 from mhngarch.stored.fits import fit_to_json
 from mhngarch.stored.panel import read_panel
 
@@ -18,5 +18,6 @@ with logged(snakemake.log[0]):
     rate = settings["rate"] / settings["days_per_year"]
     histories = refit_index(returns, rate, refits, settings["max_persistence"], settings["robust"])
     fits = {model: [fit_to_json(f) if f else {} for f in own] for model, own in histories.items()}
-    content, version = {"dataset": settings["name"], "fits": fits}, 4 if settings["robust"] else 3
+    version = least_version(fit.factor for own in histories.values() for fit in own if fit)
+    content = {"dataset": settings["name"], "fits": fits}
     write_document(snakemake.output[0], "refits", content, version)

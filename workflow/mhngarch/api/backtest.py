@@ -8,14 +8,16 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
+from mhngarch.api.own_model import Fixed, Shocks, Variance, chosen_model, fixed_by_ticker
 from mhngarch.api.prices import Prices, checked_universe, earnings_calendar, year_length
 from mhngarch.api.progress import for_each
 from mhngarch.api.rates import Rates, checked_rate
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.backtesting.factor_models import refit_index
+from mhngarch.backtesting.factor_models import SPECIFICATIONS, refit_index
 from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.gaps import move_table
 from mhngarch.backtesting.notes import YOUR_BOOK, block_notes, book_notes, stuck_notes
+from mhngarch.backtesting.own_model import OwnModel, walker
 from mhngarch.backtesting.performance import portfolio_tables
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import require_groups
@@ -26,6 +28,7 @@ from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.limits import require_backtest
 from mhngarch.model.observed import Observed
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
 from mhngarch.portfolio.mandate import Bounds, Mandate
@@ -133,6 +136,15 @@ class Backtest(Shown):
         return backtest_figure(self, kind, tickers)
 
 
+def guest_model(
+    variance: Variance, shocks: Shocks, fixed: Fixed, robust: bool, tickers: Sequence[str]
+) -> OwnModel | None:
+    """The model that these arguments of `backtest` add; None if it has that one anyway."""
+    model = Specification.of(chosen_model("affine", variance or "ngarch", shocks), robust)
+    guest = OwnModel(model, fixed_by_ticker(fixed, model, tickers))
+    return None if guest.name in SPECIFICATIONS.values() else guest
+
+
 def backtest(
     prices: Prices,
     index: str | None = None,
@@ -164,6 +176,9 @@ def backtest(
     bounds: Bounds | None = None,
     trading_costs: Mapping[str, float] | None = None,
     holding_days: float = 21,
+    variance: Variance = None,
+    shocks: Shocks = None,
+    fixed: Fixed = None,
 ) -> Backtest:
     """Refit every model on a moving window, and score its forecasts and portfolios.
 
@@ -214,6 +229,9 @@ def backtest(
     shorts, max_leverage, max_weight, fully_invested, bounds, trading_costs, holding_days : optional
         Your own limits and costs, as in `Fit.portfolio`. Any of them adds the strategy
         "your_mandate".
+    variance, shocks, fixed : optional
+        As for `fit`. That model joins the others in every table, under a name such as
+        "GJR+StudentT", and with "_dcc" added in those of portfolios.
 
     Returns
     -------
@@ -292,17 +310,22 @@ def backtest(
     refits = Schedule(window, start_days, refit_days, search_every).refits(len(prices) - 1)
     announced = [universe.foreseen.get(ticker, ()) for ticker in prices]
     returns = Observed.dated(prices.index, prices.to_numpy(), announced)
+    guest = guest_model(variance, shocks, fixed, bool(robust), list(prices))
+    guest_tracks = walker(
+        guest, returns, list(prices), daily, refits, max_persistence, days_per_year
+    )
     index_fits = refit_index(returns[:, 0], daily, refits, max_persistence, bool(robust))
 
     def walk_forward(ticker: str) -> AssetRecord:
         pair = returns[:, sorted({0, prices.columns.get_loc(ticker)})]
-        return walk_asset(
+        record = walk_asset(
             pair, index_fits, daily, refits, ewma_decay, max_persistence, days_per_year
         )
+        return AssetRecord(record.tracks | guest_tracks(ticker), record.earnings)
 
     assets = for_each(walk_forward, list(prices), "Walking forward")
     scored = forecast_tables(assets, move_table(prices), refits, settings)
-    traded = portfolio_tables(assets, prices, refits, settings)
+    traded = portfolio_tables(assets, prices, refits, settings, guest)
     notes = block_notes(scored["scores"], bootstrap_block) + stuck_notes(traded["performance"])
     warn(notes + book_notes(traded["risk"], traded["performance"], book), FitWarning)
     return Backtest(**scored, **traded)

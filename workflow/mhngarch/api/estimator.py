@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ import pandas as pd
 from mhngarch.api import arguments
 from mhngarch.api.fit import CORRELATIONS, FREE_ALONE, Fit, require_premia
 from mhngarch.api.in_sample import dated_returns
+from mhngarch.api.own_model import Fixed, Shocks, Variance, chosen_model, fixed_by_ticker
 from mhngarch.api.prices import (
     Prices,
     checked_series,
@@ -30,26 +30,10 @@ from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.parameters import baseline_row
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
-from mhngarch.model.specification import VARIANCE_MODELS, Specification
+from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
-
-
-def _chosen(specification: str, variance: str | None) -> Specification:
-    """Join the two arguments. "ngarch" names its variance, and the paper's names leave it open."""
-    named = Specification.of(specification)
-    if variance is None:
-        return named
-    model = VARIANCE_MODELS[arguments.choice("variance", variance, tuple(VARIANCE_MODELS))]
-    if named.variance not in (model, Specification().variance):
-        raise InputError(
-            f"specification={specification!r} has the variance {named.variance.key!r}, and "
-            f"`variance` is {variance!r}. Leave one of them out."
-        )
-    if not (named.restricted or model.has_lam_cross):
-        raise InputError(f"{FREE_ALONE} NGARCH. Leave `specification` out, or use variance='hn'.")
-    return replace(named, variance=model)
 
 
 class MHNGarch:
@@ -80,8 +64,13 @@ class MHNGarch:
         The threads that fit the stocks; -1 is one for each core.
     correlation : {"none", "dynamic"}
         Independent shocks, as in the paper, or a dynamic correlation with a Student copula.
-    variance : {"hn", "ngarch"}, optional
-        Heston and Nandi's recursion, which is the paper's and the default, or NGARCH.
+    variance : {"hn", "ngarch"}, VarianceModel or "file.py:Class", optional
+        Heston and Nandi's recursion, which is the paper's and the default; NGARCH; or your own.
+    shocks : {"nig", "gaussian"}, ShockLaw or "file.py:Class", optional
+        The law of the shocks, if not that of the `specification`.
+    fixed : dict, optional
+        Parameters to hold, in the units of `params`: {"theta": 0} for every series that has them,
+        or by ticker, as {"KO": {"theta": 0}}.
     premia : {"fitted", "shrunk"}, optional
         Whether forecasts use the risk premia as estimated, or drawn toward a prior to allow for
         their noise. By default they are shrunk with NGARCH alone.
@@ -108,6 +97,8 @@ class MHNGarch:
     premia, robust = "fitted", False
     earnings: pd.DataFrame | None = None
     _raw: pd.DataFrame | None = None
+    _model: Specification | None = None
+    fixed: Mapping[str, Mapping[str, float]] = {}
     _announcements: Mapping[str, Announcements] = {}
 
     def __init__(
@@ -124,13 +115,20 @@ class MHNGarch:
         days_per_year: float = TRADING_DAYS,
         n_jobs: int = 1,
         correlation: str = "none",
-        variance: str | None = None,
+        variance: Variance = None,
         premia: str | None = None,
         earnings: PathLike | pd.DataFrame | None = None,
         robust: bool = False,
+        shocks: Shocks = None,
+        fixed: Fixed = None,
     ) -> None:
         self.correlation = arguments.choice("correlation", correlation, CORRELATIONS)
-        model = _chosen(specification, variance)
+        model = chosen_model(specification, variance, shocks)
+        if not (model.restricted or model.variance.has_lam_cross):
+            raise InputError(
+                f"{FREE_ALONE} {model.variance.family}. Leave `specification` out, or use "
+                "variance='hn'."
+            )
         arguments.flags(robust=robust)
         if robust and not Specification.of(model, robust).robust:
             raise InputError("Only NGARCH has a robust fit. Use variance='ngarch' or robust=False.")
@@ -149,6 +147,7 @@ class MHNGarch:
         )
         announced = universe.with_calendar(calendar)
         self.prices, self._raw = universe.prices, universe.raw
+        self._model, self.fixed = model, fixed_by_ticker(fixed, model, list(self.prices))
         last_rate = past_and_last(self.rate, self.prices.index)[1]
         is_dated = isinstance(self.rate, pd.Series)
         self._notes = (*announced.notes, *percent_notes("rate", 0 if is_dated else last_rate))
@@ -183,10 +182,11 @@ class MHNGarch:
         with announcing_compilation() if progress else nullcontext():
             fits, failed = fit_market(
                 excess.by_name(self.prices),
-                Specification.of(self.specification, self.robust),
+                Specification.of(self._model or self.specification, self.robust),
                 self.max_persistence,
                 jump_days={ticker: own.days_ahead for ticker, own in self._announcements.items()},
                 for_each=threaded,
+                fixed=self.fixed,
             )
         fitted = Fit(
             fits,
@@ -227,7 +227,8 @@ def fit(
     progress : bool
         Whether to show a bar once the work has taken two seconds.
     **options
-        Those of `MHNGarch`, such as `earnings`, `rate`, `start`, `end` and `n_jobs`.
+        Those of `MHNGarch`, such as `earnings`, `rate`, `start`, `end` and `n_jobs`; `variance` and
+        `shocks` for your own model; and `fixed` to hold parameters.
         `robust=False` gives NGARCH's plain maximum likelihood, with no priors and no bound.
 
     Returns
@@ -253,8 +254,10 @@ def fit(
     known = list(MHNGarch.__init__.__kwdefaults__ or ())
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"Unknown argument `{unknown[0]}`. Use: {', '.join(known)}.")
-    recommended: dict[str, Any] = {"variance": "ngarch", "correlation": "dynamic"}
-    recommended |= {"premia": "shrunk", "robust": options.get("variance", "ngarch") == "ngarch"}
+    variance = options.pop("variance", "ngarch")
+    model = chosen_model("affine", variance, None)
+    recommended: dict[str, Any] = {"variance": variance, "correlation": "dynamic"}
+    recommended |= {"premia": "shrunk", "robust": Specification.of(model, robust=True).robust}
     return MHNGarch(prices, index, tickers, **recommended | options).fit(progress=progress)
 
 

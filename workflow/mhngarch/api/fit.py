@@ -10,7 +10,7 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.display import Display
-from mhngarch.api.in_sample import InSample
+from mhngarch.api.inference import Inference
 from mhngarch.api.model import Model
 from mhngarch.api.prices import Prices, daily_rate, earnings_calendar
 from mhngarch.api.rates import Rates, updated_rate
@@ -47,7 +47,7 @@ def require_premia(premia: str, specification: Specification | str) -> None:
         )
 
 
-class Fit(InSample):
+class Fit(Inference):
     """A fitted model with its prices, as `fit`, `MHNGarch.fit`, `load` and `load_run` return it.
 
     It has every method of `Model`, and adds its history, its warnings and `update`.

@@ -13,6 +13,7 @@ from mhngarch.evaluation.diagnostics import quantile_table
 from mhngarch.evaluation.volatility import volatility_table
 from mhngarch.figures import backtest, diagnostics, frontiers, portfolio, series
 from mhngarch.figures.pages import Panels, figure_of
+from mhngarch.output.labels import LABELS
 from mhngarch.output.tidy import tidy
 from mhngarch.portfolio.weights import require_known
 
@@ -31,6 +32,7 @@ def fit_figure(
     """Draw a `Fit`, which is untyped here because it imports this module."""
     arguments.choice("kind", kind, ("volatility", "innovations", "correlation", "qq"))
     panels, returns = _panels(tickers, fit.tickers), fit.returns
+    model = fit.fits[fit.tickers[0]].model
     if kind == "volatility":
         variance, nothing = fit.conditional_volatility**2, returns * np.nan
         mhn, ngarch = (variance, nothing) if fit.market.recursion.is_affine else (nothing, variance)
@@ -38,12 +40,13 @@ def fit_figure(
             mhn, nothing, returns, _HISTORICAL_DAYS, fit.days_per_year, ngarch, earnings
         )
         options = {"scale": "annual_percent", "rival": "ngarch"}
+        if not model.is_builtin:
+            options["label"] = model.variance.family
         return figure_of(series.volatility, table, tickers=panels, **options)
     if kind == "qq":
         shocks = {ticker: fit.fits[ticker].factor.shock for ticker in panels or fit.tickers}
-        return figure_of(
-            diagnostics.quantiles, quantile_table(shocks, fit.std_resid), tickers=panels
-        )
+        table, law = quantile_table(shocks, fit.std_resid), model.shock.key
+        return figure_of(diagnostics.quantiles, table, tickers=panels, law=LABELS[law])
     daily = {"z": fit.std_resid.to_numpy(), "correlation": fit.index_correlation.to_numpy()}
     table = tidy(returns.index, fit.tickers, **daily).dropna()
     if kind == "innovations":

@@ -1,5 +1,6 @@
 """Walk our own models forward, with the code that `fit` and `update` run for users."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -20,8 +21,9 @@ from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
 
 SPECIFICATIONS = {"mhn_nig": "affine", "mhn_gaussian": "gaussian", "ngarch": "ngarch"}
-# As in `mhngarch.fit`, this one has earnings dates, correlated shocks and shrunk premia.
-RECOMMENDED = "ngarch"
+# These are walked as the paper has them. Any other is walked as `mhngarch.fit` fits it: with
+# earnings dates, correlated shocks and shrunk premia.
+AS_IN_PAPER = ("mhn_nig", "mhn_gaussian")
 # One entry a refit; None where the window has too few returns or the fit failed.
 FitHistory = list[FactorFit | None]
 _BATCH_DAYS = 64
@@ -29,7 +31,7 @@ _BATCH_DAYS = 64
 
 def told(model: str, returns: Returns) -> Returns:
     """The returns as a model is given them: with or without their earnings days."""
-    return returns if model == RECOMMENDED else gaps.undated(returns)
+    return gaps.undated(returns) if model in AS_IN_PAPER else returns
 
 
 def refit_factor(
@@ -38,6 +40,7 @@ def refit_factor(
     refits: list[Refit],
     index: tuple[FitHistory, Returns] | None = None,
     max_persistence: MaxPersistence = "auto",
+    fixed: Mapping[str, float] = {},
 ) -> FitHistory:
     """Fit one series at each refit, starting from its last fit.
 
@@ -60,6 +63,7 @@ def refit_factor(
                     starts={"own": history[-1]} if history and history[-1] else {},
                     spread=refit.full_search,
                     std_errors=False,
+                    fixed={"own": fixed},
                 )
         history.append(fits.get("own"))
     return history

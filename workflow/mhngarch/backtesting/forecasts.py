@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from mhngarch.arrays import TRADING_DAYS, Rate, by_day
 from mhngarch.backtesting import gaps, rivals
 from mhngarch.backtesting.factor_models import (
-    RECOMMENDED,
+    AS_IN_PAPER,
     FitHistory,
     filter_block,
     predict_block,
@@ -36,6 +36,37 @@ def walk_model(model: Model, returns: Returns, refits: list[Refit]) -> Track:
     return Track.of(blocks, refits, len(returns))
 
 
+def factor_model(
+    name: str,
+    index_fits: FitHistory,
+    returns: Returns,
+    rate: Rate,
+    refits: list[Refit],
+    max_persistence: MaxPersistence,
+    days_per_year: float,
+    fixed: Mapping[str, float] = {},
+) -> Model:
+    """The model of `index_fits`, for the index or for a stock that is refitted here beside it."""
+    histories, excess = {"index": index_fits}, told(name, returns) - rate
+    if daily(returns).shape[1] > 1 and (first := next(filter(None, index_fits), None)):
+        index = index_fits, excess[:, 0]
+        own = refit_factor(excess[:, 1], first.model, refits, index, max_persistence, fixed)
+        histories["stock"] = own
+
+    def block(known: Returns, refit: Refit) -> Block | None:
+        fits = {key: fit for key, own in histories.items() if (fit := own[refits.index(refit)])}
+        if len(fits) < len(histories):
+            return None
+        latest = float(by_day(rate, len(returns))[refit.split])
+        market, (*_, fit) = market_from_fits(fits, latest, days_per_year), fits.values()
+        as_in_fit = name not in AS_IN_PAPER
+        pair = filter_block(market, known, refit, correlated=as_in_fit, shrunk=as_in_fit, rate=rate)
+        z, states = pair.z[: pair.estimated, -1], pair.states[pair.estimated : -1, -1]
+        return Block(predict_block(pair), z, fit.converged, fit.vector, states)
+
+    return block
+
+
 def walk_asset(
     returns: Returns,
     index_fits: Mapping[str, FitHistory],
@@ -49,29 +80,11 @@ def walk_asset(
 
     `returns` has the index's column and, for a stock, the stock's after it.
     """
-
-    def ours(name: str) -> Model:
-        histories, excess = {"index": index_fits[name]}, told(name, returns) - rate
-        if daily(returns).shape[1] > 1 and (first := next(filter(None, index_fits[name]), None)):
-            index = index_fits[name], excess[:, 0]
-            own = refit_factor(excess[:, 1], first.model, refits, index, max_persistence)
-            histories["stock"] = own
-
-        def block(known: Returns, refit: Refit) -> Block | None:
-            fits = {key: fit for key, own in histories.items() if (fit := own[refits.index(refit)])}
-            if len(fits) < len(histories):
-                return None
-            latest = float(by_day(rate, len(returns))[refit.split])
-            market, (*_, fit) = market_from_fits(fits, latest, days_per_year), fits.values()
-            pair = filter_block(
-                market, known, refit, name == RECOMMENDED, name == RECOMMENDED, rate
-            )
-            z, states = pair.z[: pair.estimated, -1], pair.states[pair.estimated : -1, -1]
-            return Block(predict_block(pair), z, fit.converged, fit.vector, states)
-
-        return block
-
-    models = {name: ours(name) for name in index_fits} | {
+    models = {
+        name: factor_model(name, history, returns, rate, refits, max_persistence, days_per_year)
+        for name, history in index_fits.items()
+    }
+    models |= {
         "arfima_figarch": rivals.ArfimaFigarch().block,
         "gjr_skewt": rivals.GjrSkewT().block,
         "ewma": rivals.Ewma(ewma_decay).block,

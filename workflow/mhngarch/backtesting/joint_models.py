@@ -25,6 +25,7 @@ from mhngarch.model.joint import asset_covariance, log_returns, shock_table
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Returns
 from mhngarch.model.parameters import by_name, to_factor
+from mhngarch.model.specification import Specification
 from mhngarch.portfolio.moments import gappy_correlation
 
 # The models whose VaR and ES are tested, in the order of the tables.
@@ -80,17 +81,25 @@ class Window:
         return gaps.earnings(self.returns)[self.refit.first + row :][:days]
 
 
-def market_of(vectors: Iterable[Floats], rate: float, year: float = TRADING_DAYS) -> Market:
-    """A market from its factors' parameter vectors, the index's first."""
+def market_of(
+    vectors: Iterable[Floats],
+    rate: float,
+    year: float = TRADING_DAYS,
+    model: Specification | None = None,
+) -> Market:
+    """A market from its factors' parameter vectors, the index's first. Ours need no `model`."""
     index, *stocks = vectors
-    fitted = {str(i): Stock(to_factor(v), by_name(v)["a"]) for i, v in enumerate(stocks)}
-    return Market("index", to_factor(index), fitted, rate, year)
+    fitted = {
+        str(number): Stock(to_factor(vector, model=model), by_name(vector, model)["a"])
+        for number, vector in enumerate(stocks)
+    }
+    return Market("index", to_factor(index, model=model), fitted, rate, year)
 
 
 def _factor_model(
     name: str, window: Window, correlated: bool = False, shrunk: bool = False
 ) -> Iterator[Belief]:
-    """The forecasts of MHN-GARCH or NGARCH, as `name` says.
+    """The forecasts of the factor model that `name` says.
 
     With correlated shocks, `excess` has shrunk premia, as in `portfolio`.
     """
@@ -179,13 +188,15 @@ def _ewma(name: str, window: Window) -> Iterator[Belief]:
         covariance = decay * covariance + (1 - decay) * np.outer(day, day)
 
 
+# Correlated shocks and shrunk premia, as `mhngarch.fit` has them.
+as_in_fit = partial(_factor_model, correlated=True, shrunk=True)
 # Each model by name, with the single-asset model that it builds on. Ledoit-Wolf needs no fit.
 BELIEFS: dict[str, tuple[Callable[[str, Window], Iterator[Belief]], str]] = {
     "mhn_dcc": (partial(_factor_model, correlated=True), "mhn_nig"),
     "mhn_nig": (_factor_model, "mhn_nig"),
     "gjr_dcc": (_gjr_dcc, "gjr_skewt"),
     "ledoit_wolf": (_ledoit_wolf, "ewma"),
-    "ngarch_dcc": (partial(_factor_model, correlated=True, shrunk=True), "ngarch"),
+    "ngarch_dcc": (as_in_fit, "ngarch"),
     "mhn_gaussian": (_factor_model, "mhn_gaussian"),
     "arfima_figarch": (_constant_correlation, "arfima_figarch"),
     "gjr_skewt": (_constant_correlation, "gjr_skewt"),

@@ -11,6 +11,7 @@ from arch.bootstrap import StationaryBootstrap
 from mhngarch.arrays import TRADING_DAYS, Floats, Rate, by_day, random_stream
 from mhngarch.backtesting.gaps import move_table
 from mhngarch.backtesting.hard_days import crisis_dates
+from mhngarch.backtesting.own_model import OwnModel
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import risk_table, ten_day_table
 from mhngarch.backtesting.schedule import Refit
@@ -134,6 +135,7 @@ def portfolio_tables(
     prices: pd.DataFrame,
     refits: list[Refit],
     settings: Mapping[str, Any],
+    guest: OwnModel | None = None,
 ) -> dict[str, pd.DataFrame]:
     """All the tables of strategies and of portfolios' risk, by name.
 
@@ -142,7 +144,7 @@ def portfolio_tables(
     """
     year = settings.get("days_per_year", TRADING_DAYS)
     rate, first_day = settings["rate"] / year, refits[0].split
-    walk = walk_market(assets, prices, refits, {**settings, "rate": rate})
+    walk = walk_market(assets, prices, refits, {**settings, "rate": rate}, guest=guest)
     weights = walk.weights
     cost, by_ticker = settings["trading_cost"], settings.get("trading_costs", {})
     own_costs = np.array([by_ticker.get(ticker, cost) for ticker in prices])

@@ -57,7 +57,9 @@ class Track:
             track.predictions[refit.ahead] = block.predictions
             track.states[refit.ahead] = block.states
             track.residuals[number, refit.fitted] = block.residuals
-            track.converged[number], track.parameters[number] = block.converged, block.parameters
+            track.converged[number] = block.converged
+            # The paper's vector is shorter in a window without earnings.
+            track.parameters[number] = np.pad(block.parameters, (0, width - len(block.parameters)))
         return track
 
 
@@ -95,9 +97,10 @@ class AssetRecord:
     @staticmethod
     def from_arrays(stored: Mapping[str, np.ndarray]) -> "AssetRecord":
         """The inverse of `to_arrays`. A field that a model has not stored is left empty."""
+        named = (key.removesuffix(".predictions") for key in stored)
         tracks = {
             model: Track(*(stored.get(f"{model}.{f.name}", np.empty(0)) for f in fields(Track)))
-            for model in MODELS
+            for model in dict.fromkeys([*MODELS, *named])
             if f"{model}.predictions" in stored
         }
         return AssetRecord(tracks, stored["earnings"])

@@ -121,13 +121,15 @@ def risk_forecast(
     return np.column_stack(columns)
 
 
-def risk_forecast_table(forecasts: Floats, names: list[str], dates: pd.Index) -> pd.DataFrame:
+def risk_forecast_table(
+    forecasts: Floats, names: list[str], dates: pd.Index, models: Sequence[str] = JOINT_MODELS
+) -> pd.DataFrame:
     """The forecasts as a tidy table, without those that are NaN.
 
-    `forecasts` has the shape (portfolios, JOINT_MODELS, days, RISK_FIELDS).
+    `forecasts` has the shape (portfolios, models, days, RISK_FIELDS).
     """
     keys = pd.MultiIndex.from_product(
-        [names, JOINT_MODELS[: forecasts.shape[1]], dates], names=["portfolio", "model", "date"]
+        [names, models[: forecasts.shape[1]], dates], names=["portfolio", "model", "date"]
     )
     table = pd.DataFrame(forecasts.reshape(-1, len(RISK_FIELDS)), keys, RISK_FIELDS).dropna()
     return table.reset_index()[["date", "portfolio", "model", *RISK_FIELDS]]
@@ -140,15 +142,21 @@ class RiskRecord:
     """
 
     def __init__(
-        self, names: list[str], prices: pd.DataFrame, first_day: int, days: int, rate: Rate = 0.0
+        self,
+        names: list[str],
+        prices: pd.DataFrame,
+        first_day: int,
+        days: int,
+        rate: Rate = 0.0,
+        models: Sequence[str] = JOINT_MODELS,
     ) -> None:
         signs = np.array([1, 0, 0, *[-1, -1] * len(TAILS)])
         self._interest = np.outer(np.expm1(by_day(rate, len(prices) - 1) * days), signs)
         self.names, self.days, self.dates = names, days, prices.index[1:]
-        self.starts = range(first_day, len(prices) - days, days)
+        self.models, self.starts = models, range(first_day, len(prices) - days, days)
         self._levels = np.log(prices.ffill().to_numpy())
         self._spans = Observed.of(seen_prices(prices.to_numpy())).spans
-        shape = (len(names), len(JOINT_MODELS), len(self.starts), len(RISK_FIELDS))
+        shape = (len(names), len(models), len(self.starts), len(RISK_FIELDS))
         self._forecasts = np.full(shape, np.nan)
 
     def is_awaited(self, day: int) -> np.ndarray:
@@ -176,14 +184,15 @@ class RiskRecord:
             covariance = covariances[model] if covariances else np.atleast_2d(np.cov(own.T))
             if missed.any():
                 own, covariance = own * stretch, covariance * np.outer(stretch, stretch)
-            self._forecasts[rows, JOINT_MODELS.index(model), self.starts.index(day)] = (
+            self._forecasts[rows, self.models.index(model), self.starts.index(day)] = (
                 risk_forecast(weights[:, fitted], covariance, own, outcome[fitted], unforeseen)
                 + np.outer(1 - weights.sum(axis=1), self._interest[day])
             )
 
     def table(self) -> pd.DataFrame:
         """The forecasts by date, portfolio and model. The date is a period's first day."""
-        return risk_forecast_table(self._forecasts, self.names, self.dates[list(self.starts)])
+        dates = self.dates[list(self.starts)]
+        return risk_forecast_table(self._forecasts, self.names, dates, self.models)
 
 
 def _rows(days: pd.DataFrame, crisis: pd.Index) -> Iterator[dict[str, object]]:

@@ -112,6 +112,15 @@ def _each(name: str, rule: Callable[[Rules, Choice], Floats], models: str) -> di
     return {f"{name}_{model}": Strategy(rule, model) for model in models.split()}
 
 
+def strategies_of(model: str) -> dict[str, Strategy]:
+    """What a user's joint model trades: the same three as the recommended one."""
+    return {
+        f"default_portfolio_{model}": Strategy(Rules.default_portfolio, model, make_room=False),
+        f"min_variance_{model}": Strategy(Rules.min_variance, model),
+        f"min_variance_shorts_{model}": Strategy(Rules.with_shorts, model),
+    }
+
+
 # In the order of the tables' rows.
 TRADED = {
     "crra": Strategy(Rules.closed_form, make_room=False),

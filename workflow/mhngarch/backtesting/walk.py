@@ -16,13 +16,15 @@ from mhngarch.backtesting.joint_models import (
     DRAWING_ORDER,
     JOINT_MODELS,
     Window,
+    as_in_fit,
     market_of,
 )
 from mhngarch.backtesting.own_mandate import OwnMandate
+from mhngarch.backtesting.own_model import OwnModel
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import ONLY, PERIOD, Portfolios, RiskRecord
 from mhngarch.backtesting.schedule import Refit
-from mhngarch.backtesting.strategies import TRADED, Choice, Rules
+from mhngarch.backtesting.strategies import TRADED, Choice, Rules, strategies_of
 from mhngarch.model.observed import Observed, daily
 from mhngarch.output.labels import YOUR_HOLDINGS, YOUR_MANDATE
 from mhngarch.portfolio.optimiser import Mandate
@@ -61,16 +63,21 @@ def _windows(
     prices: pd.DataFrame,
     refits: list[Refit],
     settings: Mapping[str, Any],
+    guest: OwnModel | None,
 ) -> Iterator[tuple[np.ndarray, Window]]:
     """The columns of the fitted assets, and what is known of them, at each of `fitted_blocks`."""
     earnings = np.column_stack([asset.earnings for asset in assets.values()])
     observed, rate = Observed.of(prices.to_numpy(), earnings), settings["rate"]
     year, draws = settings.get("days_per_year", TRADING_DAYS), settings.get("scenarios", SCENARIOS)
+    models = dict.fromkeys(SPECIFICATIONS) | ({guest.name: guest.specification} if guest else {})
     for number, refit, fitted, chosen in fitted_blocks(assets, refits):
         latest = float(by_day(rate, len(observed))[refit.split])
         markets = {
-            name: market_of([own.tracks[name].parameters[number] for own in chosen], latest, year)
-            for name in SPECIFICATIONS.keys() & chosen[0].tracks.keys()
+            name: market_of(
+                [own.tracks[name].parameters[number] for own in chosen], latest, year, model
+            )
+            for name, model in models.items()
+            if name in chosen[0].tracks
         }
         known = as_known(observed[:, fitted], refit)
         rng = random_stream(settings["seed"], "risk", str(number))
@@ -85,44 +92,52 @@ def walk_market(
     settings: Mapping[str, Any],
     strategies: Collection[str] = TRADED,
     tested: Collection[str] = JOINT_MODELS,
+    guest: OwnModel | None = None,
 ) -> Walk:
     """Trade the `strategies`, and record the risk forecasts of the `tested` models.
 
     `settings` has the config's keys, but its `rate` is daily. All strategies pick from the same
     assets: those with a price that every model could fit. While the index itself has no fit, they
-    sell what they can. The user's own mandate and holdings, if any, come last.
+    sell what they can. The user's own mandate and holdings, if any, come last. A user's model, the
+    `guest`, trades and is tested after ours, so that it changes none of their draws.
     """
     prices, rate, seed = prices[list(assets)], settings["rate"], settings["seed"]
     trading, start = Trading.of(prices, rate), refits[0].split
     mandate = Mandate(settings["gamma"], trading_cost=settings["trading_cost"])
-    usable = [m for m, (_, base) in BELIEFS.items() if base in assets[prices.columns[0]].tracks]
-    weights = {s: np.zeros(trading.simple.shape) for s in strategies if TRADED[s].model in usable}
-    needed = [m for m in usable if m in tested or any(TRADED[s].model == m for s in weights)]
+    forecasters, traded = dict(BELIEFS), {name: TRADED[name] for name in strategies}
+    added = [f"{guest.name}_dcc"] if guest else []
+    if guest:
+        forecasters[added[0]] = as_in_fit, guest.name
+        traded |= strategies_of(added[0])
+    drawn = [*(model for model in DRAWING_ORDER if model in tested), *added]
+    usable = [m for m, (_, base) in forecasters.items() if base in assets[prices.columns[0]].tracks]
+    weights = {s: np.zeros(trading.simple.shape) for s in traded if traded[s].model in usable}
+    needed = [m for m in usable if m in drawn or any(traded[s].model == m for s in weights)]
     yours = OwnMandate.of(settings, list(assets), among=set(tested) & set(usable))
     mandated = np.zeros(trading.simple.shape)
     groups, holdings = settings.get("risk_groups", ()), settings.get("holdings", {})
     portfolios = Portfolios(list(assets), groups, seed, holdings)
     books = np.zeros((len(portfolios.names), *trading.simple.shape))
-    one_day = RiskRecord(portfolios.names, prices, start, 1, rate)
+    one_day = RiskRecord(portfolios.names, prices, start, 1, rate, [*JOINT_MODELS, *added])
     names = [*portfolios.names, *(ONLY + ticker for ticker in assets)]
-    ten_days = RiskRecord(names, prices, start, PERIOD, rate)
+    ten_days = RiskRecord(names, prices, start, PERIOD, rate, one_day.models)
     paths = max(settings.get("scenarios", SCENARIOS) // _DRAWS_A_PATH, _FEWEST_PATHS)
 
     def sell_out(days: range) -> None:
         for day, own in product(days, (*weights.values(), mandated, *books)):
             trading.keep_halted(own, day)
 
-    for fitted, window in _windows(assets, prices, refits, settings):
+    for fitted, window in _windows(assets, prices, refits, settings, guest):
         refit, rules = window.refit, Rules(window, mandate, int(settings["horizon"]))
         sell_out(range(start, refit.split))
         start = refit.stop
         members = portfolios.members(daily(window.returns)[refit.fitted], fitted)
-        models = {name: BELIEFS[name][0](BELIEFS[name][1], window) for name in needed}
+        models = {name: forecasters[name][0](forecasters[name][1], window) for name in needed}
         for day in range(refit.split, refit.stop):
             beliefs = {name: next(model) for name, model in models.items()}
             free = trading.tradable[day, fitted]
             for name, own in weights.items():
-                strategy, held = TRADED[name], trading.holdings(own, day)
+                strategy, held = traded[name], trading.holdings(own, day)
                 if free.any():
                     room = 1 - held[~trading.tradable[day]].sum()
                     choice = Choice(beliefs[strategy.model], free, held[fitted], room)
@@ -134,7 +149,7 @@ def walk_market(
                 trading.keep_halted(mandated, day, make_room=False)
 
             held = portfolios.rebalance(books, day, members, fitted, trading)
-            risky = {m: beliefs[m] for m in DRAWING_ORDER if m in tested and m in beliefs}
+            risky = {m: beliefs[m] for m in drawn if m in beliefs}
             draws = {name: own.draws() for name, own in risky.items() if own.draws}
             one_day.add(day, held, fitted, draws, {m: own.covariance for m, own in risky.items()})
             if day in ten_days.starts:

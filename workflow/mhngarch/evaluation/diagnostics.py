@@ -22,6 +22,15 @@ def innovation_tests(z: Floats, shock: Shock, lags: int) -> dict[str, float]:
     return results
 
 
+def _curvature(fit: FactorFit) -> dict[str, float | bool]:
+    return {"curvature": fit.curvature, "hessian_definite": bool(fit.curvature > 0)}
+
+
+def fit_tests(fit: FactorFit, z: Floats, lags: int) -> dict[str, float | bool]:
+    """The columns of `diagnostics_table` that need only one fit, of any model."""
+    return innovation_tests(z, fit.factor.shock, lags) | _curvature(fit)
+
+
 def specification_tests(fits: dict[str, FactorFit]) -> dict[str, float | bool]:
     """Compare a ticker's specifications. The index has no restriction to test."""
     affine = fits["affine"]
@@ -30,9 +39,7 @@ def specification_tests(fits: dict[str, FactorFit]) -> dict[str, float | bool]:
         "nig_gain": affine.loglik - fits["gaussian"].loglik,
         "affine_lr": ratio,
         "affine_lr_p": stats.chi2.sf(ratio, 1),
-        "curvature": affine.curvature,
-        "hessian_definite": bool(affine.curvature > 0),
-    }
+    } | _curvature(affine)
 
 
 def diagnostics_table(

@@ -7,14 +7,21 @@ from mhngarch.baseline.record import BaselineFit
 from mhngarch.model.parameters import FactorFit
 
 
+def criteria(fit: FactorFit | BaselineFit, parameters: int) -> dict[str, float]:
+    """Akaike's and Schwarz's criteria, for a fit that estimated so many `parameters`."""
+    return {
+        "aic": 2 * parameters - 2 * fit.loglik,
+        "bic": math.log(fit.observations) * parameters - 2 * fit.loglik,
+    }
+
+
 def _estimate_columns(fit: FactorFit | BaselineFit, parameters: int) -> dict[str, Any]:
     return {
         "loglik": fit.loglik,
         "converged": fit.converged,
         "bounds": "; ".join(fit.bounds),
         "observations": fit.observations,
-        "aic": 2 * parameters - 2 * fit.loglik,
-        "bic": math.log(fit.observations) * parameters - 2 * fit.loglik,
+        **criteria(fit, parameters),
     } | {f"{name}_se": error for name, error in fit.std_errors.items()}
 
 

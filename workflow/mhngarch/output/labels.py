@@ -21,17 +21,30 @@ _JOINT_MODELS = {
     "ledoit_wolf": "Ledoit-Wolf",
     "ngarch_dcc": "NGARCH-DCC",
 }
-LABELS = {
+_RULES = {
+    "min_variance_shorts_": "Minimum variance with shorts",
+    "min_variance_": "Minimum variance",
+    "default_portfolio_": "Shrunk premia",
+}
+
+
+class _Labels(dict[str, str]):
+    """A user's model is shown by its own name, and so are its strategies."""
+
+    def __missing__(self, key: str) -> str:
+        for prefix, rule in _RULES.items():
+            if key.startswith(prefix):
+                return f"{rule}, {self[key.removeprefix(prefix)]}"
+        return f"{self[key.removesuffix('_dcc')]}-DCC" if key.endswith("_dcc") else key
+
+
+_NAMED = {
     **_MODELS,
-    **{f"min_variance_{key}": f"Minimum variance, {name}" for key, name in _MODELS.items()},
     **_JOINT_MODELS,
-    **{f"min_variance_{key}": f"Minimum variance, {name}" for key, name in _JOINT_MODELS.items()},
-    **{
-        f"min_variance_shorts_{key}": f"Minimum variance with shorts, {name}"
-        for key, name in _JOINT_MODELS.items()
-    },
     "shrunk_long_only": "Shrunk premia, MHN-DCC",
     "shrunk_long_only_ngarch": "Shrunk premia, NGARCH-DCC",
+    "nig": "NIG",
+    "gaussian": "Gaussian",
     "mhn": "MHN-GARCH",
     "baseline": "ARFIMA-FIGARCH",
     "optimal": "Optimal",
@@ -45,6 +58,7 @@ LABELS = {
     YOUR_MANDATE: "Your mandate",
     YOUR_HOLDINGS: "Your holdings",
 }
+LABELS = _Labels(_NAMED)
 UNFORESEEN = "The VaR does not foresee earnings days; to include them, give `earnings`."
 
 VERDICTS = ("reproduced", "partly", "not reproduced", "not comparable")

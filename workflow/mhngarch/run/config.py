@@ -112,12 +112,23 @@ def load_config(
     return config
 
 
+def with_model_files(config: Mapping[str, Any], place: Callable[[Path], object]) -> dict[str, Any]:
+    """`variance` and `shocks`, each "file.py:Class" with its file where `place` puts it."""
+
+    def moved(value: str | None) -> str | None:
+        file, colon, name = (value or "").rpartition(":")
+        return f"{place(Path(file).expanduser())}:{name}" if colon else value
+
+    return {key: moved(config[key]) for key in ("variance", "shocks")}
+
+
 def with_files(config: Mapping[str, Any], place: Callable[[Path], Path]) -> dict[str, Any]:
-    """The settings, with each data file or folder named by where `place` puts it."""
+    """The settings, with each of the user's files or folders named by where `place` puts it."""
 
     def moved(value: Any) -> Any:
         if isinstance(value, list):
             return [moved(path) for path in value]
         return value and str(place(Path(value).expanduser()))
 
-    return {**config, **{key: moved(config[key]) for key in FILE_KEYS}}
+    data = {key: moved(config[key]) for key in FILE_KEYS}
+    return {**config, **data, **with_model_files(config, place)}

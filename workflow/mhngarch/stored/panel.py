@@ -1,6 +1,8 @@
 """Checked prices as jobs receive them. Reading them needs numpy alone."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +75,11 @@ def save_arrays(path: PathLike, **arrays: np.ndarray) -> None:
 def read_arrays(path: PathLike) -> dict[str, np.ndarray]:
     with np.load(path) as stored:
         return dict(stored)
+
+
+def read_joined(
+    paths: Iterable[PathLike], more: Iterable[PathLike]
+) -> Iterator[dict[str, np.ndarray]]:
+    """The arrays of each of `paths`, with those of its fellow in `more`, which may be empty."""
+    for path, fellow in zip_longest(paths, more):
+        yield read_arrays(path) | (read_arrays(fellow) if fellow else {})
