@@ -159,5 +159,5 @@ def test_the_latex_table_has_the_numbers_and_keeps_text_as_text():
     table = fit.to_latex()
     row = next(line for line in table.splitlines() if line.startswith("K"))
     assert row.startswith(r"K\&O\_1") and table.count("(fixed)") == 1
-    assert f"${fit.params.loc['K&O_1', 'a']:.3f}$" in row and f"${fit.bic['K&O_1']:.1f}$" in row
+    assert f"${fit.params.loc['K&O_1', 'a']:#.3g}$" in row and f"${fit.bic['K&O_1']:.1f}$" in row
     assert table.count("{") == table.count("}")

@@ -1,6 +1,7 @@
 """A user's model in a config: the API's results, and an edit that reruns only its jobs."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -39,7 +40,7 @@ def test_it_is_fitted_and_backtested_and_an_edit_reruns_only_that(checkout, tmp_
     assert "Your model" in page and "GJR+StudentT+fixed-DCC" in page
 
     assert not checkout.planned(*settings, target="outlook")
-    with open(file, "a") as edited:
+    with Path(file).open("a") as edited:
         edited.write("GJR.starts = ({},)\n")
     planned = set(checkout.planned(*settings, target="outlook")) - {"total", "outlook"}
     figures = {f"figure_backtest_{name}" for name in ("scores", "wealth", "risk")}

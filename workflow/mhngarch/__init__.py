@@ -31,6 +31,9 @@ if TYPE_CHECKING:
         FitWarning,
         InputError,
     )
+    from mhngarch.model.declaration import Parameter
+    from mhngarch.model.laws import ShockLaw
+    from mhngarch.model.variances.base import VarianceModel
     from mhngarch.portfolio.tomorrow import Portfolio
     from mhngarch.quotes.example import sample_quotes
 
@@ -39,7 +42,7 @@ importlib.import_module(f"{__name__}.compat.finder")
 
 # Searched in this order, the lightest first.
 _MODULES = (
-    *("errors", "api.lists"),
+    *("errors", "model.declaration", "model.laws", "model.variances.base", "api.lists"),
     *("api.prices", "api.results", "api.book", "portfolio.tomorrow", "api.model"),
     *("api.fit", "api.estimator", "api.storage", "quotes.example", "api.quotes", "api.calibrate"),
     *("api.positions", "api.book_results", "api.book_methods", "api.var_backtest", "api.backtest"),
@@ -59,11 +62,14 @@ __all__ = [
     "InputError",
     "MHNGarch",
     "Model",
+    "Parameter",
     "Portfolio",
     "Risk",
+    "ShockLaw",
     "SkfolioPrior",
     "Stress",
     "VarBacktest",
+    "VarianceModel",
     "backtest",
     "backtest_var",
     "calibrate",

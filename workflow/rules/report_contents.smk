@@ -87,6 +87,8 @@ def about_the_run(part):
         "part": part,
         "config": settings_of(part, config),
         "manifest": sources_of(part, config, layout.manifest),
+        "rate": layout.settings("rate")["rate"],
+        "last_date": layout.manifest.last_date,
         "description": layout.description,
         "figures": shown_figures(part),
     }

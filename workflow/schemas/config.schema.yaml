@@ -70,8 +70,9 @@ properties:
     description: "The column to read instead of the close."
     type: [string, "null"]
   rate:
-    description: "The annual risk-free rate as a decimal (0.03 is 3%). The daily log rate is this over `days_per_year`."
-    type: number
+    description: "The annual risk-free rate as a decimal (0.03 is 3%), or a file of rates by date. The daily log rate is this over `days_per_year`."
+    type: [number, string]
+    pattern: '\.[A-Za-z]\w*$'
     minimum: -0.1
     maximum: 0.6
   days_per_year:

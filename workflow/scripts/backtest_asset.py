@@ -7,6 +7,7 @@ from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
+from mhngarch.run.rates import annual_rates
 from mhngarch.stored.document import read_document
 from mhngarch.stored.fits import fit_from_json
 from mhngarch.stored.panel import read_panel, save_arrays
@@ -19,7 +20,7 @@ with logged(snakemake.log[0]):
     stored = read_document(snakemake.input.index_fits, "refits")["fits"]
     index_fits = {m: [fit_from_json(f) if f else None for f in own] for m, own in stored.items()}
     refits = Schedule.from_config(settings).refits(len(returns))
-    rate = settings["rate"] / settings["days_per_year"]
+    rate = annual_rates(settings["rate"], panels[0].dates) / settings["days_per_year"]
     options = {key: settings[key] for key in ("ewma_decay", "max_persistence", "days_per_year")}
     record = walk_asset(returns, index_fits, rate, refits, **options)
     save_arrays(snakemake.output[0], **record.to_arrays())

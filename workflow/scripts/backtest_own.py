@@ -8,6 +8,7 @@ from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule
 from mhngarch.model.observed import Observed
 from mhngarch.run.job import logged
+from mhngarch.run.rates import annual_rates
 from mhngarch.stored.panel import read_panel, save_arrays
 
 with logged(snakemake.log[0]):
@@ -16,7 +17,7 @@ with logged(snakemake.log[0]):
     returns = Observed.dated(panel.dates, panel.raw, announced)
     refits, year = Schedule.from_config(settings).refits(len(returns)), settings["days_per_year"]
     guest = guest_model(**snakemake.params.model, tickers=panel.tickers)
-    rate, cap = settings["rate"] / year, settings["max_persistence"]
+    rate, cap = annual_rates(settings["rate"], panel.dates) / year, settings["max_persistence"]
     walk = walker(guest, returns, panel.tickers, rate, refits, cap, year)
     for ticker, marks, path in zip(
         panel.tickers, returns.earnings.T, snakemake.output, strict=True

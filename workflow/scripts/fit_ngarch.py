@@ -16,7 +16,7 @@ with logged(snakemake.log[0]):
     results = read_all_fits(snakemake.input.fits)
     announced = {t: announcements_from_json(own) for t, own in snakemake.params.earnings.items()}
     past = [announced[ticker].past if ticker in announced else () for ticker in panel.tickers]
-    excess = Observed.dated(panel.dates, panel.prices, past) - results[0].daily_rate
+    excess = Observed.dated(panel.dates, panel.prices, past) - results[0].daily_rates(panel.dates)
     fits, failed = fit_market(
         excess.by_name(panel.tickers),
         Specification.of("ngarch", robust=settings["robust"]),

@@ -12,7 +12,8 @@ from mhngarch.stored.panel import read_panel
 with logged(snakemake.log[0]):
     settings, given = snakemake.params.settings, read_fits(snakemake.input.index_fit)
     stock, index = read_panel(snakemake.input.prices), read_panel(snakemake.input.index_prices)
-    excess = {p.tickers[0]: Observed.of(p.prices[:, 0]) - given.daily_rate for p in (index, stock)}
+    rate = given.daily_rates(index.dates)
+    excess = {p.tickers[0]: Observed.of(p.prices[:, 0]) - rate for p in (index, stock)}
     ticker, cap, error = stock.tickers[0], settings["max_persistence"], ""
     fits: dict[str, FactorFit] = {}
     for name in ("affine", "free", "gaussian"):

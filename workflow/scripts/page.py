@@ -13,6 +13,7 @@ from mhngarch.report.contents import all_findings, outlook_rows
 from mhngarch.report.page import render_report
 from mhngarch.report.warnings import notes_table, run_notes
 from mhngarch.run.job import logged
+from mhngarch.run.rates import rate_notes
 from mhngarch.stored.tables import read_table, write_table
 
 with logged(snakemake.log[0]):
@@ -30,7 +31,7 @@ with logged(snakemake.log[0]):
     names = [run["config"]["name"], *run["manifest"]["tickers"]]
     names += [event["name"] for event in run["config"]["events"]]
     notes = run_notes(tables, run) + missing_glyph_notes(names)
-    notes += percent_notes("rate", run["config"]["rate"])
+    notes += rate_notes(run["rate"], run["last_date"])
     for given in sorted(set(run["config"]["dividend_yields"].values())):
         notes += percent_notes("dividend_yield", given)
     tables |= {"warnings": notes_table(merged(notes)), "warning_details": notes_table(notes)}

@@ -18,6 +18,7 @@ from mhngarch.book.risk import NO_CURRENCIES, RiskTables, Simulation, book_figur
 from mhngarch.book.tables import written_tables
 from mhngarch.book.yesterday import NO_YESTERDAY
 from mhngarch.output.files import PathLike
+from mhngarch.positions.record import Holdings
 from mhngarch.report import desk
 from mhngarch.report.positions import INSTANT, headline, in_money, money, part_rows
 
@@ -204,7 +205,11 @@ def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
     table = old.table.assign(currency=currency or "USD")
     table["ticker"] = table["ticker"].mask(table["kind"] == "cash", table["currency"])
     book = marked_again(old.today, table, currency or "USD")
-    kept = {name: getattr(old, name) for name in ("holdings", "left_out", "notes")}
+    kept = {
+        "holdings": Holdings(**vars(old.holdings)),
+        "left_out": old.left_out,
+        "notes": old.notes,
+    }
     book = replace(book, table=book.table.assign(mark=table["mark"].array), **kept)
     summary = pd.Series(book_figures(book) | state["summary"].drop("gross").to_dict(), name="book")
     state.pop("tables", None)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mhngarch.errors import InputError
 from mhngarch.api import arguments
 from mhngarch.api.calibration import Calibration, accepted
 from mhngarch.api.option_terms import dividend_list
@@ -46,6 +47,11 @@ def _returns_source(fit: "Model") -> ReturnsSource:
 
     if not isinstance(fit, Model):
         raise arguments.refusal("fit", "the result of MHNGarch(prices).fit(), or a Model", fit)
+    if fit.market.index.is_declared:
+        raise InputError(
+            "Only the package's own models can be calibrated to quotes. Leave `fit` out, or "
+            "compare your model's `price_options` with them."
+        )
     if not isinstance(fit, Fit):
         return ReturnsSource(None, fit._affine(fit.market))
     index = fit.fits[fit.tickers[0]]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.model import Model, to_correlation
+from mhngarch.arrays import Rate
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.rates import past_and_last
 from mhngarch.errors import InputError
@@ -50,10 +51,14 @@ class InSample(Model):
         fitted = self.fits[self.tickers[0]].observations
         return len(self.prices) if counts[-1] <= fitted else int(counts.searchsorted(fitted)) + 2
 
+    @property
+    def _past_rates(self) -> Rate:
+        return past_and_last(self._given_rate, self.prices.index)[0] / self.days_per_year
+
     @cached_property
     def _path(self) -> FilteredMarket:
-        rate = past_and_last(self._given_rate, self.prices.index)[0] / self.days_per_year
-        return FilteredMarket(self.market, self._observed, self._estimated - 1, rate=rate)
+        estimated = self._estimated - 1
+        return FilteredMarket(self.market, self._observed, estimated, rate=self._past_rates)
 
     @property
     def _record(self) -> FilteredMarket:

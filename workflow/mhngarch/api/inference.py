@@ -41,7 +41,8 @@ class Inference(InSample):
     @property
     def _sample(self) -> Observed:
         """The excess returns that the estimation saw."""
-        return self._observed[: self._estimated - 1] - self.market.rate
+        days = slice(self._estimated - 1)
+        return self._observed[days] - self._path.rates[days]
 
     def param_covariance(self, ticker: str) -> pd.DataFrame:
         """The sandwich covariance of one ticker's estimates.
@@ -125,7 +126,7 @@ class Inference(InSample):
                 other.prices.index[: other._estimated]
             ):
                 return "dates"
-            if not np.isclose(ours.rate, theirs.rate, 1e-9, 0):
+            if not np.allclose(ours.rate, theirs.rate, 1e-9, 0):
                 return "rates"
             if not np.allclose(ours.moves, theirs.moves, 0, 1e-10, equal_nan=True):
                 return "prices"

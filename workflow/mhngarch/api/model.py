@@ -9,6 +9,7 @@ from mhngarch import limits
 from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
 from mhngarch.api.option_methods import OptionMethods
+from mhngarch.api.own_model import Shocks, Variance, chosen_model
 from mhngarch.api.parameters import market_from_parameters, parameter_table
 from mhngarch.api.results import Forecast
 from mhngarch.api.risk_methods import RiskMethods
@@ -74,6 +75,9 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         rate: float = 0.03,
         days_per_year: float = TRADING_DAYS,
         dcc: Correlation | None = None,
+        *,
+        variance: Variance = None,
+        shocks: Shocks = None,
     ) -> "Model":
         """Build a model from known parameters.
 
@@ -93,6 +97,8 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
             Trading days in a year.
         dcc : Correlation, optional
             The `dcc` of a fit with the same tickers. Without it the shocks are independent.
+        variance, shocks : optional
+            Your own model, as for `fit`. The columns are then its parameters, and `a`.
 
         Returns
         -------
@@ -110,7 +116,8 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         >>> print(model.price_options("INDEX", 100, days=252, spot=100)["call"][0].round(4))
         8.9921
         """
-        model = Model(market_from_parameters(parameters, rate, days_per_year), dcc)
+        own = chosen_model("affine", variance or "ngarch", shocks) if variance or shocks else None
+        model = Model(market_from_parameters(parameters, rate, days_per_year, own), dcc)
         omitted = getattr(parameters, "attrs", {}).get("omits", ())
         model._lacks_premia = _PREMIA in omitted
         if lost := [p for p in omitted if p == _DATES or (p == _CORRELATION and dcc is None)]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from mhngarch.api import arguments
+from mhngarch.arrays import Rate
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.cautions import collapse_notes
 from mhngarch.evaluation.fit_checks import ModelChecks
@@ -39,6 +40,11 @@ class ModelBase:
     def _closes(self) -> pd.DataFrame | None:
         """A fit's prices. A model that was built from parameters has none."""
         return getattr(self, "prices", None)
+
+    @property
+    def _past_rates(self) -> Rate:
+        """The daily risk-free rate of each of a fit's returns."""
+        return self.market.rate
 
     def _select(self, tickers: Iterable[str]) -> Market:
         for ticker in self._checks.failed.keys() & (wanted := list(tickers)):

@@ -1,6 +1,7 @@
 """A model's simulated paths and option prices."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -146,7 +147,7 @@ class OptionMethods(ModelBase):
             The closed form with Gaussian shocks, the fitted shocks, or the paper's formula. The
             default is the closed form if the ticker's model is the paper's, and else "nig".
         seed : int
-            Without effect, since nothing is simulated.
+            Of the simulation that prices your own model. The package's models need none.
         dividend_yield : float
             Annual, continuous and decimal. It comes on top of any `dividends`.
         exercise : {"european", "american"}
@@ -180,7 +181,8 @@ class OptionMethods(ModelBase):
         cash = self._cash(dividend_list(dividends), ticker, spot, int(max(longest, 1)))
         self._require_sound([ticker])
         levels, grid = checked_grid(spot, strikes, lives.days)
-        terms = model_terms(market, spot, grid, dividend_yield, cash)
+        arguments.counts(seed=seed)
+        terms = replace(model_terms(market, spot, grid, dividend_yield, cash), seed=seed)
         self._warn_about(market, longest)
         warn(percent_notes("dividend_yield", dividend_yield), FitWarning)
         exposures, real_world = pricing_exposures(market, ticker, method), market.exposures(ticker)

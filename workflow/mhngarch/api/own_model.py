@@ -56,9 +56,7 @@ def declared(given: Any) -> Any:
 
 
 def chosen_model(specification: str, variance: Variance, shocks: Shocks) -> Specification:
-    """Join the three arguments. A specification's variance or law may be replaced only if it is
-    the paper's, which is the default.
-    """
+    """Join the three arguments. Only a specification's default variance or law may be replaced."""
     named, usual = Specification.of(specification), Specification()
     model = named.using(declared(variance), declared(shocks))
     for argument, part in (("variance", "variance"), ("shocks", "shock")):
@@ -86,10 +84,14 @@ def fixed_by_ticker(
                 f"`fixed` names {unknown[0]!r}, which is no parameter of this model. "
                 f"Choose from: {', '.join(model.names)}."
             )
-        return {name: arguments.number(f"fixed[{name!r}]", own) for name, own in values.items()}
+        numbers = {name: arguments.number(f"fixed[{name!r}]", own) for name, own in values.items()}
+        model.require_fixed(numbers)
+        return numbers
 
     each = {key: own for key, own in fixed.items() if isinstance(own, Mapping | pd.Series)}
     shared = checked({name: value for name, value in fixed.items() if name not in each})
     each = {str(ticker): checked(dict(own)) for ticker, own in each.items()}
     require_known("fixed", each, tickers)
-    return {ticker: held for ticker in tickers if (held := shared | each.get(ticker, {}))}
+    if each.get(tickers[0], {}).keys() & {"a", "lam_cross"}:
+        raise InputError(f"{tickers[0]} is the index, so `fixed` can hold no loading of it.")
+    return {ticker: held for ticker in tickers if (held := {**shared, **each.get(ticker, {})})}

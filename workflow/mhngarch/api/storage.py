@@ -9,6 +9,7 @@ import numpy as np
 from mhngarch.api import arguments
 from mhngarch.api.fit import CORRELATIONS, Fit
 from mhngarch.api.model import Model
+from mhngarch.api.own_model import Shocks, Variance, declared
 from mhngarch.api.parameters import market_from_parameters
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.data.earnings.schedule import calendar_of
@@ -20,17 +21,20 @@ from mhngarch.stored.baselines import read_baselines
 from mhngarch.stored.correlation import read_correlation
 from mhngarch.stored.document import read_document
 from mhngarch.stored.fits import announcements_of, calendar_from_json, fits_and_failures
-from mhngarch.stored.models import history_from_json, stored_correlation
+from mhngarch.stored.models import history_from_json, rate_from_json, stored_correlation
+from mhngarch.stored.own_models import own_model_from_json
 from mhngarch.stored.runs import CORRELATION_FILES, run_fits, run_prices, ticker_files
 
 
-def load(path: PathLike) -> Any:
+def load(path: PathLike, *, variance: Variance = None, shocks: Shocks = None) -> Any:
     """Open a file that `save` wrote, with this release or an earlier one.
 
     Parameters
     ----------
     path : str or path
         The JSON file.
+    variance, shocks : optional
+        The classes of your own model, as for `fit`. A file only names them, and runs no code.
 
     Returns
     -------
@@ -49,18 +53,22 @@ def load(path: PathLike) -> Any:
         from mhngarch.api.calibrate import load_calibration
 
         return load_calibration(path)
+    classes = declared(variance), declared(shocks)
     with damage_errors(path, "Save the model again."):
+        own = own_model_from_json(stored, path, *classes)
         if "parameters" in stored:
-            return _stored_model(stored)
-        return Fit(**history_from_json(stored))._refiltered(str(path))
+            return _stored_model(stored, own)
+        return Fit(**history_from_json(stored, own))._refiltered(str(path))
 
 
-def _stored_model(stored: dict[str, Any]) -> Model:
+def _stored_model(stored: dict[str, Any], own: Specification | None) -> Model:
     parameters, premia = stored["parameters"], stored.get("portfolio_premia")
-    market = market_from_parameters(parameters, stored["rate"], calendar_from_json(stored))
-    coming = stored.get("jump_days", {})
+    market = market_from_parameters(parameters, stored["rate"], calendar_from_json(stored), own)
+    coming, states = stored.get("jump_days", {}), stored.get("states", {})
     market = market.with_factors(
-        replace(factor, jump_days=tuple(coming.get(ticker, ())))
+        replace(factor, jump_days=tuple(coming.get(ticker, ()))).with_state(
+            states.get(ticker, factor.state)
+        )
         for ticker, factor in zip(parameters, market.factors, strict=True)
     )
     premia = premia and np.array(premia, float).reshape(len(parameters))
@@ -103,10 +111,11 @@ def load_run(
         raise InputError(f"{folder} has no NGARCH fits. Run the workflow again to add them.")
     fits, failed = fits_and_failures(results, specification)
     announced = announcements_of(results, specification)
+    index = results[0]
     fit = Fit(
         fits,
         prices,
-        results[0].rate,
+        rate_from_json({"rates": index.rates} if index.rates else {"rate": index.rate}),
         failed,
         days_per_year=results[0].days_per_year,
         earnings=calendar_of(announced) if announced else None,

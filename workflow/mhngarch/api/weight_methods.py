@@ -198,7 +198,7 @@ class WeightMethods(ModelBase, ABC):
         closes = self._closes
         returns = None if closes is None else np.diff(np.log(closes[market.tickers]), axis=0)
         with drawing(horizon * paths * len(market.tickers), progress) as count:
-            return wel_table(market, returns, gammas, horizon, paths, seed, count)
+            return wel_table(market, returns, gammas, horizon, paths, seed, count, self._past_rates)
 
     def frontier(
         self,

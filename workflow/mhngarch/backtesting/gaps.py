@@ -9,7 +9,7 @@ import pandas as pd
 from mhngarch.arrays import Floats
 from mhngarch.backtesting.schedule import FEWEST_RETURNS, Refit
 from mhngarch.data.halts import seen_prices
-from mhngarch.model.likelihood import last_shock
+from mhngarch.model.kernel import last_shock
 from mhngarch.model.observed import Observed, Returns, daily
 
 

@@ -184,10 +184,9 @@ class RiskRecord:
             covariance = covariances[model] if covariances else np.atleast_2d(np.cov(own.T))
             if missed.any():
                 own, covariance = own * stretch, covariance * np.outer(stretch, stretch)
-            self._forecasts[rows, self.models.index(model), self.starts.index(day)] = (
-                risk_forecast(weights[:, fitted], covariance, own, outcome[fitted], unforeseen)
-                + np.outer(1 - weights.sum(axis=1), self._interest[day])
-            )
+            self._forecasts[rows, self.models.index(model), self.starts.index(day)] = risk_forecast(
+                weights[:, fitted], covariance, own, outcome[fitted], unforeseen
+            ) + np.outer(1 - weights.sum(axis=1), self._interest[day])
 
     def table(self) -> pd.DataFrame:
         """The forecasts by date, portfolio and model. The date is a period's first day."""

@@ -19,10 +19,10 @@ from mhngarch.baseline.estimate import fit_baseline
 from mhngarch.baseline.fit import filter_baseline, unit_scale
 from mhngarch.baseline.record import BaselineFit
 from mhngarch.errors import FIT_FAILURES
-from mhngarch.model.coordinates import JUMP_PRIOR
 from mhngarch.model.observed import Returns, daily
 from mhngarch.model.search import regression_start
 from mhngarch.model.shocks import Gaussian, Shock
+from mhngarch.model.specification import JUMP_PRIOR
 
 # In decimal daily units. `jump` is the deviation that an earnings day adds.
 GJR_NAMES = ("mu", "omega", "alpha", "gamma", "beta", "jump")

@@ -27,19 +27,19 @@ def moves_of(market: Market, returns: Floats, jumps: Floats | None = None) -> Mo
 
     `jumps` are the variances that earnings add on each day, and broadcast against the returns.
     """
-    states = np.array([[factor.next_variance for factor in market.factors]])
+    state, model = tuple(own[None] for own in market.state), market.recursion
     # With the scenarios next to one another in memory, every step below is quicker.
     levels, squares = returns.transpose(0, 2, 1).copy(), 0.0
     for day, own in enumerate(levels):
-        variances = states if jumps is None else states + jumps[day]
+        variances = model.variance(state) + (0 if jumps is None else jumps[day])
         z = np.subtract(own.T, market.mean(variances), order="F")
         squares = squares + z * z / market.total_variance(variances)
         z[:, 1:] -= np.outer(market.loadings[1:], z[:, 0]).T
         z /= np.sqrt(variances)
-        states = market.recursion(states, z)
+        state = model.checked_step(state, z, day + 2)
         if day:
             own += levels[day - 1]
-    return Moves(levels, states.T, (len(levels) + np.transpose(squares)) / 2)
+    return Moves(levels, model.variance(state).T, (len(levels) + np.transpose(squares)) / 2)
 
 
 def simulated_moves(joint: Joint, days: int, scenarios: int, rng: np.random.Generator) -> Moves:

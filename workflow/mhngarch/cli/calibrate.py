@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mhngarch.calibration.names import METHODS, TABLES, chain_pages
-from mhngarch.cli.prices import add_reading_flags
+from mhngarch.cli.prices import add_rate_flag, add_reading_flags
 from mhngarch.errors import InputError, file_errors
 from mhngarch.output.files import require_inputs_kept
 from mhngarch.output.notes import Note, listing
@@ -39,7 +39,7 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--quote-ticker", "--ticker", metavar="NAME", help="the underlying, likewise")
     add("--quote-columns", "--columns", metavar="strike=K,...", help="headers that are not known")
     add("--exchange", metavar="CODE", help="the calendar (default: the underlying's, or XNYS)")
-    add_rate_flag(parser, "unless put-call parity gives it (default: 0.03)")
+    add_rate_flag(parser, "put-call parity's, or else 0.03")
     add("--days-per-year", type=float, metavar="DAYS", help="default: 252, or 365 on 24/7")
     add("--methods", metavar="A,B", help=f"some of {','.join(METHODS)} (default: all)")
     add("--earnings", metavar="FILE", help="earnings dates: ticker, date and, if known, timing")

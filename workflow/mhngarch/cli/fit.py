@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from mhngarch.cli import console
 from mhngarch.cli.next_day import next_day_lines
-from mhngarch.cli.prices import add_reading_flags
+from mhngarch.cli.prices import add_model_flags, add_rate_flag, add_reading_flags
 from mhngarch.errors import DataWarning, FitError, InputError, file_errors
 from mhngarch.output.files import locked, require_inputs_kept
 from mhngarch.output.notes import warn
@@ -18,7 +18,7 @@ from mhngarch.output.text import terminal_text
 if TYPE_CHECKING:
     from mhngarch.api.fit import Fit
 
-_SETTINGS = ("index", "tickers", "start", "end", "rate", "days_per_year")
+_SETTINGS = ("index", "tickers", "start", "end", "rate", "days_per_year", "variance", "shocks")
 
 
 def _tickers(text: str) -> list[str]:
@@ -44,7 +44,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--start", metavar="DATE", help="the first day to fit")
     add("--end", metavar="DATE", help="the last day to fit")
     add("--earnings", metavar="FILE", help="earnings dates, past and coming")
-    add("--rate", type=float, help="the annual risk-free rate (default: 0.03)")
+    add_rate_flag(parser, "0.03")
+    add_model_flags(parser)
     add("--days-per-year", type=float, metavar="N", help="trading days a year (default: 252)")
     console.add_strict_flag(parser)
     add_reading_flags(parser)

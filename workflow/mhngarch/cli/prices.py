@@ -6,6 +6,7 @@ import argparse
 import csv
 import io
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mhngarch.output.text import csv_text
@@ -68,3 +69,22 @@ def _write_csv(prices: pd.DataFrame) -> None:
     csv.writer(sys.stdout, lineterminator="\n").writerow(["date", *map(csv_text, prices.columns)])
     for day, row in zip(prices.index.strftime("%Y-%m-%d"), prices.to_numpy(), strict=True):
         sys.stdout.write(f"{day},{','.join(map(repr, row.tolist())).replace('nan', '')}\n")
+
+
+def _number_or_file(text: str) -> float | Path:
+    try:
+        return float(text)
+    except ValueError:
+        return Path(text).expanduser()
+
+
+def add_rate_flag(parser: argparse._ActionsContainer, default: str) -> None:
+    """Add --rate, which is a number or a file."""
+    about = f"the annual risk-free rate, or a file of them by date (default: {default})"
+    parser.add_argument("--rate", type=_number_or_file, metavar="RATE", help=about)
+
+
+def add_model_flags(parser: argparse._ActionsContainer) -> None:
+    """Add the flags that hand over the classes of a user's own model."""
+    parser.add_argument("--variance", metavar="FILE.py:CLASS", help="your own variance model")
+    parser.add_argument("--shocks", metavar="FILE.py:CLASS", help="your own law of shocks")

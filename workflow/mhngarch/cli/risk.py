@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from mhngarch.cli import console
-from mhngarch.cli.prices import add_reading_flags
+from mhngarch.cli.prices import add_model_flags, add_rate_flag, add_reading_flags
 from mhngarch.errors import DataWarning, FitError, InputError
 from mhngarch.output.files import require_inputs_kept
 from mhngarch.output.notes import warn
@@ -79,13 +79,15 @@ def add_command(commands: argparse._SubParsersAction) -> None:
         help="say which column is which, as in quantity=Holding side=B/S ignore=Status",
     )
     console.add_strict_flag(parser, "doubtful input, or for a day that --previous already covers")
-    add = parser.add_argument_group("fitting a model, instead of --model").add_argument
+    add_model_flags(parser)
+    fitting = parser.add_argument_group("fitting a model, instead of --model")
+    add = fitting.add_argument
+    add_rate_flag(fitting, "0.03")
     add("--prices", nargs="+", metavar="FILE", help="daily closes of the index and the stocks")
     add("--index", metavar="TICKER", help="the market index among the prices")
     add("--start", metavar="DATE", help="the first day to fit")
     add("--end", metavar="DATE", help="the last day to fit, at whose close the book is valued")
     add("--earnings", metavar="FILE", help="earnings dates, past and coming")
-    add("--rate", type=float, help="the annual risk-free rate (default: 0.03)")
     add("--days-per-year", type=float, metavar="N", help="trading days a year (default: 252)")
     add_reading_flags(parser)
     parser.set_defaults(action=risk)
@@ -134,7 +136,8 @@ def _fitted(arguments: argparse.Namespace, terms: dict[str, Any]) -> Fit:
     from mhngarch.data.price_files import read_price_files
     from mhngarch.data.tickers import spellings_of
 
-    given = {name: own for name in _OF_A_FIT if (own := getattr(arguments, name)) is not None}
+    names = (*_OF_A_FIT, "variance", "shocks")
+    given = {name: own for name in names if (own := getattr(arguments, name)) is not None}
     options = read_options(vars(arguments))
     if arguments.prices:
         table = read_price_files(arguments.prices, options)
@@ -190,7 +193,11 @@ def _risk(arguments: argparse.Namespace) -> tuple[BookRisk, str]:
 
     terms = _terms(arguments)
     title, model = terms.pop("title", ""), arguments.model and Path(arguments.model).expanduser()
-    fit = opened_fit(model) if model else _fitted(arguments, terms)
+    fit = (
+        opened_fit(model, arguments.variance, arguments.shocks)
+        if model
+        else _fitted(arguments, terms)
+    )
     return cast("BookRisk", fit.risk(**terms)), title
 
 

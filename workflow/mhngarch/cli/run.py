@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from mhngarch.cli.prices import add_reading_flags
+from mhngarch.cli.prices import add_model_flags, add_rate_flag, add_reading_flags
 from mhngarch.errors import InputError
 from mhngarch.output.files import cache_folder
 
@@ -17,7 +17,7 @@ _CONFIG_FLAGS = (
     *("prices", "index", "tickers", "exclude", "start", "end", "name", "out"),
     *("date_order", "decimal", "encoding", "price_column"),
     *("earnings", "days_per_year", "quotes", "quote_date", "quote_ticker", "exchange"),
-    *("quote_columns", "dividends", "positions", "position_columns"),
+    *("quote_columns", "dividends", "positions", "position_columns", "rate", "variance", "shocks"),
 )
 _SECONDS_TO_STOP = 5
 _EPILOG = """\
@@ -58,6 +58,8 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add("--out", metavar="DIR", help="the output folder (default: results/NAME)")
     add("--name", help="the data set's name on every output (default: the first file's)")
     add("--days-per-year", metavar="N", help="trading days in a year (default: 252)")
+    add_rate_flag(parser, "0.03")
+    add_model_flags(parser)
     shipped = ", ".join(_shipped_configs(workflow_root()))
     add("--config", metavar="FILE", help=f"a YAML file, or one of: {shipped}; flags override it")
     add("--cores", default="all", metavar="N", help="jobs to run at once (default: all cores)")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from mhngarch.cli import console
 from mhngarch.cli.next_day import breach_lines, next_day_lines
-from mhngarch.cli.prices import add_reading_flags
+from mhngarch.cli.prices import add_model_flags, add_rate_flag, add_reading_flags
 from mhngarch.errors import DataWarning, InputError
 from mhngarch.output.files import atomic_path, locked, require_inputs_kept, require_writable
 from mhngarch.output.notes import counted, warn
@@ -40,17 +40,21 @@ def add_command(commands: argparse._SubParsersAction) -> None:
     add(
         "--today", metavar="CSV", help="also write each ticker's risk for the next day, as decimals"
     )
+    add_rate_flag(parser, "the model's last")
+    add_model_flags(parser)
     console.add_strict_flag(parser, "doubtful prices, or prices without a new day")
     add_reading_flags(parser)
     parser.set_defaults(action=update)
 
 
-def opened_fit(path: Path) -> Fit:
+def opened_fit(path: Path, variance: str | None = None, shocks: str | None = None) -> Fit:
     """The fit in a saved file, or the recommended one of a run's folder."""
     from mhngarch.api.fit import Fit
     from mhngarch.api.storage import load, load_run
 
-    fit = load_run(path, "ngarch") if path.is_dir() else load(path)
+    fit = (
+        load_run(path, "ngarch") if path.is_dir() else load(path, variance=variance, shocks=shocks)
+    )
     if not isinstance(fit, Fit):
         raise InputError(f"{path} holds no prices. Give a fit that fit.save wrote.")
     return fit
@@ -75,7 +79,7 @@ def _updated(fit: Fit, arguments: argparse.Namespace) -> Fit:
     options, files = read_options(vars(arguments)), arguments.files + arguments.prices
     prices = read_prices(files, **vars(options)) if files else None
     earnings = earnings_table(arguments.earnings, options) if arguments.earnings else None
-    return fit.update(prices, earnings, replace=arguments.replace)
+    return fit.update(prices, earnings, replace=arguments.replace, rate=arguments.rate)
 
 
 def _update(arguments: argparse.Namespace, target: Path) -> int:
@@ -87,7 +91,7 @@ def _update(arguments: argparse.Namespace, target: Path) -> int:
     if today:
         require_writable(today)
     with console.collected_warnings() as caught:
-        fit = opened_fit(Path(arguments.model).expanduser())
+        fit = opened_fit(Path(arguments.model).expanduser(), arguments.variance, arguments.shocks)
         updated = _updated(fit, arguments)
         # A day that was skipped before is new too.
         before, after = (own.raw_prices.dropna(how="all").index for own in (fit, updated))
@@ -113,8 +117,10 @@ def _update(arguments: argparse.Namespace, target: Path) -> int:
 
 def update(arguments: argparse.Namespace) -> int:
     """Run the command with the model's file locked, and return its exit code."""
-    if not (arguments.files or arguments.prices or arguments.earnings):
-        raise InputError("Give the file of new prices after the model, or --earnings.")
+    if not (
+        arguments.files or arguments.prices or arguments.earnings or arguments.rate is not None
+    ):
+        raise InputError("Give the file of new prices after the model, --earnings or --rate.")
     target = _target(arguments)
     try:
         with locked(target):

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import Floats
+from mhngarch.compat.slots import Coordinates, climb_all, filter_vector
 from mhngarch.errors import FitError
 from mhngarch.evaluation.breaches import var_breaches
 from mhngarch.evaluation.series import mean_returns, path_table
-from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.estimate import IndexStep, fit_factor
-from mhngarch.model.filter import filter_vector, market_paths
+from mhngarch.model.filter import market_paths
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.joint import Joint
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed, Returns
 from mhngarch.model.parameters import NGARCH, SPECIFICATIONS, FactorFit
 from mhngarch.model.persistence_cap import MaxPersistence
-from mhngarch.model.search import Peak, climb_all
+from mhngarch.model.search import Maximum
 from mhngarch.model.specification import VARIANCE_MODELS, Specification
 from mhngarch.model.two_step import fit_market
 from mhngarch.model.variances.general import Numbers
@@ -176,7 +176,7 @@ def climb(
     start: Floats,
     tolerance: float = 1e-7,
     iterations: int = 300,
-) -> Peak:
+) -> Maximum:
     return climb_all(coordinates, data, [start], tolerance, iterations)[0]
 
 

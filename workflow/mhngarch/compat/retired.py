@@ -16,12 +16,12 @@ from mhngarch.api import arguments
 from mhngarch.api.prices import Prices, checked_universe
 from mhngarch.api.update import longer_history
 from mhngarch.arrays import TRADING_DAYS, Floats
+from mhngarch.compat.slots import Coordinates, find_peaks
 from mhngarch.data.history import PriceHistory
 from mhngarch.errors import InputError
-from mhngarch.model.coordinates import Coordinates
 from mhngarch.model.joint import Joint
 from mhngarch.model.observed import Returns
-from mhngarch.model.search import Peak, find_peaks
+from mhngarch.model.search import Maximum
 from mhngarch.output.notes import Note, merged
 from mhngarch.portfolio.eligibility import DELISTED, is_delisted
 from mhngarch.portfolio.in_sample import default_wealth
@@ -33,7 +33,7 @@ BENCHMARKS = ("merton_sample", "merton_model")
 Forecaster = Callable[[Returns, int, bool], tuple[Floats, Floats, bool]]
 
 
-def search(coordinates: Coordinates, data: Floats, starts: list[Floats]) -> Peak:
+def search(coordinates: Coordinates, data: Floats, starts: list[Floats]) -> Maximum:
     return find_peaks(coordinates, data, starts)[0]
 
 

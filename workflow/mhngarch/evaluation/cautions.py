@@ -40,7 +40,7 @@ def convergence_notes(
 
 
 def estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
-    """Warnings about one ticker's estimates: convergence, bounds, persistence and a second peak."""
+    """Warnings about one ticker's estimates: convergence, bounds, persistence and other maxima."""
     found, ratio = {}, fit.second_peak_volatility
     if CAPPED in fit.bounds:
         found["guard"] = (
@@ -54,16 +54,16 @@ def estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
         )
     if (difference := abs(math.log(ratio))) > _CLEARLY_DIFFERENT:
         found["second_peak" if difference > _SERIOUSLY_DIFFERENT else "close_peak"] = (
-            f"The likelihood of {ticker} has a second peak, only {fit.second_peak_gap:.2f} lower, "
-            f"whose one-year volatility is {abs(ratio - 1):.0%} "
+            f"The likelihood of {ticker} has a second maximum, only {fit.second_peak_gap:.2f} "
+            f"lower, whose one-year volatility is {abs(ratio - 1):.0%} "
             f"{'higher' if ratio > 1 else 'lower'}. A few more days could flip the fit, so "
             "distrust its long-dated results, or use a longer window."
         )
     if fit.unexpected:
         found["unexpected"] = (
-            f"{ticker} is far from what the robust model's priors expect of daily prices, in its "
+            f"{ticker} is far from what the model's priors expect of daily prices, in its "
             f"{' and '.join(fit.unexpected)}, and they pull its estimates toward the usual. Check "
-            "its prices, and compare its results with those of robust=False."
+            "its prices, and compare its results with those without priors (robust=False)."
         )
     if fit.curvature <= 0:
         found["curvature"] = (

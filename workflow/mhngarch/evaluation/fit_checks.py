@@ -11,8 +11,8 @@ import pandas as pd
 from mhngarch.data import checks, relations
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.earnings.coverage import unlisted_report_notes
-from mhngarch.data.repeated_index import repeated_index_notes
 from mhngarch.data.rates import old_rate_notes
+from mhngarch.data.repeated_index import repeated_index_notes
 from mhngarch.data.sessions import as_days
 from mhngarch.data.split_signs import RECENT_DAYS
 from mhngarch.evaluation import cautions
@@ -171,7 +171,7 @@ class FitChecks(ModelChecks):
     def of_estimates(self) -> list[Note]:
         """The warnings about the estimates and tomorrow's forecasts, which a new fit issues."""
         notes = cautions.fit_notes(self.fits, self.failed, self.record.market)
-        return notes + [*self.lagging, *self.old_rate]
+        return [*notes, *self.lagging, *self.old_rate]
 
     @property
     def all_notes(self) -> list[Note]:

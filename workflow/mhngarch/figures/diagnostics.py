@@ -8,13 +8,13 @@ from mhngarch.figures.pages import NEEDS_STOCK, Panels, notice, sheet
 from mhngarch.figures.style import BLACK, BLUE, ORANGE
 
 
-def quantiles(qq: pd.DataFrame) -> Panels:
-    """Each asset's shocks against the quantiles of the normal and of the fitted NIG."""
+def quantiles(qq: pd.DataFrame, law: str = "NIG") -> Panels:
+    """Each asset's shocks against the quantiles of the normal and of the fitted `law`."""
 
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         axes.axline((0, 0), slope=1, color=BLACK, linewidth=0.6)
         axes.plot(rows["normal"], rows["observed"], "^", ms=2.5, color=ORANGE, label="Normal")
-        axes.plot(rows["nig"], rows["observed"], "o", ms=2.5, color=BLUE, label="Fitted NIG")
+        axes.plot(rows["nig"], rows["observed"], "o", ms=2.5, color=BLUE, label=f"Fitted {law}")
 
     return Panels("Quantiles of the innovations", qq, draw, "Model quantile of z", "Observed z")
 

@@ -26,16 +26,17 @@ def correlation(filtered: pd.DataFrame) -> Panels:
     return _line("correlation", 0.7, title, "Correlation", filtered)
 
 
-def volatility(table: pd.DataFrame, scale: str, rival: str = "baseline") -> Panels:
+def volatility(table: pd.DataFrame, scale: str, rival: str = "baseline", label: str = "") -> Panels:
     """Each asset's volatility: historical, by the paper's model, and by a `rival`.
 
     `rival` is "baseline" or "ngarch". `scale` is "annual_percent", or "normalised" for z-scores.
+    `label` names a user's model, which takes the place of ours.
     """
     series = {
         "historical": ("Historical (rolling)", GREY),
         "baseline": ("ARFIMA-FIGARCH", ORANGE),
-        "mhn": ("MHN-GARCH", BLUE),
-        "ngarch": ("NGARCH, recommended", RED),
+        "mhn": (label or "MHN-GARCH", BLUE),
+        "ngarch": (label or "NGARCH, recommended", RED),
     }
     shown = [name for name in ("historical", "mhn", rival) if table[name].notna().any()]
     series = {name: style for name, style in series.items() if name in shown}

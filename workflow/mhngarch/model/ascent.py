@@ -1,7 +1,7 @@
-"""Climb from many starts at once, inside a box.
+"""Search from many starts at once, inside a box.
 
-Each climb is sequential quadratic programming with damped BFGS updates, like scipy's SLSQP, whose
-Python callbacks cost more than the likelihood does. Here one call evaluates every climb's next
+Each search is sequential quadratic programming with damped BFGS updates, like scipy's SLSQP, whose
+Python callbacks cost more than the likelihood does. Here one call evaluates every search's next
 point, and one compiled call moves them all.
 """
 
@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from mhngarch.arrays import Floats
 from mhngarch.model.jit import compiled
 
-# Takes points (climbs, slots), and returns their heights and gradients.
+# Takes points (searches, coordinates), and returns their values and gradients.
 Surface = Callable[[Floats], tuple[Floats, Floats]]
-_CLIMBING, _CONVERGED, _STUCK = 0, 1, 2
-# The rows of a climb's vectors, and the entries of its numbers.
+_SEARCHING, _CONVERGED, _STUCK = 0, 1, 2
+# The rows of a search's vectors, and the entries of its numbers.
 _POINT, _SLOPE, _DIRECTION, _CURVATURE = range(4)
-_HEIGHT, _STEP, _ITERATION, _RESETS, _STATUS = range(5)
+_VALUE, _STEP, _ITERATION, _RESETS, _STATUS = range(5)
 _SHORTEST_STEP, _MOST_RESETS = 1e-10, 5
 
 
@@ -48,7 +48,7 @@ def _newton_step(hessian: Floats, slope: Floats, free: NDArray[np.bool_], step: 
 
 @compiled
 def _best_in_box(hessian: Floats, vectors: Floats, lower: Floats, upper: Floats) -> float:
-    """Point the climb at its quadratic model's maximum in the box, by an active-set method.
+    """Point the search at its quadratic model's maximum in the box, by an active-set method.
 
     Returns the slope along that direction.
     """
@@ -116,7 +116,7 @@ def _learn(hessian: Floats, vectors: Floats, point: Floats, slope: Floats) -> No
 @compiled
 def _move(
     trial: Floats,
-    height: float,
+    value: float,
     slope: Floats,
     vectors: Floats,
     numbers: Floats,
@@ -124,12 +124,12 @@ def _move(
     box: Floats,
     tolerance: float,
 ) -> None:
-    """Take or refuse one climb's trial point, and choose its next step."""
+    """Take or refuse one search's trial point, and choose its next step."""
     size, first = len(trial), numbers[_ITERATION] == 0
-    promised, gained = 0.0, height - numbers[_HEIGHT]
+    promised, gained = 0.0, value - numbers[_VALUE]
     for i in range(size):
         promised += numbers[_STEP] * vectors[_DIRECTION, i] * vectors[_SLOPE, i]
-        if not math.isfinite(height + slope[i] * slope[i]):
+        if not math.isfinite(value + slope[i] * slope[i]):
             gained = -math.inf
     taken = gained > 0.1 * promised
     if taken:
@@ -137,7 +137,7 @@ def _move(
             _learn(hessian, vectors, trial, slope)
         for i in range(size):
             vectors[_POINT, i], vectors[_SLOPE, i] = trial[i], slope[i]
-        numbers[_HEIGHT] = height
+        numbers[_VALUE] = value
     elif first:
         numbers[_STATUS] = _STUCK
         return
@@ -164,25 +164,25 @@ def _move(
 @compiled
 def _advance(
     trials: Floats,
-    heights: Floats,
+    values: Floats,
     slopes: Floats,
     state: tuple[Floats, Floats, Floats],
     box: Floats,
     tolerance: float,
     iterations: int,
 ) -> Floats:
-    """Move every unfinished climb, and return the next trial of each that goes on."""
+    """Move every unfinished search, and return the next trial of each that goes on."""
     vectors, numbers, hessians = state
     following, row, kept = np.empty_like(trials), 0, 0
     for k in range(len(numbers)):
-        if numbers[k, _STATUS] != _CLIMBING:
+        if numbers[k, _STATUS] != _SEARCHING:
             continue
         own = vectors[k]
-        _move(trials[row], heights[row], slopes[row], own, numbers[k], hessians[k], box, tolerance)
+        _move(trials[row], values[row], slopes[row], own, numbers[k], hessians[k], box, tolerance)
         row += 1
-        if numbers[k, _STATUS] == _CLIMBING and numbers[k, _ITERATION] > iterations:
+        if numbers[k, _STATUS] == _SEARCHING and numbers[k, _ITERATION] > iterations:
             numbers[k, _STATUS] = _STUCK
-        if numbers[k, _STATUS] == _CLIMBING:
+        if numbers[k, _STATUS] == _SEARCHING:
             for i in range(trials.shape[1]):
                 moved = own[_POINT, i] + numbers[k, _STEP] * own[_DIRECTION, i]
                 following[kept, i] = min(max(moved, box[0, i]), box[1, i])
@@ -199,17 +199,17 @@ def ascend(
     iterations: int,
     hessians: Floats | None = None,
 ) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-    """Each climb's end point, its height, and whether it converged.
+    """Each search's end point, its value, and whether it converged.
 
     `starts` lie in the `box` (lower, upper), and `curvatures` guess the diagonal of minus the
-    Hessian there; `hessians` may guess the whole of it. A climb has converged once it expects to
+    Hessian there; `hessians` may guess the whole of it. A search has converged once it expects to
     gain less than `tolerance`.
     """
     count, size = starts.shape
     vectors, numbers = np.zeros((count, 4, size)), np.zeros((count, 5))
-    vectors[:, _POINT], vectors[:, _CURVATURE], numbers[:, _HEIGHT] = starts, curvatures, -np.inf
+    vectors[:, _POINT], vectors[:, _CURVATURE], numbers[:, _VALUE] = starts, curvatures, -np.inf
     state = vectors, numbers, np.zeros((count, size, size)) if hessians is None else hessians
     trials, box = np.ascontiguousarray(starts), np.ascontiguousarray(box)
     while len(trials):
         trials = _advance(trials, *surface(trials), state, box, tolerance, iterations)
-    return vectors[:, _POINT], numbers[:, _HEIGHT], numbers[:, _STATUS] == _CONVERGED
+    return vectors[:, _POINT], numbers[:, _VALUE], numbers[:, _STATUS] == _CONVERGED

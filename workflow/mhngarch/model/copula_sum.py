@@ -16,6 +16,7 @@ from scipy.optimize.elementwise import find_root
 
 from mhngarch.arrays import Floats
 from mhngarch.model.copula import shock_margin, student_cdf, student_logpdf, student_score
+from mhngarch.model.laws import ScaledLaw, scaled_law
 from mhngarch.model.market import Market
 from mhngarch.model.shocks import NormalMixture, Shock
 
@@ -108,7 +109,7 @@ class CopulaSum:
         return x * tail - reach * (_DEPTH_WEIGHTS * np.exp(_DEPTHS) @ deeper)
 
 
-Law = NormalMixture | CopulaSum
+Law = NormalMixture | ScaledLaw | CopulaSum
 
 
 def surprise_law(pair: Market, variances: Floats, with_index: Floats, dof: float | None) -> Law:
@@ -117,10 +118,12 @@ def surprise_law(pair: Market, variances: Floats, with_index: Floats, dof: float
     `variances` are the factors' and `with_index` their shocks' correlation with the index's, both
     of shape (days, factors). `dof` is the copula's, or None for independent shocks.
     """
-    if dof is None or not pair.stocks:
+    if not pair.stocks:
+        return scaled_law(pair.index.shock, np.sqrt(variances[:, 0]))
+    if dof is None and all(hasattr(factor.shock, "mixture") for factor in pair.factors):
         return pair.surprise(pair.tickers[-1], variances)
     scales, (index, own) = np.sqrt(variances) * [pair.loadings[1], 1.0], pair.factors
-    return CopulaSum((index.shock, own.shock), scales, with_index[:, 1], dof)
+    return CopulaSum((index.shock, own.shock), scales, with_index[:, 1], dof or np.inf)
 
 
 def lower_tail(law: Law, mean: Floats, tail: float) -> tuple[Floats, Floats]:

@@ -8,12 +8,13 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from mhngarch.arrays import Floats
+from mhngarch.model.ascent import ascend
 from mhngarch.model.copula import student_logpdf, student_quantile
 from mhngarch.model.dcc import CLIP, Columns, Correlation, News, Pairs
-from mhngarch.model.dcc_likelihood import pair_loglik
+from mhngarch.model.dcc_likelihood import normal_loglik_and_slopes, pair_loglik
 from mhngarch.model.shrinkage import shrunk_correlation
 
 DEGREES_OF_FREEDOM = (4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0, math.inf)
@@ -21,7 +22,9 @@ _MOST_PAIRS = 1000
 # A pair this alike says so much that it would set the dynamics of all the others.
 _TWINS = 0.98
 # The search is in log(1 - q) and the logit of p / (1 - q), the share of Q that is not the target.
-_BOUNDS = ((math.log(0.002), math.log(0.5)), (-7.0, 3.0))
+_BOX = np.array([(math.log(0.002), -7.0), (math.log(0.5), 3.0)])
+# Of one pair's log-likelihood, which can be very flat.
+_TOLERANCE = 1e-9
 _STARTS = [(math.log(rate), share) for rate in (0.005, 0.02, 0.1) for share in (-2.5, -0.5)]
 
 
@@ -43,13 +46,19 @@ def _to_parameters(point: Floats) -> tuple[float, float]:
 def _dynamics(pairs: Pairs, clipped: Floats) -> tuple[float, float]:
     constant = pair_loglik(pairs, clipped, 0, 0)
 
-    def loss(point: Floats) -> float:
-        gain = pair_loglik(pairs, clipped, *_to_parameters(point)) - constant
-        return -gain / len(pairs.rows)
+    def gain(point: Floats) -> float:
+        return pair_loglik(pairs, clipped, *_to_parameters(point)) - constant
 
-    start = min(map(np.array, _STARTS), key=loss)
-    best = optimize.minimize(loss, start, method="L-BFGS-B", bounds=_BOUNDS, tol=1e-5)
-    return _to_parameters(best.x) if best.fun < 0 else (0.0, 0.0)
+    def surface(points: Floats) -> tuple[Floats, Floats]:
+        """The mean gain of a pair, and its gradient, at one point."""
+        p, q = _to_parameters(points[0])
+        loglik, in_p, in_q = normal_loglik_and_slopes(pairs, clipped, p, q)
+        slopes = p * in_p - (1 - q) * in_q, p * (1 - p / (1 - q)) * in_p
+        return np.array([loglik - constant]) / len(pairs.rows), np.array([slopes]) / len(pairs.rows)
+
+    start = max(map(np.array, _STARTS), key=gain)
+    (best,), (found,), _ = ascend(surface, start[None], np.ones((1, 2)), _BOX, _TOLERANCE, 200)
+    return _to_parameters(best) if found > 0 else (0.0, 0.0)
 
 
 def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
@@ -69,7 +78,7 @@ def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
         margins = student_logpdf(scores, dof)
         return pair_loglik(pairs, scores[level_of], p, q, dof) - np.nansum(counts * margins)
 
-    # The likelihood has one peak, so walk uphill from a usual value.
+    # The likelihood has one maximum, so walk uphill from a usual value.
     place, places = DEGREES_OF_FREEDOM.index(12), range(len(DEGREES_OF_FREEDOM))
     while (best := max(places[max(place - 1, 0) : place + 2], key=loglik)) != place:
         place = best

@@ -8,14 +8,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any, Self
 
 import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
+from mhngarch.model.laws import ShockLaw
 from mhngarch.model.shocks import Gaussian, Shock
 from mhngarch.model.specification import variance_of_power
-from mhngarch.model.variances.general import VarianceModel
+from mhngarch.model.variances.base import State
+from mhngarch.model.variances.general import PowerVariance
 from mhngarch.model.variances.robust_ngarch import NewsBound, RobustNgarch
 
 
@@ -65,12 +68,35 @@ class Factor:
             raise InputError(f"next_variance must be positive; got {self.next_variance}.")
 
     @property
-    def recursion(self) -> VarianceModel:
+    def recursion(self) -> PowerVariance:
         """The variance model with these parameters. Call it with h and z to get the next h."""
         dynamics = self.omega, self.alpha, self.beta, self.theta, self.power
         if bound := self.news_bound:
-            return RobustNgarch(*dynamics, bound.size * bound.scale, bound.mean, self.shock)
-        return variance_of_power(self.power)(*dynamics)
+            limit = bound.size * bound.scale
+            return RobustNgarch(*dynamics, limit, bound.mean, self.shock, lam=self.lam)
+        return variance_of_power(self.power)(*dynamics, lam=self.lam)
+
+    @property
+    def is_declared(self) -> bool:
+        """Whether its variance model or its law is a user's own, declared to be fitted."""
+        return isinstance(self.shock, ShockLaw) and not self.shock.is_builtin
+
+    @property
+    def state(self) -> tuple[float, ...]:
+        """The variance model's state on the coming day."""
+        return (self.next_variance,)
+
+    def with_state(self, state: State) -> Self:
+        """The same parameters, with this state on the coming day."""
+        return replace(self, next_variance=float(state[0]))
+
+    def with_variance(self, variance: float) -> Self:
+        """The same parameters, with this h on the coming day."""
+        return self.with_state((variance,))
+
+    def step(self, state: State, z: Any, day: int) -> tuple[Any, ...]:
+        """The state on the `day` ahead, after the shocks z of the day before it."""
+        return self.recursion.step(state, z)
 
     @property
     def family(self) -> str:
@@ -136,14 +162,14 @@ class Factor:
 
         With `antithetic`, `paths` is even and path i mirrors path i + paths / 2.
         """
-        variance, step = np.full(paths, self.next_variance), self.recursion
-        for added in self.jump_variances(days):
+        state, variance = tuple(np.full(paths, own) for own in self.state), self.recursion.variance
+        for day, added in enumerate(self.jump_variances(days), start=1):
             if antithetic:
                 z = self.shock.sample_antithetic(rng, paths // 2)
             else:
                 z = self.shock.sample(rng, paths)
-            yield np.sqrt(variance + added), z
-            variance = step(variance, z)
+            yield np.sqrt(variance(state) + added), z
+            state = self.step(state, z, day + 1)
 
     def simulate(
         self, days: int, paths: int, rng: np.random.Generator, antithetic: bool = False

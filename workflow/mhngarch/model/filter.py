@@ -1,22 +1,21 @@
-"""Filter a factor's variances and shocks from returns; `likelihood` has the recursion.
+"""Filter a factor's variances and shocks from returns; `kernel` has the recursion.
 
 One recursion serves the index and the stocks. For the index, the index's part is passed as zeros.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mhngarch.arrays import Floats, Rate
+from mhngarch.errors import FitError
 from mhngarch.model.factor import Factor
-from mhngarch.model.likelihood import Likelihood
+from mhngarch.model.kernel import EARNINGS, SPAN, Kernel
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.market import Market
-from mhngarch.model.observed import Observed, Returns, daily
-from mhngarch.model.parameters import ALL_NAMES, to_vector
-from mhngarch.model.specification import variance_of_power
-
-_LAM, _JUMP, _POWER = map(ALL_NAMES.index, ("lam", "jump", "power"))
-SPAN, EARNINGS = 3, 4
+from mhngarch.model.observed import Observed, Returns, daily, day_name
+from mhngarch.model.parameters import parameter_values
+from mhngarch.model.specification import Specification
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Filtered:
 
     `common` is what a stock loads on, if this is the index: sqrt(h) z, and for NGARCH the premium
     too. `level` is its running sum, with the moves across gaps; NaN on a day without a price.
-    `states` is h alone.
+    `states` is h alone, `variables` the model's whole state, and `logliks` each day's.
     """
 
     variance: Floats
@@ -35,6 +34,8 @@ class Filtered:
     common: Floats | None = None
     level: Floats | None = None
     states: Floats | None = None
+    variables: Floats | None = None
+    logliks: Floats | None = None
 
 
 def _bridge(data: Floats, excess: Observed, index: Filtered | None) -> None:
@@ -73,20 +74,29 @@ def single_days(data: Floats) -> np.ndarray:
     return present & (data[:, SPAN] == 1) if data.shape[1] > SPAN else present
 
 
-def loglik_and_gradient(vector: Floats, data: Floats) -> tuple[float, Floats]:
-    """The log-likelihood of a parameter vector on the filter's input, and its gradient."""
-    logliks, gradients = Likelihood(data)(vector[None].astype(float), np.eye(len(vector))[None])
-    return logliks[0], gradients[0]
+def require_positive(model: Specification, path: Filtered, excess: Returns) -> None:
+    """Raise FitError, naming the day, if a variance is negative or not finite."""
+    if not (valid := (path.variance > 0) & (path.variance < np.inf)).all():
+        row = int(valid.argmin())
+        raise FitError(
+            f"{model.variance.key} gives a variance of {path.variance[row]:.3g} for "
+            f"{day_name(excess, row)}; keep its `start` and `step` positive and finite"
+        )
 
 
-def filter_vector(vector: Floats, data: Floats, scored: bool = True) -> Filtered:
-    """Filter with a parameter vector. Without `scored` the costly daily scores are left empty."""
-    states, z, loglik, scores = Likelihood(data).path(vector, scored)
-    variance = states.copy()
-    model = variance_of_power(vector[_POWER] if len(vector) > _POWER else 0.0)
-    if len(vector) > _JUMP and data.shape[1] > EARNINGS:
-        variance[:-1] += vector[_JUMP] ** 2 * np.minimum(data[:, EARNINGS], 1)
-    drift = variance[:-1] * model.variance_slope(1.0, vector[_LAM])
+def filter_series(
+    model: Specification,
+    vector: Floats,
+    data: Floats,
+    scored: bool = True,
+    kernel: Kernel | None = None,
+) -> Filtered:
+    """Filter with a vector of `model.names`. Without `scored` the daily scores are left empty."""
+    path = SeriesLikelihood(model, data, kernel).path(vector, scored)
+    variance, z, values = path.h.copy(), path.z, dict(zip(model.names, vector, strict=True))
+    if data.shape[1] > EARNINGS:
+        variance[:-1] += values["jump"] ** 2 * np.minimum(data[:, EARNINGS], 1)
+    drift = variance[:-1] * model.variance.variance_slope(1.0, values.get("lam"))
     common = np.where(np.isnan(z), np.nan, data[:, 0] - drift)
     missing = np.isnan(data[:, 0])
     level = np.append(0, (np.where(missing, 0.0, data[:, 0]) - drift).cumsum())
@@ -96,7 +106,8 @@ def filter_vector(vector: Floats, data: Floats, scored: bool = True) -> Filtered
     unknown = np.ones(len(level), dtype=bool)
     unknown[ends] = unknown[ends - spans] = False
     level[unknown] = np.nan
-    return Filtered(variance, z, loglik, scores, common, level, states)
+    known = common, level, path.h, path.states, path.logliks
+    return Filtered(variance, z, path.loglik, path.scores, *known)
 
 
 def filter_factor(
@@ -107,9 +118,18 @@ def filter_factor(
     lam_cross: float = 0.0,
     scored: bool = True,
 ) -> Filtered:
-    """Filter excess log returns from the long-run variance. A stock also needs the index's path."""
-    cross = factor.recursion.variance_slope(a, lam_cross)
-    return filter_vector(to_vector(factor, a, cross), stack_data(excess, index), scored)
+    """Filter excess log returns from the starting state. A stock also needs the index's path.
+
+    The scores have a column for each of the `parameter_values`.
+    """
+    model = Specification.of_factor(factor)
+    values = parameter_values(factor, a, model.variance.variance_slope(a, lam_cross))
+    vector = np.array([values.get(name, 0.0) for name in model.names])
+    path = filter_series(model, vector, stack_data(excess, index), scored)
+    if factor.is_declared:
+        require_positive(model, path, excess)
+    columns = np.array([[name == own for own in values] for name in model.names], float)
+    return replace(path, scores=path.scores @ columns)
 
 
 def market_paths(

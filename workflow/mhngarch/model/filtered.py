@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,7 @@ class FilteredMarket:
     earnings   marks the returns that hold an announcement
     variances  each factor's, as known the evening before: h, and any jump
     z          each factor's standardised shock; NaN without a one-day return
+    logliks    each day's log-likelihood; NaN likewise
 
     `states` is h alone, with one more row for the day after the last. `rates` has each day's
     risk-free rate, which by default is the market's.
@@ -43,11 +45,19 @@ class FilteredMarket:
         self.rates = by_day(market.rate if rate is None else rate, len(observed))
         paths = market_paths(market, observed, scored=False, rate=rate)
         self.states = np.array([path.states for path in paths]).T
+        self.logliks = np.array([path.logliks for path in paths]).T
+        self._variables = np.array([path.variables for path in paths])
         self.z = np.column_stack([path.z for path in paths])
         unmarked = np.zeros(self.z.shape, dtype=bool)
         self.earnings = observed.earnings if isinstance(observed, Observed) else unmarked
         jumps = np.array([factor.jump for factor in market.factors])
         self.variances = self.states[:-1] + self.earnings * jumps**2
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "logliks" not in state:  # Pickled by an earlier release.
+            known = (state[name] for name in ("market", "observed", "estimated", "correlation"))
+            state = vars(FilteredMarket(*known))
+        vars(self).update(state)
 
     def _with(self, joint: Joint) -> "FilteredMarket":
         """A copy with another market and correlation, which must leave the filter's path as is."""
@@ -92,9 +102,9 @@ class FilteredMarket:
 
     def _at(self, day: int, jump_days: Iterable[tuple[int, ...]]) -> Joint:
         factors = [
-            replace(factor, next_variance=float(h), jump_days=days)
-            for factor, h, days in zip(
-                self.market.factors, self.states[day], jump_days, strict=True
+            replace(factor.with_state(state), jump_days=days)
+            for factor, state, days in zip(
+                self.market.factors, self._variables[..., day], jump_days, strict=True
             )
         ]
         correlation = self.correlation and self.correlation.after(self.z[:day])

@@ -1,35 +1,37 @@
-"""Sandwich standard errors from the stacked scores of the index and a stock.
+"""The sandwich covariance of the estimates, from the stacked scores of the index and a stock.
 
 With s the daily scores of both steps and A the Jacobian of their sum, the covariance is
 inverse(A) (s's) inverse(A)'. A is block triangular, because the index is fitted alone.
 A prior adds its curvature to A and its precision to s's, as one more observation would.
-Coordinates on a bound are held there.
+Coordinates on a bound are held there, and under a binding constraint the estimate moves along it.
+
+References
+----------
+Bollerslev and Wooldridge (1992), Quasi-maximum likelihood estimation and inference in dynamic
+models with time-varying covariances, Econometric Reviews 11.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
-from mhngarch.model.coordinates import Coordinates
-from mhngarch.model.filter import Filtered, filter_vector, stack_data
-from mhngarch.model.likelihood import Likelihood
+from mhngarch.model.coordinates import SearchSpace
+from mhngarch.model.filter import Filtered, filter_series, stack_data
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.observed import Returns
-from mhngarch.model.parameters import NAMES, by_name
-
-_LAM = NAMES.index("lam")
+from mhngarch.model.search import posterior
 
 
 @dataclass(frozen=True)
-class _Nudged:
-    """One step's scores, and the step moved up in each of its `slots`, then down or not at all.
+class _Perturbed:
+    """One step's scores, and the step moved forward along each of its `directions`, and then back.
 
-    `prior` is the root of each slot's prior precision.
+    `directions` are columns, and `prior` is the root of the prior's precision along them.
     """
 
-    slots: NDArray[np.intp]
+    directions: Floats
     scores: Floats
     prior: Floats
     widths: Floats
@@ -37,91 +39,105 @@ class _Nudged:
     gradients: Floats
 
     def derivative(self, values: Floats) -> Floats:
-        """Finite differences of values with one row a nudge; the result has one column a slot."""
-        return (values[: len(self.slots)] - values[len(self.slots) :]).T / self.widths
+        """Finite differences of values with one row a move. The result has a column a direction."""
+        return (values[: len(self.widths)] - values[len(self.widths) :]).T / self.widths
 
 
 @dataclass(frozen=True)
-class Step:
-    """One step of the estimation at its maximum."""
+class Estimate:
+    """One step of the estimation at its maximum. `data` is the filter's input."""
 
-    coordinates: Coordinates
+    space: SearchSpace
     point: Floats
-    excess: Returns
+    data: Floats
 
     @cached_property
-    def _as_index(self) -> tuple[_Nudged, Filtered, list[Filtered]]:
-        """This step nudged, with its path and that under each nudge, which every stock shares."""
-        data = stack_data(self.excess)
-        path = filter_vector(self.coordinates.to_vector(self.point)[0], data)
-        nudged = _nudge(self, data, path)
-        return nudged, path, [filter_vector(vector, data, False) for vector in nudged.vectors]
+    def perturbed(self) -> _Perturbed:
+        space, point = self.space, self.point
+        likelihood = SeriesLikelihood(space.model, self.data, space.kernel)
+        directions, binding = np.eye(len(point))[:, space.is_interior(point)], space.binding(point)
+        normals = space.constraint_slopes(point)[binding] @ directions if binding.any() else None
+        inner = directions
+        if normals is not None:
+            # The last columns of a complete QR are at right angles to the first.
+            directions = inner @ np.linalg.qr(normals.T, "complete").Q[:, len(normals) :]
+        vector, jacobian = space.to_vector(point)
+        scores = likelihood.path(vector).scores @ (jacobian @ directions)
+        prior = space.prior_distances(point)[1][:, None] * directions
+        widths = 1e-4 / np.sqrt(np.einsum("ij,ij->j", scores, scores) + (prior**2).sum(axis=0) + 1)
+        up, down = np.clip(
+            point + np.array([1, -1])[:, None, None] * (directions * widths).T, *space.box
+        )
+        if space.model.variance.one_maximum:
+            # Priors keep the maximum round, so differences on one side give four digits.
+            down = point[None]
+        points = np.vstack([up, down])
+        _, gradients = posterior(space, likelihood)(points)
+        if normals is not None:
+            # A constraint bends the path along it, so the curvature is the Lagrangian's.
+            multipliers = np.linalg.lstsq(normals.T, gradients.mean(axis=0) @ inner)[0]
+            gradients -= [multipliers @ space.constraint_slopes(own)[binding] for own in points]
+        widths = np.einsum("ij,ji->i", up - down, directions)
+        vectors = space.to_vectors(points)[0]
+        return _Perturbed(directions, scores, prior, widths, vectors, gradients @ directions)
+
+    @cached_property
+    def perturbed_paths(self) -> list[Filtered]:
+        """The index's path under each perturbation, which every stock shares."""
+        model, kernel = self.space.model, self.space.kernel
+        return [filter_series(model, v, self.data, False, kernel) for v in self.perturbed.vectors]
 
 
-def _nudge(step: Step, data: Floats, path: Filtered) -> _Nudged:
-    coordinates, slots = step.coordinates, step.coordinates.interior(step.point)
-    scores = path.scores @ coordinates.to_vector(step.point)[1][:, slots]
-    prior = coordinates.prior_distances(step.point)[1, slots]
-    widths = 1e-4 / np.sqrt(np.einsum("ij,ij->j", scores, scores) + prior**2 + 1)
-    moves = np.eye(len(step.point))[slots] * widths[:, None]
-    up, down = np.clip(step.point + np.array([moves, -moves]), coordinates.lower, coordinates.upper)
-    if coordinates.model.variance.one_peak:
-        # Priors keep the peak round, so differences on one side give four digits.
-        down = step.point[None]
-    points = np.ascontiguousarray(np.vstack([up, down])[:, coordinates.estimated])
-    vectors, jacobians = coordinates.to_vectors(points)
-    _, gradients = coordinates.with_prior(points, *Likelihood(data)(vectors, jacobians))
-    gradients = gradients[:, coordinates.estimated.searchsorted(slots)]
-    return _Nudged(slots, scores, prior, (up - down).sum(axis=1), vectors, gradients)
-
-
-def _through_index(
-    step: Step, slots: NDArray[np.intp], index: _Nudged, paths: list[Filtered]
-) -> tuple[Floats, Floats]:
-    """The derivatives of a stock's gradient, and of its parameters, in the index's slots."""
-    gradients, vectors = [], []
-    vector, jacobian = step.coordinates.to_vector(step.point)
-    for index_vector, path in zip(index.vectors, paths, strict=True):
+def _through_index(stock: Estimate, index: Estimate, excess: Returns) -> tuple[Floats, Floats]:
+    """The derivatives of a stock's gradient, and of its parameters, in the index's directions."""
+    gradients, vectors, space = [], [], stock.space
+    vector, jacobian = space.to_vector(stock.point)
+    for index_vector, path in zip(index.perturbed.vectors, index.perturbed_paths, strict=True):
         # The index's premium reaches a stock through the path, and through any lam_cross.
-        if step.coordinates.model.variance.has_lam_cross:
-            coordinates = replace(step.coordinates, index_lam=index_vector[_LAM])
-            vector, jacobian = coordinates.to_vector(step.point)
-        likelihood = Likelihood(stack_data(step.excess, path))
-        gradients.append(likelihood(vector[None], jacobian[None])[1][0, slots])
+        if space.model.variance.has_lam_cross:
+            index_lam = index_vector[space.model.names.index("lam")]
+            vector, jacobian = replace(space, index_lam=index_lam).to_vector(stock.point)
+        likelihood = SeriesLikelihood(space.model, stack_data(excess, path), space.kernel)
+        gradients.append(
+            likelihood(vector[None], jacobian[None])[1][0] @ stock.perturbed.directions
+        )
         vectors.append(vector)
-    return index.derivative(np.array(gradients)), index.derivative(np.array(vectors))
+    derivative = index.perturbed.derivative
+    return derivative(np.array(gradients)), derivative(np.array(vectors))
 
 
-def standard_errors(
-    steps: list[Step], filtered: tuple[Floats, Filtered] | None = None
-) -> tuple[dict[str, float], float]:
-    """The last step's standard errors by name, and the curvature of its likelihood.
+def sandwich(
+    estimate: Estimate, index: Estimate | None = None, excess: Returns | None = None
+) -> tuple[Floats, float]:
+    """The covariance of a series' parameter vector, and the curvature of its likelihood.
 
-    `steps` is one step alone, or the index's and then a stock's. `filtered` is the last step's
-    input to the filter and its path, which a stock needs if it comes alone.
+    Given the `index` and the stock's `excess` returns, it includes the index's uncertainty.
+    A parameter that is absent, fixed or pinned by a bound has NaN.
     """
-    last = steps[-1]
-    if filtered is None:
-        data = stack_data(last.excess, steps[0]._as_index[1] if len(steps) > 1 else None)
-        filtered = data, filter_vector(last.coordinates.to_vector(last.point)[0], data)
-    own = _nudge(last, *filtered)
+    space, size = estimate.space, len(estimate.space.model.names)
+    if space.is_interior(estimate.point).sum() <= space.binding(estimate.point).sum():
+        return np.full((size, size), np.nan), np.nan
+    own = estimate.perturbed
     slope, to_parameters = own.derivative(own.gradients), own.derivative(own.vectors)
     scores, prior, curvature = own.scores, own.prior, _smallest_scaled_eigenvalue(-slope)
-    if len(steps) > 1:
-        index, _, paths = steps[0]._as_index
-        cross, inherited = _through_index(last, own.slots, index, paths)
-        first = index.derivative(index.gradients)
-        slope = np.block([[first, np.zeros_like(cross.T)], [cross, slope]])
-        scores, prior = np.hstack([index.scores, scores]), np.append(index.prior, prior)
+    if index and excess is not None and index.space.is_interior(index.point).any():
+        first = index.perturbed
+        cross, inherited = _through_index(estimate, index, excess)
+        slope = np.block(
+            [[first.derivative(first.gradients), np.zeros_like(cross.T)], [cross, slope]]
+        )
+        scores = np.hstack([first.scores, scores])
+        above = np.pad(first.prior, [(0, 0), (0, prior.shape[1])])
+        prior = np.vstack([above, np.pad(prior, [(0, 0), (first.prior.shape[1], 0)])])
         to_parameters = np.hstack([inherited, to_parameters])
     try:
-        influence = to_parameters @ np.linalg.inv(slope) @ np.vstack([scores, np.diag(prior)]).T
+        influence = to_parameters @ np.linalg.inv(slope) @ np.vstack([scores, prior]).T
     except np.linalg.LinAlgError:
-        return by_name(np.full(len(to_parameters), np.nan)), curvature
-    errors = by_name(np.linalg.norm(influence, axis=1))
-    bounds = last.coordinates.active_bounds(last.point)
-    pinned = {name for names in bounds.values() for name in names} | {*last.coordinates.fixed}
-    return {name: np.nan if name in pinned else error for name, error in errors.items()}, curvature
+        return np.full((size, size), np.nan), curvature
+    bounds = space.active_bounds(estimate.point).values()
+    pinned = {*space.absent, *space.held, *(name for names in bounds for name in names)}
+    influence[[name in pinned for name in space.model.names]] = np.nan
+    return influence @ influence.T, curvature
 
 
 def _smallest_scaled_eigenvalue(hessian: Floats) -> float:

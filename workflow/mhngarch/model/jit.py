@@ -1,11 +1,14 @@
 """Compile with numba, keeping the machine code wherever a folder can be written."""
 
+import hashlib
+import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 
@@ -43,3 +46,13 @@ def compiled(
     with suppress(RuntimeError):
         dispatcher._cache = _Cache(function)
     return dispatcher
+
+
+@cache
+def compiled_source(source: str) -> Any:
+    """Compile the one function that `source` defines. It is cached by its text, not by a file."""
+    defined: dict[str, Any] = {}
+    exec(compile(source, __file__, "exec"), globals() | {"math": math, "np": np}, defined)
+    (function,) = defined.values()
+    function.__qualname__ += "_" + hashlib.sha256(source.encode()).hexdigest()[:20]
+    return compiled(function)

@@ -121,13 +121,13 @@ class Joint:
         market, table, done = self.market, shock_table(self.market, self.correlation.dof), 0
         jumps = np.column_stack([factor.jump_variances(days) for factor in market.factors])
         for count in batch_sizes(days, paths, len(market.tickers)):
-            states = np.array([factor.next_variance for factor in market.factors])
+            state, model = market.state, market.recursion
             shocks = correlated_shocks(self.correlation, table, days, count, rng)
             for day, (z, with_index) in enumerate(shocks):
-                returns = log_returns(market, states + jumps[day], z, with_index)
+                returns = log_returns(market, model.variance(state) + jumps[day], z, with_index)
                 yield day, slice(done, done + count), returns
                 if day < days - 1:
-                    states = market.recursion(states, z)
+                    state = model.checked_step(state, z, day + 2)
                 self.progress(z.size)
             done += count
 

@@ -10,6 +10,7 @@ asset's deviation along that factor. In the paper's model this is the restrictio
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from mhngarch.arrays import TRADING_DAYS, Floats
 from mhngarch.errors import InputError
 from mhngarch.model.factor import Factor
 from mhngarch.model.shocks import NormalMixture
-from mhngarch.model.variances.general import Numbers, VarianceModel
+from mhngarch.model.variances.base import Numbers, VarianceModel
 
 
 def affine_lam_cross(a: float, index_lam: float) -> float:
@@ -85,7 +86,16 @@ class Market:
     @cached_property
     def recursion(self) -> VarianceModel:
         """Every factor's variance model, as one that steps them all along the last axis."""
-        return VarianceModel.stacked([factor.recursion for factor in self.factors])
+        return self.index.recursion.stacked([factor.recursion for factor in self.factors])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An earlier release's cached `recursion` is of another class.
+        vars(self).update({name: own for name, own in state.items() if name != "recursion"})
+
+    @property
+    def state(self) -> tuple[Floats, ...]:
+        """The factors' state on the coming day, as `recursion` steps it."""
+        return tuple(np.transpose([factor.state for factor in self.factors]))
 
     @cached_property
     def _free_premia(self) -> Floats:
@@ -145,7 +155,7 @@ class Market:
         The index's premium is paid on the covariance with the index, so that a beta which moves
         is not taken for an alpha.
         """
-        prices = self.recursion.price_of_risk(self.premia, np.sqrt(variances))
+        prices = self.recursion.price_of_risk(self.premia, np.sqrt(variances), self.is_shrunk)
         common, own = self.deviations(variances)
         return prices[..., :1] * (common + own * with_index) + prices * own
 
@@ -197,7 +207,7 @@ class Market:
             """The factor's variance, and its premium plus surprise. Returns are linear in both."""
             sums, model = np.zeros((2, rows, paths)), factor.recursion
             for day, (volatility, z) in enumerate(factor.walk(days, paths, rng)):
-                price = model.price_of_risk(factor.premium, volatility)
+                price = model.price_of_risk(factor.premium, volatility, self.is_shrunk)
                 sums[:, day % rows] += volatility * volatility, volatility * (price + z)
                 progress(paths)
             return sums

@@ -16,13 +16,14 @@ class Observed:
     """Daily returns, held as log prices so that a move across a gap is not lost.
 
     `levels` are the log prices, NaN where there is none. `earnings` marks the returns that hold an
-    announcement, and `rate` comes off each day's return. Slicing it, or subtracting a rate from it,
-    works as on its array of returns.
+    announcement, `rate` comes off each day's return, and `dates` are the returns', if known.
+    Slicing it, or subtracting a rate from it, works as on its array of returns.
     """
 
     levels: Floats
     earnings: NDArray[np.bool_]
     rate: Rate = 0.0
+    dates: NDArray[np.datetime64] | None = None
 
     @staticmethod
     def of(prices: Floats, earnings: NDArray[np.bool_] | None = None) -> "Observed":
@@ -35,7 +36,7 @@ class Observed:
         """From closes, and for each column the ISO dates on which an announcement moved it."""
         days = np.asarray(dates, dtype="datetime64[D]")[1:]
         marked = [np.isin(days, np.array(own, dtype="datetime64[D]")) for own in earnings]
-        return Observed.of(prices, np.column_stack(marked))
+        return replace(Observed.of(prices, np.column_stack(marked)), dates=days)
 
     @cached_property
     def returns(self) -> Floats:
@@ -76,7 +77,8 @@ class Observed:
         days, *columns = key if isinstance(key, tuple) else (key,)
         first, stop, _ = days.indices(len(self))
         rate = self.rate[days] if isinstance(self.rate, np.ndarray) else self.rate
-        return Observed(self.levels[first : stop + 1, *columns], self.earnings[key], rate)
+        dates = None if self.dates is None else self.dates[days]
+        return Observed(self.levels[first : stop + 1, *columns], self.earnings[key], rate, dates)
 
 
 # In a plain array a missing return is simply unknown, since the move across it is lost.
@@ -86,3 +88,12 @@ Returns = Floats | Observed
 def daily(returns: Returns) -> Floats:
     """The array of one-day returns, NaN where either close is missing."""
     return returns.returns if isinstance(returns, Observed) else returns
+
+
+def day_name(returns: Returns, row: int) -> str:
+    """The day of a row in words: its date if that is known. The row may be one past the last."""
+    if row == len(returns):
+        return f"the day after {day_name(returns, row - 1)}"
+    if isinstance(returns, Observed) and returns.dates is not None:
+        return str(returns.dates[row])
+    return f"day {row + 1} of {len(returns)}"

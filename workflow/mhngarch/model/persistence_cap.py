@@ -10,6 +10,8 @@ from mhngarch.errors import InputError
 
 MaxPersistence = float | str
 CAPPED = "persistence at its cap"
+# No fit comes nearer than this to a persistence of 1.
+LEAST_GAP = 1e-6
 _MEMORIES_IN_SAMPLE = 10
 
 

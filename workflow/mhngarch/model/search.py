@@ -3,20 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import FitError
-from mhngarch.model.ascent import ascend
-from mhngarch.model.coordinates import Coordinates, snap_to_bounds
+from mhngarch.model.ascent import Surface, ascend
+from mhngarch.model.coordinates import SearchSpace, snapped
 from mhngarch.model.filter import EARNINGS, single_days
-from mhngarch.model.likelihood import Likelihood
+from mhngarch.model.likelihood import SeriesLikelihood
 
 
 @dataclass(frozen=True)
-class Peak:
-    """Where a climb ended, in the search's coordinates. `loglik` includes any log prior."""
+class Maximum:
+    """Where a search ended, in its coordinates. `loglik` includes any log prior."""
 
     point: Floats
     loglik: float
@@ -37,54 +38,126 @@ def regression_start(data: Floats) -> tuple[float, float]:
     return loading, scale
 
 
-def climb_all(
-    coordinates: Coordinates,
-    data: Floats,
+def posterior(space: SearchSpace, likelihood: SeriesLikelihood) -> Surface:
+    """The function that gives the log-likelihood, with any log prior, and its gradient."""
+    return lambda points: space.with_prior(points, *likelihood(*space.to_vectors(points)))
+
+
+def _feasible_only(space: SearchSpace, surface: Surface) -> Surface:
+    """The surface without a value where an inequality fails, so that a search turns back."""
+
+    def restricted(points: Floats) -> tuple[Floats, Floats]:
+        logliks, slopes = surface(points)
+        inside = [min(space.slack(own).values()) >= 0 for own in space.to_vectors(points)[0]]
+        return np.where(inside, logliks, np.nan), slopes
+
+    return restricted
+
+
+def _constrained(
+    space: SearchSpace, surface: Surface, start: Floats, curvature: Floats, tolerance: float
+) -> Maximum:
+    """The maximum under the space's constraints, by SciPy's SLSQP."""
+    # Imported here, since a fit without constraints takes less time than this import.
+    from scipy.optimize import minimize
+
+    # Each coordinate moves in rough standard errors, and each constraint has a slope near 1.
+    unit, equal = 1 / np.sqrt(curvature), len(space.equalities)
+    size = np.linalg.norm(space.constraint_slopes(start) * unit, axis=1) + 1e-300
+    first = np.nan_to_num(surface(start[None])[0][0])
+
+    def point_at(x: Floats) -> Floats:
+        return np.clip(start + unit * x, *space.box)
+
+    def loss(x: Floats) -> tuple[float, Floats]:
+        (loglik,), (slope,) = surface(point_at(x)[None])
+        return (first - loglik, -slope * unit) if np.isfinite(loglik) else (1e10, np.zeros(len(x)))
+
+    @lru_cache(maxsize=1)
+    def slopes(*x: float) -> Floats:
+        return space.constraint_slopes(point_at(np.array(x))) * unit / size[:, None]
+
+    constraints = [
+        {
+            "type": kind,
+            "fun": lambda x, rows=rows: (space.constraints(point_at(x)) / size)[rows],
+            "jac": lambda x, rows=rows: slopes(*x)[rows],
+        }
+        for kind, rows in (("eq", slice(equal)), ("ineq", slice(equal, None)))
+        if len(size[rows])
+    ]
+    found = minimize(
+        loss,
+        np.zeros(len(start)),
+        jac=True,
+        method="SLSQP",
+        bounds=((space.box - start) / unit).T,
+        constraints=constraints,
+        options={"ftol": tolerance, "maxiter": 300},
+    )
+    point = snapped(point_at(found.x), *space.box)
+    errors, loglik = space.constraints(point) / size, float(surface(point[None])[0][0])
+    is_met = np.all(np.abs(errors[:equal]) < 0.01) and np.all(errors[equal:] > -0.01)
+    return Maximum(point, loglik if is_met and np.isfinite(loglik) else -math.inf, found.success)
+
+
+def search_from(
+    space: SearchSpace,
+    likelihood: SeriesLikelihood,
     starts: Sequence[Floats],
     tolerance: float = 1e-7,
     iterations: int = 300,
-) -> list[Peak]:
-    """The peak above each start, the highest first. `tolerance` is in units of log-likelihood."""
-    slots, likelihood = coordinates.estimated, Likelihood(data)
-    points = np.clip(starts, coordinates.lower, coordinates.upper)
-    values = np.ascontiguousarray(points[:, slots])
+) -> list[Maximum]:
+    """The maximum near each start, the highest first. `tolerance` is in log-likelihood."""
+    points, surface = np.clip(starts, *space.box), posterior(space, likelihood)
+    vectors, jacobians = space.to_vectors(points)
     with np.errstate(all="ignore"):
-        pairs = zip(*coordinates.to_vectors(values), strict=True)
-        scores = [likelihood.path(vector)[3] @ jacobian for vector, jacobian in pairs]
-    # Steps of about one standard error are a good first guess.
-    hessians, curvatures = None, np.array([np.einsum("ij,ij->j", s, s) for s in scores]) + 4.0
-    if coordinates.model.variance.one_peak:
-        # The start is near the peak, where the scores and the priors give the whole Hessian.
-        prior = coordinates.prior_distances(points[0])[1, slots] ** 2
-        hessians = np.array([s.T @ s + np.diag(prior) for s in scores])
-    points[:, slots], logliks, converged = ascend(
-        lambda trials: coordinates.with_prior(trials, *likelihood(*coordinates.to_vectors(trials))),
-        values,
-        curvatures,
-        np.array([coordinates.lower[slots], coordinates.upper[slots]]),
-        tolerance,
-        iterations,
-        hessians,
-    )
-    ends = snap_to_bounds(points, coordinates.lower, coordinates.upper)
-    return sorted(map(Peak, ends, logliks.tolist(), converged.tolist()), key=lambda p: -p.loglik)
+        pairs = zip(vectors, jacobians, strict=True)
+        scores = [likelihood.path(vector).scores @ jacobian for vector, jacobian in pairs]
+        # Steps of about one standard error are a good first guess.
+        curvatures = np.nan_to_num([np.einsum("ij,ij->j", s, s) for s in scores], posinf=0) + 4.0
+        has_inequalities = bool(space.slack(vectors[0]))
+        found = [Maximum(point, -math.inf, False) for point in points]
+        if not space.equalities:
+            hessians = None
+            if space.model.variance.one_maximum:
+                # The start is near the maximum, where scores and priors give the whole Hessian.
+                prior = space.prior_distances(points[0])[1] ** 2
+                hessians = np.array([s.T @ s + np.diag(prior) for s in scores])
+            inside = _feasible_only(space, surface) if has_inequalities else surface
+            ends, logliks, converged = ascend(
+                inside, points, curvatures, space.box, tolerance, iterations, hessians
+            )
+            ends = snapped(ends, *space.box)
+            found = list(map(Maximum, ends, logliks.tolist(), converged.tolist()))
+        if space.equalities or has_inequalities:
+            # A search that stalled has usually met a constraint, along which SLSQP can move.
+            for number, own in enumerate(found):
+                if not own.converged:
+                    other = _constrained(space, surface, own.point, curvatures[number], tolerance)
+                    found[number] = other if other.loglik > own.loglik - 1e-4 else own
+    return sorted(found, key=lambda own: -own.loglik)
 
 
-def _is_same(one: Peak, other: Peak) -> bool:
+def _is_same(one: Maximum, other: Maximum) -> bool:
     return one.converged and other.converged and np.abs(one.point - other.point).max() < 0.02
 
 
-def find_peaks(coordinates: Coordinates, data: Floats, starts: Sequence[Floats]) -> list[Peak]:
-    """Climb roughly from every start, then finish the best few. The best peak comes first."""
-    direct = len(starts) == 1 and coordinates.model.variance.one_peak
-    rough = climb_all(coordinates, data, starts, 1e-7 if direct else 1e-4, iterations=100)
-    if not math.isfinite(rough[0].loglik):
-        raise FitError("no start gave a finite likelihood")
-    if direct and rough[0].converged:
+def find_maxima(
+    space: SearchSpace, likelihood: SeriesLikelihood, starts: Sequence[Floats]
+) -> list[Maximum]:
+    """Search roughly from every start, then finish the best few. The best maximum comes first."""
+    if not space.estimated:
+        (loglik,), _ = posterior(space, likelihood)(np.empty((1, 0)))
+        return [Maximum(np.empty(0), loglik, True)]
+    direct = len(starts) == 1 and space.model.variance.one_maximum
+    rough = search_from(space, likelihood, starts, 1e-7 if direct else 1e-4, iterations=100)
+    if not math.isfinite(rough[0].loglik) or (direct and rough[0].converged):
         return rough
     leaders = rough[:3]
-    if coordinates.model.variance.starts_agree:
-        leaders = [rough[0], *(peak for peak in rough[1:3] if not _is_same(peak, rough[0]))]
-    finished = climb_all(coordinates, data, [peak.point for peak in leaders], tolerance=1e-9)
-    best = max(finished, key=lambda peak: peak.loglik + 1e-6 * peak.converged)
-    return [best if best.converged else climb_all(coordinates, data, [best.point])[0], *rough[1:]]
+    if space.model.variance.starts_agree:
+        leaders = [rough[0], *(own for own in rough[1:3] if not _is_same(own, rough[0]))]
+    finished = search_from(space, likelihood, [own.point for own in leaders], tolerance=1e-9)
+    best = max(finished, key=lambda own: own.loglik + 1e-6 * own.converged)
+    best = best if best.converged else search_from(space, likelihood, [best.point])[0]
+    return [best, *rough[1:]]

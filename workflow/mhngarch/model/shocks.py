@@ -6,7 +6,7 @@ Gaussian with mean 1 and shape eta, drift = skew sqrt(eta) and width = sqrt(1 - 
 
 import math
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,8 @@ from scipy import special
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
+from mhngarch.model.declaration import Parameter
+from mhngarch.model.laws import ShockLaw
 
 ETA_RANGE = (0.02, 500.0)
 SKEW_RANGE = (-0.99, 0.99)
@@ -82,7 +84,7 @@ def _normal_pdf(z: Floats) -> Floats:
 
 
 class Shock(Protocol):
-    """What the model asks of a law of shocks z, which has mean 0 and variance 1."""
+    """All that a law of shocks may offer. To fit one of your own, subclass `ShockLaw`."""
 
     @property
     def tails(self) -> tuple[float, float]:
@@ -135,10 +137,15 @@ def having(shock: Shock, *members: str) -> Shock:
 
 
 @dataclass(frozen=True)
-class Gaussian:
+class Gaussian(ShockLaw):
     """Standard normal shocks."""
 
-    tails, mgf_range, reach = (math.nan, math.nan), (-math.inf, math.inf), 0.0
+    key, is_builtin, reach = "gaussian", True, 0.0
+
+    @classmethod
+    def log_density(cls, values: Floats, z: Floats, out: Floats) -> None:
+        rows = len(values)
+        out[:rows, 0], out[:rows, 1] = cls().logpdf(z[:rows]), -z[:rows]
 
     def nodes(self, count: int) -> tuple[Floats, Floats]:
         z, step = np.linspace(-math.sqrt(2 * TAIL), math.sqrt(2 * TAIL), count, retstep=True)
@@ -168,7 +175,7 @@ class Gaussian:
 
 
 @dataclass(frozen=True)
-class NIG:
+class NIG(ShockLaw):
     """Normal inverse Gaussian shocks. Smaller `eta` means heavier tails; `skew` is in (-1, 1).
 
     This is `scipy.stats.norminvgauss(A, B, loc, scale)` with A = eta / sqrt(1 - skew^2),
@@ -178,11 +185,25 @@ class NIG:
     eta: float
     skew: float = 0.0
 
+    key, is_builtin = "nig", True
+    parameters: ClassVar = {
+        "eta": Parameter(1.0, *ETA_RANGE, log=True),
+        "skew": Parameter(0.0, *SKEW_RANGE),
+    }
+    bound_meanings: ClassVar = {"skew": (("skew at its limit", ("skew",)),) * 2}
+
     def __post_init__(self) -> None:
         if not (0 < self.eta < math.inf and -1 < self.skew < 1):
             raise InputError(
                 f"NIG shocks need eta > 0 and -1 < skew < 1; got {self.eta} and {self.skew}."
             )
+
+    @classmethod
+    def log_density(cls, values: Floats, z: Floats, out: Floats) -> None:
+        # Imported here, so that simulating and pricing need no numba.
+        from mhngarch.model.nig_density import SPLINE, nig_density
+
+        nig_density(values, z, out, SPLINE)
 
     @property
     def _drift(self) -> float:

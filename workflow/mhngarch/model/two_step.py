@@ -33,13 +33,15 @@ def fit_market(
     spread: bool = True,
     std_errors: bool = True,
     for_each: ForEach = _in_turn,
+    fixed: Mapping[str, Mapping[str, float]] = {},
 ) -> tuple[dict[str, FactorFit], dict[str, str]]:
     """The fits by ticker, the index's first, and the reason for each stock that has none.
 
     `excess` holds each ticker's excess log returns, the index's first, and `jump_days` its coming
     earnings days. An `index_fit` spares the first step. A search starts from the ticker's earlier
     fit in `starts` and, if `spread` or if there is none, from the variance model's own starts.
-    `for_each` may spread the stocks over threads. Raises FitError if the index has no fit.
+    `fixed` has each ticker's held parameters, and `for_each` may spread the stocks over threads.
+    Raises FitError if the index has no fit.
     """
     index_ticker, *stocks = excess
     wanted = Specification.of(specification)
@@ -48,6 +50,7 @@ def fit_market(
     def search(
         ticker: str, model: Specification, index: IndexStep | None, start: FactorFit | None
     ) -> FactorFit:
+        held = fixed.get(ticker, {})
         return fit_factor(
             excess[ticker],
             model,
@@ -57,6 +60,7 @@ def fit_market(
             std_errors=std_errors,
             max_persistence=max_persistence,
             jump_days=jump_days.get(ticker, ()),
+            fixed={n: x for n, x in held.items() if n != "lam_cross" or not model.restricted},
         )
 
     def fit_stock(ticker: str) -> Outcome:

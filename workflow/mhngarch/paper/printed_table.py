@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.arrays import Floats
-from mhngarch.model.filter import filter_vector, loglik_and_gradient, stack_data
+from mhngarch.model.filter import filter_factor, filter_series, stack_data
 from mhngarch.model.parameters import FactorFit
 from mhngarch.model.shocks import ETA_RANGE, NIG, SKEW_RANGE
+from mhngarch.model.specification import Specification
 from mhngarch.paper.printed_model import ROUNDING
 
 _PRINTED = ("omega", "alpha", "beta", "theta", "lambda", "a", "lambda12")
@@ -29,12 +31,14 @@ def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
     # An omega or alpha that is printed as zero can only move up.
     lowest[:2] = np.where(printed[:2] > 0, -1, 0)
 
+    likelihood = SeriesLikelihood(Specification(), data)
+
     def objective(x: Floats) -> tuple[float, Floats]:
         eta = np.exp(x[7])
-        loglik, gradient = loglik_and_gradient(
-            np.append(printed + slack * x[:7], [eta, x[8]]), data
-        )
-        return -loglik, -gradient * np.append(np.full(7, slack), [eta, 1.0])
+        vector = np.append(printed + slack * x[:7], [eta, x[8], 0.0])
+        jacobian = np.eye(10, 9) * np.append(np.full(7, slack), [eta, 1.0])
+        (loglik,), (gradient,) = likelihood(vector[None], jacobian[None])
+        return -loglik, -gradient
 
     bounds = [*((low, 1.0) for low in lowest), *_SHAPE_BOUNDS]
     return -minimize(objective, np.zeros(9), jac=True, method="L-BFGS-B", bounds=bounds).fun
@@ -45,7 +49,7 @@ def _unstandardised(printed: Floats, data: Floats) -> tuple[float, float]:
 
     The shocks' standard deviation is returned with it.
     """
-    path = filter_vector(np.append(printed, [1.0, 0.0]), data)
+    path = filter_series(Specification(), np.append(printed, [1.0, 0.0, 0.0]), data)
     present = ~np.isnan(path.z)
     z, volatility = path.z[present], np.sqrt(path.variance[:-1][present])
 
@@ -68,7 +72,7 @@ def score_printed_table(
     stock's row is scored given our filtered index, so the printed index row does not affect it.
     """
     index_ticker = next(iter(fits))
-    index = filter_vector(fits[index_ticker].vector, stack_data(excess[index_ticker].to_numpy()))
+    index = filter_factor(fits[index_ticker].factor, excess[index_ticker].to_numpy())
     rows = []
     for ticker, fit in fits.items():
         row = paper.loc[ticker, [f"mhn_{name}" for name in _PRINTED]]

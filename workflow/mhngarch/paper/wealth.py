@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.model.market import Market
 from mhngarch.paper import crra, merton
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-def compound(excess: Floats, rate: float) -> Floats:
+def compound(excess: Floats, rate: Rate) -> Floats:
     """Wealth that starts at 1 and earns the daily `rate` plus simple `excess` returns.
 
     Days run along the first axis. Wealth that reaches zero stays there.
@@ -19,10 +19,14 @@ def compound(excess: Floats, rate: float) -> Floats:
 
 
 def strategy_exposures(
-    market: Market, returns: Floats, gamma: float, days: int
+    market: Market, returns: Floats, gamma: float, days: int, rate: Rate | None = None
 ) -> dict[str, Floats]:
-    """Factor exposures (days, assets) of each strategy on all the assets together."""
-    sample = crra.to_exposures(merton.sample_weights(returns, market.rate), market.loadings)
+    """Factor exposures (days, assets) of each strategy on all the assets together.
+
+    Here and below, `rate` is that of each day of the `returns`; by default the market's.
+    """
+    rate = market.rate if rate is None else rate
+    sample = crra.to_exposures(merton.sample_weights(returns, rate), market.loadings)
     return {
         "optimal": crra.solve(market.factors, gamma, days).exposures,
         "merton_sample": np.tile(sample / gamma, (days, 1)),
@@ -31,7 +35,7 @@ def strategy_exposures(
 
 
 def _held(
-    returns: pd.DataFrame, exposures: Floats, loadings: Floats, rate: float
+    returns: pd.DataFrame, exposures: Floats, loadings: Floats, rate: Rate
 ) -> tuple[dict[str, Floats], Floats]:
     """Hold these factor exposures through the `returns`, rebalancing daily.
 
@@ -40,13 +44,13 @@ def _held(
     """
     values = returns.to_numpy()
     weights = crra.to_weights(exposures * ~np.isnan(values), loadings)
-    excess = (weights * np.nan_to_num(np.exp(values) - np.exp(rate))).sum(axis=1)
+    excess = (weights * np.nan_to_num(np.exp(values).T - np.exp(rate)).T).sum(axis=1)
     totals = {"index_weight": weights[:, 0], "stock_weight": weights[:, 1:].sum(axis=1)}
     return {"wealth": compound(excess, rate)} | totals, weights
 
 
 def in_sample_wealth(
-    market: Market, returns: pd.DataFrame, gamma: float
+    market: Market, returns: pd.DataFrame, gamma: float, rate: Rate | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Daily wealth and leverage by strategy, and the optimal strategy's daily weights.
 
@@ -54,9 +58,10 @@ def in_sample_wealth(
     index position keeps the index exposure unchanged.
     """
     returns, frames, held = returns[market.tickers], [], {}
-    strategies = strategy_exposures(market, returns.to_numpy(), gamma, len(returns))
+    rate = market.rate if rate is None else rate
+    strategies = strategy_exposures(market, returns.to_numpy(), gamma, len(returns), rate)
     for strategy, exposures in strategies.items():
-        columns, held[strategy] = _held(returns, exposures, market.loadings, market.rate)
+        columns, held[strategy] = _held(returns, exposures, market.loadings, rate)
         columns["cash_weight"] = 1 - held[strategy].sum(axis=1)
         columns["gross_leverage"] = np.abs(held[strategy]).sum(axis=1)
         keys = {"date": returns.index, "strategy": strategy, "gamma": float(gamma)}
@@ -69,31 +74,40 @@ def in_sample_wealth(
     return pd.concat(frames, ignore_index=True), pd.DataFrame(daily_weights)
 
 
-def pair_wealth(market: Market, returns: pd.DataFrame, gamma: float) -> pd.DataFrame:
+def pair_wealth(
+    market: Market, returns: pd.DataFrame, gamma: float, rate: Rate | None = None
+) -> pd.DataFrame:
     """Daily wealth and weights when each stock is held alone with the index and cash.
 
     This is the paper's design. The strategies are `optimal` and `merton_sample`, traded as in
     `in_sample_wealth`. A market without stocks has rows for the index alone.
     """
     optimal, frames = crra.solve(market.factors, gamma, len(returns)).exposures, []
+    rate = market.rate if rate is None else rate
     for pair in [[0, stock] for stock in range(1, len(market.tickers))] or [[0]]:
         own, loadings = returns[market.tickers].iloc[:, pair], market.loadings[pair]
-        sample = crra.to_exposures(merton.sample_weights(own.to_numpy(), market.rate), loadings)
+        sample = crra.to_exposures(merton.sample_weights(own.to_numpy(), rate), loadings)
         strategies = {"optimal": optimal[:, pair], "merton_sample": sample / gamma}
         for name, exposures in strategies.items():
             keys = {"date": own.index, "ticker": own.columns[-1], "strategy": name}
-            columns, _ = _held(own, exposures, loadings, market.rate)
+            columns, _ = _held(own, exposures, loadings, rate)
             frames.append(pd.DataFrame(keys | {"gamma": float(gamma)} | columns))
     return pd.concat(frames, ignore_index=True)
 
 
 def wealth_fan(
-    market: Market, returns: Floats, gamma: float, days: int, paths: int, rng: np.random.Generator
+    market: Market,
+    returns: Floats,
+    gamma: float,
+    days: int,
+    paths: int,
+    rng: np.random.Generator,
+    rate: Rate | None = None,
 ) -> pd.DataFrame:
     """Quantiles of simulated wealth by day, and the share of paths ruined, on common paths."""
     weights = {
         strategy: crra.to_weights(exposures, market.loadings)
-        for strategy, exposures in strategy_exposures(market, returns, gamma, days).items()
+        for strategy, exposures in strategy_exposures(market, returns, gamma, days, rate).items()
     }
     excess = {strategy: np.zeros((days, paths)) for strategy in weights}
     for column, log_returns in enumerate(market.simulate(days, paths, rng)):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats, random_stream
+from mhngarch.arrays import Floats, Rate, random_stream
 from mhngarch.model.market import Market
 from mhngarch.output.labels import WHOLE_PORTFOLIO
 from mhngarch.paper import crra, merton
@@ -31,7 +31,7 @@ class _Legs:
     exposure: Floats
 
 
-def _legs(market: Market, returns: Floats | None) -> _Legs:
+def _legs(market: Market, returns: Floats | None, rate: Rate) -> _Legs:
     members = {ticker: [0, column] for column, ticker in enumerate(market.stocks, start=1)}
     members[WHOLE_PORTFOLIO] = list(range(len(market.tickers)))
     loadings, myopic = market.loadings, merton.model_exposures(market)
@@ -40,7 +40,7 @@ def _legs(market: Market, returns: Floats | None) -> _Legs:
     for ticker, columns in members.items():
         exposures = {"merton_model": myopic[columns]}
         if returns is not None:
-            weights = merton.sample_weights(returns[:, columns], market.rate)
+            weights = merton.sample_weights(returns[:, columns], rate)
             exposures = {"merton_sample": crra.to_exposures(weights, loadings[columns])} | exposures
         for benchmark, values in exposures.items():
             legs += [(len(labels), *leg) for leg in zip(columns, values, strict=True)]
@@ -72,14 +72,15 @@ def wel_table(
     paths: int = 0,
     seed: int = 0,
     progress: Callable[[int], object] | None = None,
+    rate: Rate | None = None,
 ) -> pd.DataFrame:
     """WEL for each index-stock pair and for the whole portfolio, as a fraction of wealth.
 
-    `merton_sample` needs log `returns` (days, assets). With `paths`, the `nig` method values
-    the same strategies under the factors' own shocks, on common simulated paths, and tells
-    `progress` how many returns each factor took.
+    `merton_sample` needs log `returns` (days, assets), and any `rate` by day. With `paths`, the
+    `nig` method values the same strategies under the factors' own shocks, on common simulated
+    paths, and tells `progress` how many returns each factor took.
     """
-    legs, factors = _legs(market, returns), market.factors
+    legs, factors = _legs(market, returns, market.rate if rate is None else rate), market.factors
     optima = [crra.solve(factors, gamma, days) for gamma in gammas]
     frames, notes, finite = [], [], []
     for gamma, optimum in zip(gammas, optima, strict=True):

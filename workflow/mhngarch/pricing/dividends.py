@@ -71,7 +71,8 @@ class CashDividends:
         self, spot: ArrayLike, forward: ArrayLike, years: ArrayLike, rate: ArrayLike
     ) -> Floats:
         """The yield that gives this forward together with the cash: the inverse of `forward`."""
-        growth = np.log(np.add(forward, self.present_value(years, 0.0)) / np.asarray(spot)) / years
+        growth = np.log(np.add(forward, self.present_value(years, 0.0)) / np.asarray(spot))
+        growth = np.divide(growth, years)
         if self:
             # Imported here because it takes longer than most jobs that price without cash.
             from scipy.optimize import newton

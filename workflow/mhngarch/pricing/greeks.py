@@ -155,7 +155,7 @@ def priced_with_greeks(
     slopes = grid["delta"] * escrowed / prepaid, grid["gamma"] * escrowed**2 / prepaid
 
     def at_volatility(ratio: float) -> Floats:
-        scaled = [(replace(f, next_variance=f.next_variance * ratio**2), c) for f, c in exposures]
+        scaled = [(f.with_variance(f.next_variance * ratio**2), c) for f, c in exposures]
         moved = forward_values(scaled, terms, levels, own_shocks)[0][0]
         return replace(options, value=moved).prices(american)
 

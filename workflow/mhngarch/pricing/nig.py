@@ -18,6 +18,7 @@ from mhngarch.model.factor import Factor
 from mhngarch.pricing.fourier import ACCURACY, TOO_PEAKED
 from mhngarch.pricing.frequencies import Frequencies, Inversion
 from mhngarch.pricing.gaussian import Exposures, expected_variance, log_transforms
+from mhngarch.pricing.simulated_smiles import simulated_values
 from mhngarch.pricing.transition import Grid, Transition, has_closed_form
 
 # Per unit of forward. Refinement goes on until each error is within these bounds and below a
@@ -110,13 +111,19 @@ def _settled(smile: Smile) -> bool:
 
 
 def nig_smiles(
-    exposures: Exposures, days: list[int], strikes: Sequence[Floats], enough: float = 0.0
+    exposures: Exposures,
+    days: list[int],
+    strikes: Sequence[Floats],
+    enough: float = 0.0,
+    seed: int = 0,
 ) -> tuple[list[Smile], float]:
     """A smile for each of the ascending `days`, at its own `strikes` over the forward.
 
     An error of `enough` ends the refinement early. The second value is the expected share of days
-    on which c sqrt(h) is capped.
+    on which c sqrt(h) is capped. A user's own model is simulated from the `seed` instead.
     """
+    if any(factor.is_declared for factor, _ in exposures):
+        return [Smile(*rows) for rows in simulated_values(exposures, days, strikes, seed)], 0.0
     deviations = np.sqrt(expected_variance(exposures, days))
     probed = [
         np.append(strike, np.exp(_PROBES * min(deviation, 0.3)))

@@ -53,14 +53,14 @@ class _Walk:
     def __init__(self, factor: Factor, loadings: dict[int, float], days: int) -> None:
         self.factor, self.jumps = factor, factor.jump_variances(days)
         self.columns, self.loadings = list(loadings), np.array(list(loadings.values()))[:, None]
-        self.state = np.array([factor.next_variance])
+        self.state = tuple(np.array([own]) for own in factor.state)
 
     def step(self, day: int, z: Floats, returns: Floats) -> None:
         """Add the day's part to `returns`, shape (assets, paths), and move the variance on."""
-        volatility = np.sqrt(self.state + self.jumps[day])
+        volatility = np.sqrt(self.factor.recursion.variance(self.state) + self.jumps[day])
         scale = np.clip(self.loadings * volatility, *scale_limits(self.factor))
         returns[self.columns] += scale * z - self.factor.shock.log_mgf(scale)
-        self.state = self.factor.recursion(self.state, z)
+        self.state = self.factor.step(self.state, z, day + 2)
 
 
 def _table(factors: Sequence[Factor], dof: float) -> ShockTable:

@@ -32,7 +32,8 @@ class Terms:
     """The forward and the discount factor at each maturity; `days` ascend.
 
     `implied_spot` is where the forwards start, if the spot was quoted at another time of day than
-    the options. The forwards are already net of the cash `dividends`.
+    the options. The forwards are already net of the cash `dividends`. `seed` serves a model that
+    is priced by simulation.
     """
 
     spot: float
@@ -42,6 +43,7 @@ class Terms:
     days_per_year: float
     implied_spot: float | None = None
     dividends: CashDividends = NO_DIVIDENDS
+    seed: int = 0
 
     @property
     def years(self) -> Floats:
@@ -152,7 +154,8 @@ def forward_values(
     The second result is the expected share of days on which the volatility is capped.
     """
     if own_shocks:
-        smiles, capped = nig_smiles(exposures, terms.days, list(levels / terms.forward[:, None]))
+        strikes = list(levels / terms.forward[:, None])
+        smiles, capped = nig_smiles(exposures, terms.days, strikes, seed=terms.seed)
         return np.array([astuple(smile) for smile in smiles]).swapaxes(0, 1), capped
     carry = np.log(terms.forward / terms.spot) / terms.days
     exact = gaussian_values(exposures, terms.days, levels / terms.spot, carry)
@@ -168,7 +171,8 @@ def surface_columns(
     forward, escrowed = terms.forward[:, None], terms.escrowed[:, None]
     over_forward = strike / forward
     (value, delta, gamma, error), capped = forward_values(exposures, terms, levels, own_shocks)
-    warn(limit_notes(error.max(), capped, terms.days[-1], exposures=exposures), FitWarning)
+    if not any(factor.is_declared for factor, _ in exposures):
+        warn(limit_notes(error.max(), capped, terms.days[-1], exposures=exposures), FitWarning)
 
     annualise = np.sqrt(terms.days_per_year / life)
     deviation = black_scholes.implied_deviation(over_forward, value)
@@ -194,7 +198,7 @@ def surface_columns(
 
 def explosion(factor: Factor) -> str:
     """Why the variance of a pricing measure's factor does not revert; empty if it does."""
-    if factor.persistence < 1:
+    if not factor.persistence >= 1:
         return ""
     model = factor.recursion
     formula, limit = model.persistence_formula.format(theta="theta*"), model.growth_limit

@@ -39,7 +39,7 @@ def _mean_variance(exposures: Exposures, days: np.ndarray) -> Floats:
     for column, (factor, c) in enumerate(exposures, start=1):
         today = factor.next_variance
         whole, half = (
-            factor.recursion.expected_states(h, days.max()).cumsum()[days - 1] / days
+            factor.with_variance(h).expected_states(days.max()).cumsum()[days - 1] / days
             for h in (today, today / 2)
         )
         line[:, 0] += c * c * np.maximum(2 * half - whole, 0)
@@ -99,7 +99,7 @@ def volatility_slope(exposures: Exposures, days: ArrayLike) -> Floats:
     returns, states = np.zeros(len(weights)), []
     for (factor, c), grid in zip(exposures, grids, strict=True):
         returns += c * np.sqrt(factor.forecast(1)[0]) * grid.ravel()
-        states.append(factor.recursion(np.full(len(weights), factor.next_variance), grid.ravel()))
+        states.append(factor.recursion.variance(factor.step(factor.state, grid.ravel(), 2)))
     returns -= weights @ returns
     life = np.atleast_1d(days)
     change = np.log(volatility_ratio(exposures, np.maximum(life, 2), 1)(np.array(states)))

@@ -1,11 +1,13 @@
 """The paper's tables in LaTeX, for the booktabs and longtable packages. Each has a label."""
 
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 from pylatexenc.latexencode import RULE_DICT, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
+from mhngarch.model.parameters import FactorFit
 from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
 from mhngarch.report.claims import claim_sections, preamble
 
@@ -43,6 +45,7 @@ _NOTE = (
     r"and a parameter on it has no standard error. $\ddagger$: the fit failed or did not converge."
 )
 _MOST_GAMMAS = 7
+_GREEK = "alpha|beta|gamma|delta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|psi|omega"
 
 
 def escape(text: str) -> str:
@@ -123,6 +126,33 @@ def _figures(value: float) -> str:
         return "--"
     digits, _, power = (f"{value:#.3g}" if value else "0").partition("e")
     return rf"${digits}{{\times}}10^{{{int(power)}}}$" if power else f"${digits.rstrip('.')}$"
+
+
+def _symbol(name: str) -> str:
+    """A parameter's name as mathematics, if it is a Greek letter with any number."""
+    name = {"lam": "lambda", "lam_cross": "lambda12"}.get(name, name)
+    if found := re.fullmatch(rf"({_GREEK})(\d*)", name):
+        return rf"$\{found[1]}_{{{found[2]}}}$" if found[2] else rf"$\{found[1]}$"
+    return escape(name)
+
+
+def estimates_latex(
+    fits: Mapping[str, FactorFit], names: Sequence[str], totals: pd.DataFrame, caption: str
+) -> str:
+    """Any model's estimates above their standard errors, with each ticker's `totals`."""
+    lines = []
+    for ticker, fit in fits.items():
+        marks = r"$^\dagger$" * bool(fit.bounds) + r"$^\ddagger$" * (not fit.converged)
+        values = [_figures(fit.estimates.get(name, math.nan)) for name in names]
+        errors = {n: f"({_figures(se)})" for n, se in fit.std_errors.items() if math.isfinite(se)}
+        errors |= dict.fromkeys(fit.fixed, "(fixed)")
+        sums = [_cell(total, 0, 1, "${}$") for total in totals.loc[ticker]]
+        lines.append(" & ".join([escape(ticker) + marks, *values, *sums]) + r" \\*")
+        lines.append(_line(["", *(errors.get(name, "") for name in names), *[""] * len(sums)]))
+    headings = ["Asset", *map(_symbol, names), r"$\log L$", "AIC", "BIC"]
+    alignment = "l" + "r" * (len(headings) - 1)
+    table = _longtable("estimates", f"{escape(caption)} {_NOTE}", alignment, headings, lines)
+    return _fragment(table, size="scriptsize", gap=2)
 
 
 def _few(gammas: Sequence[float]) -> list[float]:

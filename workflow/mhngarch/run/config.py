@@ -130,5 +130,6 @@ def with_files(config: Mapping[str, Any], place: Callable[[Path], Path]) -> dict
             return [moved(path) for path in value]
         return value and str(place(Path(value).expanduser()))
 
-    data = {key: moved(config[key]) for key in FILE_KEYS}
+    keys = [*FILE_KEYS, *["rate"] * isinstance(config["rate"], str)]
+    data = {key: moved(config[key]) for key in keys}
     return {**config, **data, **with_model_files(config, place)}

@@ -22,5 +22,6 @@ def filtered_run(
     past = [announced.get(ticker, Announcements()).past for ticker in market.tickers]
     observed = Observed.dated(panel.dates, panel.select(market.tickers).prices, past)
     dcc = read_correlation(correlation, market.tickers) if correlation else None
-    record = FilteredMarket(market, observed, correlation=dcc)
+    rate = results[0].daily_rates(panel.dates)
+    record = FilteredMarket(market, observed, correlation=dcc, rate=rate)
     return record.with_premia(Specification.of(specification).variance.shrinks_premia)

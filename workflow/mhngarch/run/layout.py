@@ -159,7 +159,10 @@ class Layout:
 
     def settings(self, *keys: str) -> dict[str, Any]:
         """The data set's name and only these settings, so that other changes rerun nothing."""
-        return {key: self.config[key] for key in ("name", *keys)}
+        chosen = {key: self.config[key] for key in ("name", *keys)}
+        if isinstance(chosen.get("rate"), str):
+            chosen["rate"] = self.kept_files("rate")[0]
+        return chosen
 
     def code(self, script: str, *names: str) -> str:
         """A rule's parameter that changes with the code of `script` and of the modules `names`."""

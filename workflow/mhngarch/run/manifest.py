@@ -136,6 +136,8 @@ def printed_manifest(config: Mapping[str, Any], table: Path) -> Manifest:
                 f"`source: printed` takes the paper's Table 1 as it stands, so `{key}` has no "
                 "use. Leave it out, or run config/paper.yaml to estimate from prices."
             )
+    if isinstance(config["rate"], str):
+        raise InputError("`source: printed` has no dates, so `rate` must be one number.")
     tickers = [row.split(",")[0] for row in table.read_text().splitlines()[1:]]
     return Manifest(tickers, tickers, file_hashes={f"resources/{table.name}": file_digest(table)})
 

@@ -23,6 +23,7 @@ _FIRST_VERSION = {
     "news_bound": 4,
     "cash_dividends": 4,
     "rates": 5,
+    "own_model": 5,
 }
 FORMAT_VERSION = max(_FIRST_VERSION.values())
 

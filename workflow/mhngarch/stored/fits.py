@@ -1,24 +1,44 @@
 """Store and load MHN-GARCH fits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from mhngarch.arrays import TRADING_DAYS
+import numpy as np
+
+from mhngarch.arrays import TRADING_DAYS, Floats, Rate
 from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.model.market import Market
-from mhngarch.model.parameters import NGARCH, FactorFit, from_names, market_from_fits, to_factor
+from mhngarch.model.parameters import (
+    NGARCH,
+    FactorFit,
+    factor_of,
+    from_names,
+    market_from_fits,
+    to_factor,
+)
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.stored.document import least_version, read_document, write_document
 
-_PLAIN_FIELDS = [f.name for f in fields(FactorFit) if f.name not in ("factor", "a", "lam_cross")]
+_PLAIN_FIELDS = [
+    f.name for f in fields(FactorFit) if f.name not in ("factor", "a", "lam_cross", "held")
+]
+
+
+def rates_on_eves(rates: Mapping[str, float], dates: np.ndarray) -> Floats:
+    """Of `rates` by ISO date, the latest that was known at each close but the last."""
+    known = np.array(list(rates), "datetime64[D]")
+    eves = np.asarray(dates, "datetime64[D]")[:-1]
+    return np.array(list(rates.values()))[known.searchsorted(eves, "right") - 1]
 
 
 @dataclass(frozen=True)
 class TickerFits:
     """One ticker's fits by specification, or the `error` that prevented them. `rate` is annual.
 
-    `fits` are the paper's. `ngarch` has its own error, and alone takes the `announcements`.
+    `fits` are the paper's. `ngarch` has its own error, and alone takes the `announcements`. With
+    `rates` by ISO date, which only the index's fits hold, `rate` is the last of them.
     """
 
     ticker: str
@@ -29,6 +49,7 @@ class TickerFits:
     ngarch: FactorFit | None = None
     ngarch_error: str = ""
     announcements: Announcements | None = None
+    rates: dict[str, float] | None = None
 
     def fit(self, specification: str) -> FactorFit | None:
         """The fit under that specification's name; None if there is none."""
@@ -37,6 +58,10 @@ class TickerFits:
     @property
     def daily_rate(self) -> float:
         return self.rate / self.days_per_year
+
+    def daily_rates(self, dates: np.ndarray) -> Rate:
+        """The daily rate of each return between these closes."""
+        return (rates_on_eves(self.rates, dates) if self.rates else self.rate) / self.days_per_year
 
 
 def calendar_to_json(days_per_year: float) -> dict[str, float]:
@@ -54,19 +79,26 @@ def fit_to_json(fit: FactorFit) -> dict[str, Any]:
     described = {"estimates": fit.estimates, "next_variance": fit.factor.next_variance}
     described |= {"jump_days": fit.factor.jump_days} if fit.factor.jump_days else {}
     described |= {} if fit.factor.shrunk_lam is None else {"shrunk_lam": fit.factor.shrunk_lam}
+    described |= {"state": fit.factor.state} if fit.factor.is_declared else {}
+    described |= {"fixed": fit.fixed} if fit.held else {}
     return described | {name: getattr(fit, name) for name in _PLAIN_FIELDS}
 
 
-def fit_from_json(stored: dict[str, Any]) -> FactorFit:
-    """The inverse of `fit_to_json`, for the files of any release."""
+def fit_from_json(stored: dict[str, Any], own: Specification | None = None) -> FactorFit:
+    """The inverse of `fit_to_json`, for the files of any release. A user's `own` model is given."""
     estimates = stored["estimates"]
+    if own:
+        factor = factor_of(own, estimates, stored["state"])
+    else:
+        factor = to_factor(from_names(estimates), stored["next_variance"])
     factor = replace(
-        to_factor(from_names(estimates), stored["next_variance"]),
+        factor,
         jump_days=tuple(stored.get("jump_days", ())),
         shrunk_lam=stored.get("shrunk_lam"),
     )
     plain = {name: stored[name] for name in _PLAIN_FIELDS if name in stored}
     plain |= {"bounds": tuple(plain["bounds"]), "unexpected": tuple(plain.get("unexpected", ()))}
+    plain["held"] = tuple(stored.get("fixed", {}).items())
     return FactorFit(factor=factor, a=estimates["a"], lam_cross=estimates["lam_cross"], **plain)
 
 
@@ -80,6 +112,7 @@ def write_fits(path: PathLike, result: TickerFits, dataset: str) -> None:
     content |= {"ngarch": fit_to_json(result.ngarch)} if result.ngarch else {}
     content |= {"ngarch_error": result.ngarch_error} if result.ngarch_error else {}
     content |= {"announcements": asdict(result.announcements)} if result.announcements else {}
+    content |= {"rates": result.rates} if result.rates else {}
     robust = [result.ngarch.factor] if result.ngarch and result.ngarch.model.robust else []
     write_document(path, "mhn", content, least_version(robust))
 
@@ -101,6 +134,7 @@ def read_fits(path: PathLike) -> TickerFits:
         fit_from_json(stored["ngarch"]) if "ngarch" in stored else None,
         stored.get("ngarch_error", ""),
         announcements_from_json(stored["announcements"]) if "announcements" in stored else None,
+        stored.get("rates"),
     )
 
 

@@ -13,6 +13,7 @@ from mhngarch.evaluation.cautions import estimate_notes
 from mhngarch.model.dcc import Correlation
 from mhngarch.model.market import Market
 from mhngarch.model.parameters import FactorFit
+from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import Note
 from mhngarch.stored.correlation import correlation_from_json, correlation_to_json
@@ -24,13 +25,14 @@ from mhngarch.stored.fits import (
     fit_from_json,
     fit_to_json,
 )
+from mhngarch.stored.own_models import own_model_to_json
 
 
 def write_model(
     path: PathLike, market: Market, dcc: Correlation | None, content: dict[str, Any]
 ) -> None:
     """Write the `content` of `parameters_to_json` or `history_to_json`, and what both share."""
-    content |= calendar_to_json(market.days_per_year)
+    content |= calendar_to_json(market.days_per_year) | own_model_to_json(market.index)
     if dcc:
         content["correlation"] = correlation_to_json(dcc, market.tickers)
     shrunk = market.is_shrunk or "portfolio_premia" in content
@@ -48,9 +50,11 @@ def parameters_to_json(
 ) -> dict[str, Any]:
     """A model without prices. `rate` is annual."""
     # Releases before NGARCH know no power.
-    params = params.drop(columns="power" if market.recursion.is_affine else [])
+    params = params.drop(columns="power" if market.recursion.is_affine else [], errors="ignore")
     content: dict[str, Any] = {"rate": rate, "parameters": params.to_dict("index")}
-    factors = zip(market.tickers, market.factors, strict=True)
+    factors = list(zip(market.tickers, market.factors, strict=True))
+    if market.index.is_declared:
+        content["states"] = {ticker: factor.state for ticker, factor in factors}
     if coming := {ticker: factor.jump_days for ticker, factor in factors if factor.jump_days}:
         content["jump_days"] = coming
     if portfolio_premia is not None:
@@ -96,9 +100,9 @@ def history_to_json(fit: Mapping[str, Any]) -> dict[str, Any]:
     return content
 
 
-def history_from_json(stored: dict[str, Any]) -> dict[str, Any]:
+def history_from_json(stored: dict[str, Any], own: Specification | None = None) -> dict[str, Any]:
     """The inverse of `history_to_json`, for the files of any release."""
-    fits = {ticker: fit_from_json(fit) for ticker, fit in stored["fits"].items()}
+    fits = {ticker: fit_from_json(fit, own) for ticker, fit in stored["fits"].items()}
     dates = pd.DatetimeIndex(stored["dates"], name="date")
     prices = pd.DataFrame(dict(stored["prices"]), dates).astype(float)
     repeats = pd.DataFrame(dict(stored.get("repeats", {}))).astype(float).rename(index=pd.Timestamp)
@@ -134,7 +138,7 @@ def history_from_json(stored: dict[str, Any]) -> dict[str, Any]:
 def _require_usable(ticker: str, fit: FactorFit, is_index: bool) -> None:
     """Fail on loading, and not at some later call, where an edit has left a null or a text."""
     factor = fit.factor
-    numbers = [factor.next_variance, factor.omega, factor.persistence, factor.lam, factor.jump]
+    numbers = [*factor.state, *factor.recursion.values.values(), factor.lam, factor.jump]
     numbers += [factor.shrunk_lam or 0, 0 if is_index else fit.a, fit.observations, fit.loglik]
     if not np.isfinite(numbers).all() or np.isinf(list(fit.std_errors.values())).any():
         raise ValueError(f"the fit of {ticker} lacks a number")

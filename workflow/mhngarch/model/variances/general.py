@@ -1,4 +1,4 @@
-"""The family that holds every variance model here, and what a model needs to be fitted to returns.
+"""The family that holds the package's own variance models.
 
     h' = min(omega + beta h + alpha (h^(power / 2) z - theta sqrt(h))^2, 0.25)
     excess log return = lam sqrt(v) - v / 2 + sqrt(v) z
@@ -6,31 +6,31 @@
 Powers between 0 and 1 come only from option quotes, and so describe only the pricing measure.
 """
 
-import math
-from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
+from mhngarch.model.declaration import BoundMeanings, Parameter
+from mhngarch.model.persistence_cap import LEAST_GAP
+from mhngarch.model.variances.base import Numbers, State, VarianceModel
 
 # A volatility of 50% a day. It keeps every moment finite.
 CEILING = 0.25
-Numbers = Floats | float
-# The slots of a point of the search. `model.coordinates` says what each holds.
-LEVEL, GAP, SHARE, LEVERAGE, LAM, A, LAM_CROSS, ETA, SKEW, JUMP = range(10)
-# What a slot's lower and upper bound mean, each with the parameters that it pins.
-BoundMeanings = Mapping[int, tuple[tuple[str, tuple[str, ...]], ...]]
-# The mean and deviation of the normal prior of each slot that has one.
-Priors = Mapping[int, tuple[float, float]]
+# What the bounds mean of the coordinates that every `LinearVariance` has.
+SHARED_BOUNDS: Mapping[str, BoundMeanings] = {
+    "level": (("long-run variance at its floor", ()), ("long-run variance at its cap", ())),
+    "gap": (("persistence = 1", ()), ("persistence = 0", ("beta", "theta"))),
+    "lam": (("lam at its limit", ("lam",)),) * 2,
+}
 
 
 @dataclass(frozen=True)
-class VarianceModel:
-    """A variance recursion with its parameters. Calling it steps from h to h'.
+class PowerVariance(VarianceModel):
+    """A variance recursion whose state is h alone. Calling it steps from h to h'.
 
     The parameters are one factor's numbers, or arrays with one entry a factor (see `stacked`).
     `news_limit` and `news_mean` describe the bound of `robust_ngarch`; by default there is none.
@@ -41,39 +41,38 @@ class VarianceModel:
     beta: Any
     theta: Any
     power: Any
-    news_limit: Any = math.inf
+    news_limit: Any = np.inf
     news_mean: Any = 1.0
+    lam: Any = field(default=0.0, kw_only=True)
 
-    # Its name in text, and in the `model` column of tables.
-    family: ClassVar[str] = "NGARCH"
-    table_key: ClassVar[str] = "ngarch"
-    # Whether the closed forms for option prices and CRRA weights hold.
-    is_affine: ClassVar[bool] = False
-    ceiling: ClassVar[float] = CEILING
-    # The lam at which risk earns nothing.
-    neutral_lam: ClassVar[float] = 0.0
-    # Pieces of warnings; {theta} is the name of theta under the measure in question.
-    persistence_formula: ClassVar[str] = "the persistence"
-    growth_limit: ClassVar[str] = "until it meets its ceiling of 50% a day"
-    lag_remedy: ClassVar[str] = "Allow a margin for that."
+    family, table_key, is_builtin = "NGARCH", "ngarch", True
+    ceiling, growth_limit = CEILING, "until it meets its ceiling of 50% a day"
 
-    @staticmethod
-    def stacked(models: Sequence["VarianceModel"]) -> "VarianceModel":
-        """One object that steps all the factors at once, along the last axis."""
-        kinds = {type(model) for model in models}
-        kind = kinds.pop() if len(kinds) == 1 else VarianceModel
-        names = [field.name for field in fields(VarianceModel)]
-        return kind(*(np.array([getattr(m, name) for m in models], dtype=float) for name in names))
+    @classmethod
+    def stacked(cls, models: Sequence[Any]) -> "PowerVariance":
+        kind = cls if all(type(model) is cls for model in models) else PowerVariance
+        names = [own.name for own in fields(PowerVariance)]
+        return kind(**{name: np.array([getattr(m, name) for m in models], float) for name in names})
 
     def __call__(self, variance: Floats, z: Floats) -> Floats:
-        volatility = np.sqrt(variance)
+        return self.step((variance,), z)[0]
+
+    def mean(self, variance: Any) -> Any:
+        return self.lam * np.sqrt(variance) - variance / 2
+
+    def step(self, state: State, z: Any) -> tuple[Any, ...]:
+        volatility = np.sqrt(state[0])
         news = z * volatility**self.power - self.theta * volatility
         weight = self.alpha / self.news_mean / (1 + (z - self.theta) ** 2 / self.news_limit)
-        following = self.omega + self.beta * variance + weight * news * news
-        return np.minimum(following, np.where(self.power, CEILING, np.inf))
+        following = self.omega + self.beta * state[0] + weight * news * news
+        return (np.minimum(following, np.where(self.power, CEILING, np.inf)),)
+
+    def checked_step(self, state: State, z: Any, day: int) -> tuple[Any, ...]:
+        """`step` itself, since no term of it is negative."""
+        return self.step(state, z)
 
     @property
-    def persistence(self) -> float:
+    def persistence(self) -> Any:
         """The share of a very high h that is expected to last a day. From 1, h does not revert."""
         return self.beta + self.alpha * self.theta**2 + self.alpha * CEILING ** (self.power - 1)
 
@@ -90,51 +89,43 @@ class VarianceModel:
             states.append(min(self.omega + lasting * h + self.alpha * h**self.power, CEILING))
         return np.array(states)
 
-    def muted_news(self, states: Floats) -> Floats:
-        """The size of each shock behind the variances `states`, if a bound mutes such shocks."""
-        return np.zeros(0)
-
-    def price_of_risk(self, premium: Numbers, volatility: Floats) -> Floats:
-        """The expected simple return over cash for each unit of volatility."""
+    def price_of_risk(self, premium: Numbers, volatility: Floats, shrunk: Any = True) -> Floats:
         return premium * np.where(self.power, 1.0, volatility)
-
-    @staticmethod
-    def variance_slope(loading: Any, fitted: Any) -> Any:
-        """The expected log return per unit of this factor's variance, for an asset's loading.
-
-        Here it is the convexity term alone. Only Heston and Nandi's model has a `fitted` one.
-        """
-        return -loading * loading / 2
 
     def with_variance_premium(self, k: float) -> dict[str, float]:
         """The parameters that change when the pricing measure makes h `k` times as large."""
         return {"omega": k * self.omega}
 
 
-class LinearVariance(VarianceModel, ABC):
-    """A model with E[h'] = intercept + persistence h, which can be fitted to returns."""
+class LinearVariance(PowerVariance):
+    """A model with E[h'] = intercept + persistence h, which can be fitted to returns.
 
-    # Its name in arguments and configs, and its power.
-    key: ClassVar[str]
-    fixed_power: ClassVar[float]
-    # Whether a stock's lam_cross is a parameter, and whether forecasts shrink premia by default.
-    has_lam_cross: ClassVar[bool]
-    shrinks_premia: ClassVar[bool]
-    # The bounds of the slots SHARE and LEVERAGE, and what they mean.
-    shape_bounds: ClassVar[tuple[tuple[float, float], ...]] = ((1e-3, 1.0), (-1.0, 1.0))
-    bound_meanings: ClassVar[BoundMeanings]
-    # The search's starts in the slots LEVEL to LEVERAGE, and whether most reach the same peak.
-    starts: ClassVar[Sequence[tuple[float, ...]]]
-    starts_agree: ClassVar[bool]
-    # Whether priors give the search one round peak, which a single climb finds.
-    one_peak: ClassVar[bool] = False
-    # The size of its bound on news, if any, and the priors of a stock's and of an index's slots.
-    news_bound: ClassVar[float] = 0.0
-    own_priors: ClassVar[Priors] = {}
-    index_priors: ClassVar[Priors] = {}
+    Its search moves in coordinates of order one, in which every constraint is a bound: the
+    long-run variance (level), 1 - persistence (gap), two that give the `shape`, and lam.
+    """
+
+    shape: ClassVar[Mapping[str, Parameter]] = {
+        "share": Parameter(0.3, 1e-3, 1.0),
+        "leverage": Parameter(0.3, -1.0, 1.0),
+    }
+    bounds_persistence = True
+
+    @classmethod
+    def with_values(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{name: values[name] for name in cls.parameters}, power=cls.fixed_power)
+
+    @classmethod
+    def coordinates(cls, max_persistence: float) -> Mapping[str, Parameter]:
+        least = max(1 - max_persistence, LEAST_GAP)
+        return {
+            "level": Parameter(1.0, np.exp(-7), np.exp(7), unit=2, log=True),
+            "gap": Parameter(least, least, 1 - LEAST_GAP, log=True),
+            **cls.shape,
+            "lam": cls.parameters["lam"],
+        }
 
     @property
-    def intercept(self) -> float:
+    def intercept(self) -> Any:
         """The constant in E[h'] = intercept + persistence h."""
         return self.omega
 
@@ -152,15 +143,3 @@ class LinearVariance(VarianceModel, ABC):
             powers = self.persistence ** np.arange(days)
             linear = first * powers + self.intercept * (powers.cumsum() - powers)
         return np.fmin(linear, max(self.ceiling, first))
-
-    @staticmethod
-    @abstractmethod
-    def to_parameters(points: Floats, scale: float, vectors: Floats, jacobians: Floats) -> None:
-        """Fill in omega, alpha, beta, theta and lam, and their slopes in the first five slots.
-
-        Each argument but the series' deviation `scale` has one row a point. numba compiles this.
-        """
-
-    @abstractmethod
-    def to_slots(self, persistence: float, lam: float, scale: float) -> tuple[float, float, float]:
-        """The slots SHARE, LEVERAGE and LAM of these parameters."""

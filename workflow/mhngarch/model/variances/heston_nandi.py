@@ -1,13 +1,16 @@
-"""Heston and Nandi's (2000) variance, which is the paper's.
+"""Heston and Nandi's variance, which is the paper's.
 
     h' = omega + beta h + alpha (z - theta sqrt(h))^2
     excess log return = lam v + sqrt(v) z
 
-With p the persistence and s the series' deviation, the search's slots are
+With p the persistence, the search's coordinates for the shape are
 
-    SHARE     sqrt(alpha / (omega + alpha)), which at 1 is omega = 0
-    LEVERAGE  theta sqrt(alpha / p), which at -1 or 1 is beta = 0
-    LAM       lam s
+    share     sqrt(alpha / (omega + alpha)), which at 1 is omega = 0
+    leverage  theta sqrt(alpha / p), which at -1 or 1 is beta = 0
+
+References
+----------
+Heston and Nandi (2000), A closed-form GARCH option valuation model, Review of Financial Studies 13.
 """
 
 import math
@@ -15,11 +18,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from mhngarch.arrays import Floats
-from mhngarch.model.variances.general import GAP, LAM, LEVEL, LEVERAGE, SHARE, LinearVariance
+from mhngarch.model.declaration import Parameter
+from mhngarch.model.persistence_cap import LEAST_GAP
+from mhngarch.model.variances.base import State
+from mhngarch.model.variances.general import SHARED_BOUNDS, LinearVariance
 
-# LEVEL, 1 - persistence, SHARE and the size of LEVERAGE, which is tried with both signs. Near a
-# unit root the long-run variance acts as the filter's starting value, so it is tried high and low.
+# The log level, the gap, the share and the size of the leverage, which is tried with both signs.
+# Near a unit root the level acts as the filter's starting value, so it is tried high and low.
 _SPREAD = (
     *((0.0, gap, *shape) for gap in (0.95, 0.5) for shape in ((0.2, 1.0), (0.4, 0.3))),
     *((0.0, gap, share, 0.3) for gap in (0.15, 0.02) for share in (0.3, 0.9)),
@@ -36,26 +41,43 @@ class HestonNandi(LinearVariance):
     is_affine, has_lam_cross, shrinks_premia = True, True, False
     ceiling, neutral_lam = math.inf, -0.5
     persistence_formula, growth_limit = "beta + alpha {theta}^2", "without limit"
-    lag_remedy = "Heston and Nandi's variance climbs slowly; that of mhngarch.fit keeps up."
+    lag_remedy = "Heston and Nandi's variance rises slowly; that of mhngarch.fit keeps up."
+    parameters: ClassVar = {
+        "omega": Parameter(0.02, 0.0, unit=2),
+        "alpha": Parameter(0.03, 1e-12, unit=2, log=True),
+        "beta": Parameter(0.9, 0.0, 1.0),
+        "theta": Parameter(1.0, unit=-1),
+        "lam": Parameter(0.0, -5.0, 5.0, unit=-1),
+    }
     bound_meanings: ClassVar = {
-        SHARE: (("alpha = 0", ("alpha", "theta")), ("omega = 0", ("omega",))),
-        LEVERAGE: (("beta = 0", ("beta",)),) * 2,
+        **SHARED_BOUNDS,
+        "share": (("alpha = 0", ("alpha", "theta")), ("omega = 0", ("omega",))),
+        "leverage": (("beta = 0", ("beta",)),) * 2,
     }
     starts: ClassVar = [
-        (a, math.log(gap), b, sign * c) for a, gap, b, c in _SPREAD for sign in (1, -1)
+        {"level": math.exp(level), "gap": gap, "share": share, "leverage": sign * leverage}
+        for level, gap, share, leverage in _SPREAD
+        for sign in (1, -1)
     ]
     starts_agree = False
 
-    def __call__(self, variance: Floats, z: Floats) -> Floats:
-        news = z - self.theta * np.sqrt(variance)
-        return self.omega + self.beta * variance + self.alpha * news * news
+    def start(self) -> tuple[Any, ...]:
+        return (self.intercept / (1 - self.persistence),)
+
+    def mean(self, variance: Any) -> Any:
+        return self.lam * variance
+
+    def step(self, state: State, z: Any) -> tuple[Any, ...]:
+        (h,) = state
+        news = z - self.theta * np.sqrt(h)
+        return (self.omega + self.beta * h + self.alpha * news * news,)
 
     @property
-    def persistence(self) -> float:
+    def persistence(self) -> Any:
         return self.beta + self.alpha * self.theta**2
 
     @property
-    def intercept(self) -> float:
+    def intercept(self) -> Any:
         return self.omega + self.alpha
 
     @staticmethod
@@ -68,26 +90,15 @@ class HestonNandi(LinearVariance):
         return {"omega": k * self.omega, "alpha": k * k * self.alpha, "theta": theta}
 
     @staticmethod
-    def to_parameters(points: Floats, scale: float, vectors: Floats, jacobians: Floats) -> None:
-        for row in range(len(points)):
-            point, vector, slope = points[row], vectors[row], jacobians[row]
-            gap, root_share, leverage = math.exp(point[GAP]), point[SHARE], point[LEVERAGE]
-            persistence = 1 - gap
-            intercept = scale * scale * math.exp(point[LEVEL]) * gap
-            alpha = intercept * root_share**2
-            theta_per_leverage = math.sqrt(persistence / alpha)
-            theta = leverage * theta_per_leverage
-            vector[0] = slope[0, LEVEL] = slope[0, GAP] = intercept - alpha
-            vector[1] = slope[1, LEVEL] = slope[1, GAP] = alpha
-            vector[2], vector[3] = persistence * (1 - leverage**2), theta
-            slope[1, SHARE] = 2 * intercept * root_share
-            slope[0, SHARE] = -slope[1, SHARE]
-            slope[2, GAP] = -gap * (1 - leverage**2)
-            slope[2, LEVERAGE] = -2 * persistence * leverage
-            slope[3, LEVEL], slope[3, GAP] = -theta / 2, -theta / (2 * persistence)
-            slope[3, SHARE], slope[3, LEVERAGE] = -theta / root_share, theta_per_leverage
-            vector[4], slope[4, LAM] = point[LAM] / scale, 1 / scale
+    def from_coordinates(*coordinates: Any) -> tuple[Any, ...]:
+        level, gap, share, leverage, lam = coordinates
+        intercept, persistence = level * gap, 1 - gap
+        alpha = intercept * share**2
+        theta = leverage * np.sqrt(persistence / alpha)
+        return intercept - alpha, alpha, persistence * (1 - leverage**2), theta, lam
 
-    def to_slots(self, persistence: float, lam: float, scale: float) -> tuple[float, float, float]:
+    def to_coordinates(self) -> tuple[float, ...]:
+        persistence = max(self.persistence, LEAST_GAP)
+        level, share = self.intercept / (1 - persistence), math.sqrt(self.alpha / self.intercept)
         leverage = self.theta * math.sqrt(self.alpha / persistence)
-        return math.sqrt(self.alpha / self.intercept), leverage, lam * scale
+        return level, 1 - persistence, share, leverage, self.lam

@@ -4,36 +4,46 @@
     h' = min(omega + beta h + alpha (1 + theta^2) h psi / E[psi], 0.25)
 
 So one huge move cannot rule the variance for years, and expected variances are NGARCH's. The
-search's slots are those in which the priors are normal; with p the persistence,
+search's coordinates are those in which the priors are normal. With p the persistence, the shape's
+are theta and
 
-    SHARE     logit(alpha (1 + theta^2) / p)
-    LEVERAGE  theta
-    LAM       lam
+    share     logit(alpha (1 + theta^2) / p)
 """
 
 import math
-from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
-from mhngarch.model.shocks import Gaussian, Shock, having
-from mhngarch.model.variances.general import CEILING, ETA, GAP, LAM, LEVEL, LEVERAGE, SHARE, SKEW
+from mhngarch.model.declaration import Parameter
+from mhngarch.model.laws import quadrature
+from mhngarch.model.shocks import NIG, Gaussian, Shock, having
 from mhngarch.model.variances.ngarch import Ngarch
 
-# The trapezoid rule gives E[psi] to ten digits with so many shocks.
-NODES = 64
+# The mean and deviation of each coordinate's prior: for a stock's own factor, and for an index.
+_PRIORS = {
+    "level": ((0.0, 0.5), (0.0, 0.5)),
+    "gap": ((-4.3, 0.7), (-4.0, 0.6)),
+    "share": ((-2.7, 0.5), (-1.4, 0.6)),
+    "theta": ((0.1, 0.2), (0.7, 0.7)),
+}
+_NIG_PRIORS = {"eta": ((0.0, 0.3), (0.5, 0.8)), "atanh(skew)": ((0.0, 0.07), (-0.2, 0.2))}
+
+
+def _bounded_square(news: Any, limit: Any) -> Any:
+    square = np.square(news)
+    return square / (1 + square / limit)
 
 
 @lru_cache(maxsize=4096)
 def _mean_news(theta: float, limit: float, shock: Shock) -> float:
-    """E[s / (1 + s / limit)], where s = (z - theta)^2."""
-    z, spacing = having(shock, "nodes", "logpdf").nodes(NODES)
-    square = (z - theta) ** 2
-    return float((np.exp(shock.logpdf(z)) * spacing) @ (square / (1 + square / limit)))
+    z, chances = quadrature(having(shock, "logpdf"))
+    return float(chances @ _bounded_square(z - theta, limit))
 
 
 @dataclass(frozen=True)
@@ -64,33 +74,36 @@ class RobustNgarch(Ngarch):
 
     shock: Shock = field(default_factory=Gaussian)
 
-    news_bound, one_peak = 15.0, True
-    persistence_formula = "the persistence"
-    shape_bounds = ((-12.0, 12.0), (-14.0, 14.0))
-    # The priors' means replace this one start.
-    starts: ClassVar = [(0.0, 0.0, 0.0, 0.0)]
-    # The mean and deviation of each slot, and of atanh(skew).
-    own_priors: ClassVar = {
-        LEVEL: (0.0, 0.5),
-        GAP: (-4.3, 0.7),
-        SHARE: (-2.7, 0.5),
-        LEVERAGE: (0.1, 0.2),
-        ETA: (0.0, 0.3),
-        SKEW: (0.0, 0.07),
-    }
-    index_priors: ClassVar = {
-        LEVEL: (0.0, 0.5),
-        GAP: (-4.0, 0.6),
-        SHARE: (-1.4, 0.6),
-        LEVERAGE: (0.7, 0.7),
-        ETA: (0.5, 0.8),
-        SKEW: (-0.2, 0.2),
-    }
+    news_bound: ClassVar[float] = 15.0
+    key, one_maximum, persistence_formula = "ngarch", True, "the persistence"
+    shape: ClassVar = {"share": Parameter(0.0, -12.0, 12.0), "theta": Ngarch.parameters["theta"]}
+    # The one search starts at the priors' means.
+    starts: ClassVar = [{}]
 
-    def __call__(self, variance: Floats, z: Floats) -> Floats:
-        square = np.square(z - self.theta)
-        news = square / (1 + square / self.news_limit) * (self.alpha / self.news_mean)
-        return np.minimum(self.omega + variance * (self.beta + news), CEILING)
+    @staticmethod
+    @cache
+    def bounded_at(size: float) -> type["RobustNgarch"]:
+        """The model whose bound on news has this size."""
+        if size == RobustNgarch.news_bound:
+            return RobustNgarch
+        return type("RobustNgarch", (RobustNgarch,), {"news_bound": size, "key": "ngarch"})
+
+    @classmethod
+    def with_values(cls, values: Mapping[str, Any]) -> Self:
+        limit = cls.news_bound * (1 + values["theta"] ** 2)
+        return replace(super().with_values(values), news_limit=limit)
+
+    @classmethod
+    def priors(cls, law: str, is_index: bool) -> Mapping[str, tuple[float, float]]:
+        both = _PRIORS | (_NIG_PRIORS if law == NIG.key else {})
+        return {name: pair[is_index] for name, pair in both.items()}
+
+    def expectations(self, z: Any) -> dict[str, Any]:
+        bounded = _bounded_square(z - self.theta, self.news_limit)
+        return {"news_mean": bounded / (1 + self.theta**2)}
+
+    def _impact(self, z: Any) -> Any:
+        return _bounded_square(z - self.theta, self.news_limit) * (self.alpha / self.news_mean)
 
     @property
     def persistence(self) -> float:
@@ -104,18 +117,13 @@ class RobustNgarch(Ngarch):
         return np.sqrt(np.maximum(bounded, 0) / np.maximum(1 - bounded / self.news_limit, 1e-12))
 
     @staticmethod
-    def to_parameters(points: Floats, scale: float, vectors: Floats, jacobians: Floats) -> None:
-        for row in range(len(points)):
-            point, vector, slope = points[row], vectors[row], jacobians[row]
-            gap, share = math.exp(point[GAP]), 1 / (1 + math.exp(-point[SHARE]))
-            persistence, theta = 1 - gap, point[LEVERAGE]
-            alpha, beta = persistence * share / (1 + theta * theta), persistence * (1 - share)
-            vector[0] = slope[0, LEVEL] = slope[0, GAP] = scale**2 * math.exp(point[LEVEL]) * gap
-            vector[1], vector[2], vector[3], vector[4] = alpha, beta, theta, point[LAM]
-            slope[1, GAP], slope[1, SHARE] = -gap * alpha / persistence, alpha * (1 - share)
-            slope[1, LEVERAGE] = -2 * alpha * theta / (1 + theta * theta)
-            slope[2, GAP], slope[2, SHARE] = -gap * (1 - share), -beta * share
-            slope[3, LEVERAGE] = slope[4, LAM] = 1.0
+    def from_coordinates(*coordinates: Any) -> tuple[Any, ...]:
+        level, gap, logit, theta, lam = coordinates
+        persistence, share = 1 - gap, 1 / (1 + np.exp(-logit))
+        alpha, beta = persistence * share / (1 + theta**2), persistence * (1 - share)
+        return level * gap, alpha, beta, theta, lam
 
-    def to_slots(self, persistence: float, lam: float, scale: float) -> tuple[float, float, float]:
-        return math.log(self.alpha * (1 + self.theta**2) / max(self.beta, 1e-12)), self.theta, lam
+    def to_coordinates(self) -> tuple[float, ...]:
+        level, gap, *_ = super().to_coordinates()
+        logit = math.log(self.alpha * (1 + self.theta**2) / max(self.beta, 1e-12))
+        return level, gap, logit, self.theta, self.lam
