@@ -7,6 +7,7 @@ import runpy
 import pytest
 
 import mhngarch
+from mhngarch.model.declaration import Declaration
 from support import ROOT
 
 PAGES = [
@@ -56,7 +57,8 @@ def test_links_and_generated_blocks(page):
 def test_help_gives_every_argument_and_result(name):
     public = getattr(mhngarch, name)
     assert public.__doc__
-    if inspect.isclass(public) and issubclass(public, Exception):
+    # The methods of a declaration are for its author, and own_model.md tabulates them.
+    if inspect.isclass(public) and issubclass(public, Exception | Declaration):
         return
     methods = inspect.getmembers(public, inspect.isfunction) if inspect.isclass(public) else []
     for function in (public, *(method for key, method in methods if key[0] != "_")):

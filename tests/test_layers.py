@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from mhngarch.compat.moved import MOVED
 from support import ROOT
 
 PACKAGE = ROOT / "workflow/mhngarch"
@@ -40,10 +41,11 @@ MAY_IMPORT = {
     "backtesting": "data model baseline portfolio paper evaluation",
     "figures": "calibration",
     "report": "model calibration paper evaluation backtesting positions book",
-    "stored": "data quotes model baseline pricing calibration evaluation book",
-    "run": "sheets data quotes model baseline pricing calibration portfolio evaluation stored",
+    "stored": "data quotes positions model baseline pricing calibration evaluation book",
+    "run": "sheets data quotes positions model baseline pricing calibration portfolio evaluation "
+    "stored",
     "api": "sheets data quotes positions calibration figures report stored " + " ".join(NUMERICAL),
-    "cli": "sheets data quotes positions model calibration figures report stored run api",
+    "cli": "book sheets data quotes positions model calibration figures report stored run api",
 }
 
 
@@ -101,13 +103,21 @@ def test_outside_the_api_only_the_backtests_rivals_use_the_papers_rules():
     assert outside == {"backtesting.strategies"}
 
 
-def test_the_recipe_for_a_variance_model_names_each_file_that_tells_them_apart():
-    page = (ROOT / "docs/architecture.md").read_text()
-    recipe = page.partition("**A variance model.**")[2].partition("**A law")[0]
-    telling = re.compile(r"\.(power|news_bound)\b|_POWER\b|variance_of_power|HestonNandi|Ngarch")
-    paths = (p for name, p in FILES.items() if not name.startswith(("compat.", "model.variances.")))
-    found = [p.relative_to(PACKAGE).as_posix() for p in paths if telling.search(p.read_text())]
-    assert found and not [name for name in found if f"`{name}`" not in recipe]
+def test_only_the_model_and_its_stored_forms_tell_variance_models_apart():
+    telling = re.compile(r"\.(power|news_bound)\b|variance_of_power|HestonNandi|Ngarch")
+    found = {name for name, path in FILES.items() if telling.search(path.read_text())}
+    outside = {name for name in found if not name.startswith(("compat.", "model.", "stored."))}
+    # Both write the columns `power` and `news_bound`, which are released.
+    assert outside == {"api.parameters", "calibration.tables"}
+
+
+def test_the_models_tests_use_no_released_alias():
+    for path in (ROOT / "tests/model").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("mhngarch."):
+                module = node.module.removeprefix("mhngarch.")
+                names = [module, *(f"{module}:{alias.name}" for alias in node.names)]
+                assert "compat" not in module and not MOVED.keys() & names, path
 
 
 def test_nothing_uses_compat_and_the_package_does_not_import_snakemake():

@@ -104,7 +104,8 @@ def test_backtest_defaults_are_the_configs():
     config = load_config(ROOT)
     for name, parameter in inspect.signature(mhngarch.backtest).parameters.items():
         if parameter.kind == parameter.KEYWORD_ONLY:
-            assert parameter.default == config.get(name, config.get(f"backtest_{name}")), name
+            default = config.get(name, config.get(f"backtest_{name}"))
+            assert parameter.default == (None if default == {} else default), name
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,9 @@ def test_the_likelihood_ratio_has_its_size_on_simulated_paths():
 
 
 def test_a_valid_test_does_not_warn():
-    free, symmetric = (plain(PRICES["SP500"], fixed=held) for held in (None, {"theta": 0}))
+    free, symmetric = (
+        plain(PRICES["SP500"], fixed=held, max_persistence=1) for held in (None, {"theta": 0})
+    )
     with warnings.catch_warnings(action="error"):
         row = free.lr_test(symmetric).loc["SP500"]
     assert row["statistic"] == 2 * (free.loglikelihood - symmetric.loglikelihood).item() > 10

@@ -195,7 +195,8 @@ def test_it_joins_the_backtest_and_changes_no_other_model():
     first = mhngarch.fit(PRICES[:901], "SP500", ["KO"], **OWN)
     day = both.forecasts.query("model == 'GJR+StudentT'").groupby("ticker", sort=False).first()
     np.testing.assert_allclose(day["var_99"], first.value_at_risk()["VaR"], rtol=1e-3)
-    assert "Minimum variance, GJR+StudentT-DCC" in repr(both)
+    assert "GJR+StudentT" in repr(both)
+    assert "min_variance_GJR+StudentT_dcc" in set(both.performance["strategy"])
     assert all(both.plot(kind).axes for kind in ("wealth", "scores", "risk"))
 
 

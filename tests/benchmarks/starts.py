@@ -1,4 +1,4 @@
-"""How often NGARCH's starts miss the best peak that sixty more would find.
+"""How often NGARCH's starts miss the best maximum that sixty more would find.
 
     python tests/benchmarks/starts.py [PRICES] [--plain]
 
@@ -19,11 +19,12 @@ import numpy as np
 
 import mhngarch
 from mhngarch.data.sample import sample_prices
-from mhngarch.model.coordinates import Coordinates
+from mhngarch.model.coordinates import SearchSpace
 from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.filter import single_days, stack_data
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.persistence_cap import persistence_cap
-from mhngarch.model.search import find_peaks, regression_start
+from mhngarch.model.search import find_maxima, regression_start
 from mhngarch.model.specification import Specification
 from mhngarch.run.config import load_config
 
@@ -53,13 +54,15 @@ def losses(returns, model):
             continue
         loading, scale = regression_start(data)
         lam = index.fit.factor.lam if column else None
-        coordinates = Coordinates(model, scale, lam, persistence_cap("auto", days))
-        ours, plain = coordinates.starts(loading), replace(coordinates, specification="ngarch")
+        space = SearchSpace(model, scale, lam, persistence_cap("auto", days))
+        plain = replace(space, model=Specification.of("ngarch"))
+        ours, likelihood = space.starts(loading), SeriesLikelihood(model, data)
         grid = (np.array([0, math.log(gap), *shape, *ours[0][4:]]) for gap, *shape in GRID)
-        more = [coordinates.from_vector(plain.to_vector(point)[0]) for point in grid]
+        vectors = (plain.to_vector(point)[0] for point in grid)
+        more = [space.to_point(dict(zip(model.names, own, strict=True))) for own in vectors]
         tried = [*(ours[: count + 1] for count in range(len(ours))), more]
-        heights = np.array([find_peaks(coordinates, data, each)[0].loglik for each in tried])
-        yield heights.max() - heights[:-1]
+        found = np.array([find_maxima(space, likelihood, each)[0].loglik for each in tried])
+        yield found.max() - found[:-1]
 
 
 def main():

@@ -34,7 +34,7 @@ def test_long_short_and_beta():
         [30_000, -10_000, like_index, like_index / 80_000]
     )
     assert risk(stock(5, "IDX")).summary["beta"] == pytest.approx(1)
-    assert np.isnan(risk(stock(-5)).summary["beta"])
+    assert "beta" not in risk(stock(-5)).summary
 
 
 def test_scenarios_are_the_stress_tests_of_the_same_terms():

@@ -10,13 +10,12 @@ from scipy import special, stats
 from mhngarch.model.copula import ShockTable, shock_margin
 from mhngarch.model.dcc import Correlation, News, Pairs
 from mhngarch.model.dcc_estimate import DEGREES_OF_FREEDOM, fit_correlation
-from mhngarch.model.dcc_likelihood import pair_loglik
-from mhngarch.model.filter import filter_market
+from mhngarch.model.dcc_likelihood import normal_loglik_and_slopes, pair_loglik
 from mhngarch.model.joint import Joint
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.model.shrinkage import shrunk_correlation, unit_diagonal
 from mhngarch.portfolio.beliefs import joint_beliefs, mhn_beliefs
-from support import nig_shocks, scipy_nig, toy_market
+from support import filter_market, nig_shocks, scipy_nig, toy_market
 
 MARKET = toy_market(("A", "B", "C"))
 TARGET = np.array(
@@ -190,3 +189,19 @@ def test_the_identity_is_the_independent_model():
     assert stats.ks_2samp(*totals).pvalue > 0.01
     heavy = Joint(MARKET, replace(Correlation.identity(4), dof=4.0))
     assert heavy.lower_tail("A", 0.001)[0] < 1.03 * plain.lower_tail("A", 0.001)[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_ends_at_the_maximum_however_flat_it_is(seed):
+    noise = rng(seed).standard_normal((2, 500, 3))
+    z = noise[0] @ np.linalg.cholesky(0.7 * np.eye(3) + 0.3).T
+    z[100:110, 1] = np.nan
+    first, second = fit_correlation(z), fit_correlation(z + 1e-11 * noise[1])
+    assert (first.p, first.q) == pytest.approx((second.p, second.q), abs=1e-4)
+    pairs = Pairs(News(z, first.target), first.target, *np.triu_indices(3, 1))
+    loglik, *slopes = normal_loglik_and_slopes(pairs, z, 0.02, 0.9)
+    moved = [
+        pair_loglik(pairs, z, *([0.02, 0.9] + s)) for s in 1e-6 * np.kron(np.eye(2), [[1], [-1]])
+    ]
+    assert loglik == pytest.approx(pair_loglik(pairs, z, 0.02, 0.9))
+    assert slopes == pytest.approx(-np.diff(moved)[::2] / 2e-6, rel=1e-4)

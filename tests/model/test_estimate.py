@@ -3,17 +3,23 @@ import pytest
 
 from benchmarks.interval_coverage import coverage
 from mhngarch.errors import FitError
-from mhngarch.model.estimate import fit_factor, fit_index, fit_stock
+from mhngarch.model.estimate import fit_factor
 from mhngarch.model.market import affine_lam_cross
 from mhngarch.model.parameters import NAMES, to_vector
+from mhngarch.model.two_step import fit_market
 from support import INDEX, RATE, STOCK, paper_returns, reference, simulated_returns, toy_market
+
+
+def fits_by_ticker(excess):
+    """Each series' fit under each of the paper's specifications."""
+    fits = {name: fit_market(excess, name, 1.0)[0] for name in ("affine", "free", "gaussian")}
+    return {ticker: {name: own[ticker] for name, own in fits.items()} for ticker in excess}
 
 
 def test_simulated_parameters_are_recovered():
     excess = simulated_returns(toy_market(), 12_000, seed=3) - RATE
     excess[:500, 1] = np.nan
-    index = fit_index(excess[:, 0])
-    stock = fit_stock(excess[:, 1], index, excess[:, 0])
+    index, stock = fits_by_ticker({"I": excess[:, 0], "A": excess[:, 1]}).values()
     true_stock = to_vector(STOCK, 1.2, affine_lam_cross(1.2, INDEX.lam))
     for fit, truth in ((index["affine"], to_vector(INDEX)), (stock["free"], true_stock)):
         assert fit.converged and fit.curvature > 0 and not fit.bounds
@@ -39,11 +45,8 @@ def test_a_constant_series_cannot_be_fitted():
 
 def test_every_likelihood_reaches_the_reference(real_data):
     excess, expected = paper_returns(real_data) - RATE, reference("fits").set_index("ticker")
-    index = fit_index(excess["DJI"].to_numpy())
-    fits = {"DJI": index} | {
-        ticker: fit_stock(excess[ticker].to_numpy(), index, excess["DJI"].to_numpy())
-        for ticker in expected.index[1:]
-    }
+    fits = fits_by_ticker({ticker: excess[ticker].to_numpy() for ticker in expected.index})
+    index = fits["DJI"]
     columns = {"affine": "loglik", "free": "loglik_free", "gaussian": "loglik_gaussian"}
     for specification, column in columns.items():
         for ticker, best in expected[column].dropna().items():

@@ -5,15 +5,18 @@ import pytest
 from hypothesis import given
 from scipy import stats
 
-from mhngarch.model.coordinates import Coordinates
-from mhngarch.model.filter import filter_factor, filter_market, loglik_and_gradient, stack_data
-from mhngarch.model.parameters import to_vector
+from mhngarch.model.coordinates import SearchSpace
+from mhngarch.model.filter import filter_factor, stack_data
+from mhngarch.model.parameters import parameter_values
 from mhngarch.model.shocks import NIG, Gaussian
+from mhngarch.model.specification import Specification
 from support import (
     INDEX,
     RATE,
     STOCK,
     factors,
+    filter_market,
+    gradient_and_differences,
     paper_returns,
     reference,
     reference_market,
@@ -56,25 +59,19 @@ def test_the_filter_matches_a_plain_loop(factor):
 @pytest.mark.parametrize("is_index", [True, False])
 def test_gradients_match_differences(specification, is_index):
     data = stack_data(EXCESS[:, 1], None if is_index else INDEX_PATH)
-    coordinates = Coordinates(specification, 0.012, None if is_index else INDEX.lam)
-    point = coordinates.from_vector(to_vector(STOCK, 1.1, 2.0))
-
-    def loglik(at):
-        return loglik_and_gradient(coordinates.to_vector(at)[0], data)[0]
-
-    vector, jacobian = coordinates.to_vector(point)
-    differences = [
-        (loglik(point + step) - loglik(point - step)) / 2e-6 for step in 1e-6 * np.eye(9)
-    ]
-    gradient = loglik_and_gradient(vector, data)[1] @ jacobian
-    assert gradient == pytest.approx(differences, rel=1e-5, abs=1e-6)
-    assert np.flatnonzero(gradient).tolist() == coordinates.estimated.tolist()
+    space = SearchSpace(Specification.of(specification), 0.012, None if is_index else INDEX.lam)
+    point = space.to_point(parameter_values(STOCK, 1.1, 2.0))
+    gradient, differences = gradient_and_differences(space, data, point)
+    assert gradient == pytest.approx(differences, rel=1e-5, abs=1e-6) and gradient.all()
 
 
 @given(factors())
 def test_coordinates_round_trip(factor):
-    coordinates, vector = Coordinates("free", 0.01, 3.0), to_vector(factor, 0.9, 2.0)
-    back = coordinates.to_vector(coordinates.from_vector(vector))[0]
+    space, values = (
+        SearchSpace(Specification.of("free"), 0.01, 3.0),
+        parameter_values(factor, 0.9, 2),
+    )
+    back, vector = space.to_vector(space.to_point(values))[0][:-1], list(values.values())
     np.testing.assert_allclose(np.delete(back, 2), np.delete(vector, 2), rtol=1e-6, atol=1e-300)
     assert back[2] == pytest.approx(factor.beta, abs=1e-6)
 

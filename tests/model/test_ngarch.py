@@ -8,15 +8,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mhngarch.errors import InputError
-from mhngarch.model.coordinates import Coordinates
-from mhngarch.model.estimate import fit_index, fit_stock
+from mhngarch.model.coordinates import SearchSpace
 from mhngarch.model.factor import Factor
-from mhngarch.model.filter import filter_factor, filter_market, loglik_and_gradient, stack_data
+from mhngarch.model.filter import filter_factor, stack_data
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import to_vector
+from mhngarch.model.parameters import parameter_values
 from mhngarch.model.shocks import NIG
-from support import RATE, STOCK, scipy_nig, simulated_returns, toy_market
+from mhngarch.model.specification import Specification
+from mhngarch.model.two_step import fit_market
+from support import (
+    RATE,
+    STOCK,
+    filter_market,
+    gradient_and_differences,
+    scipy_nig,
+    simulated_returns,
+    toy_market,
+)
 
 INDEX = Factor(3e-6, 0.08, 0.82, 1.0, 0.04, NIG(2.5, -0.2), power=1)
 OWN = Factor(8e-6, 0.06, 0.88, 0.3, 0.02, NIG(1.2, 0.1), power=1, jump=0.04)
@@ -60,24 +69,17 @@ def test_gradients_match_differences_across_gaps_and_earnings(name, own):
     returns.levels[[9, 40, 41, 90], 1] = np.nan
     returns.levels[42:, 1] -= 0.25
     data = stack_data(returns[:, 1], filter_factor(INDEX, returns[:, 0]))
-    coordinates = Coordinates(name, 0.012, INDEX.lam, 1.0, True)
-    point = coordinates.from_vector(to_vector(own, 1.1))
-
-    def loglik(at):
-        return loglik_and_gradient(coordinates.to_vector(at)[0], data)[0]
-
-    vector, jacobian = coordinates.to_vector(point)
-    differences = [(loglik(point + s) - loglik(point - s)) / 2e-6 for s in 1e-6 * np.eye(10)]
-    gradient = loglik_and_gradient(vector, data)[1] @ jacobian
+    space = SearchSpace(Specification.of(name), 0.012, INDEX.lam, 1.0, True)
+    point = space.to_point(parameter_values(own, 1.1))
+    gradient, differences = gradient_and_differences(space, data, point)
     assert gradient == pytest.approx(differences, rel=1e-5, abs=1e-6)
 
 
 def test_simulated_parameters_are_recovered():
     excess = observed(12_000, seed=3)[1] - RATE
-    index = fit_index(excess[:, 0], wanted=["ngarch"])
-    stock = fit_stock(excess[:, 1], index, excess[:, 0], wanted=["ngarch"])["ngarch"]
+    index, stock = fit_market(excess.by_name("IA"), "ngarch", 1.0)[0].values()
     names = ["omega", "alpha", "beta", "theta", "lam", "eta", "skew"]
-    for fit, truth in ((index["ngarch"], INDEX), (stock, OWN)):
+    for fit, truth in ((index, INDEX), (stock, OWN)):
         assert fit.converged and fit.curvature > 0 and not fit.bounds
         for name in names:
             value = getattr(truth.shock if name in ("eta", "skew") else truth, name)

@@ -12,22 +12,23 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import mhngarch
-from mhngarch.model.coordinates import Coordinates
+from mhngarch.model.coordinates import SearchSpace
 from mhngarch.model.estimate import IndexStep, fit_factor
 from mhngarch.model.factor import Factor
-from mhngarch.model.filter import filter_factor, loglik_and_gradient, stack_data
-from mhngarch.model.inference import Step, standard_errors
+from mhngarch.model.filter import filter_factor, stack_data
+from mhngarch.model.inference import Estimate, sandwich
 from mhngarch.model.joint import Joint
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.market import Market, Stock
 from mhngarch.model.observed import Observed
-from mhngarch.model.parameters import to_vector
-from mhngarch.model.search import find_peaks, regression_start
+from mhngarch.model.parameters import parameter_values, to_vector
+from mhngarch.model.search import find_maxima, regression_start
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
 from mhngarch.model.variances.robust_ngarch import NewsBound
 from mhngarch.pricing.surface import option_surface
-from support import RATE, scipy_nig, simulated_prices, simulated_returns
+from support import RATE, gradient_and_differences, scipy_nig, simulated_prices, simulated_returns
 
 ROBUST = Specification.of("ngarch", robust=True)
 quiet = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -88,19 +89,10 @@ def test_gradients_match_differences_across_gaps_and_earnings(shock):
     levels[42:, 1] -= 0.25
     returns = Observed(levels, np.arange(300).reshape(150, 2) % 62 == 19)
     data = stack_data(returns[:, 1], filter_factor(INDEX, returns[:, 0]))
-    coordinates = Coordinates(replace(ROBUST, shock=type(shock)), 0.012, INDEX.lam, 1.0, True)
-    point = coordinates.from_vector(to_vector(replace(OWN, shock=shock, jump=0.04), 1.1))
-
-    def posterior(at):
-        vector, jacobian = coordinates.to_vector(at)
-        loglik, gradient = loglik_and_gradient(vector, data)
-        slots = coordinates.estimated
-        slopes = (gradient @ jacobian)[None, slots].copy()
-        return coordinates.with_prior(at[slots][None], np.array([loglik]), slopes)
-
-    steps = 1e-6 * np.eye(10)[coordinates.estimated]
-    differences = [(posterior(point + s)[0] - posterior(point - s)[0])[0] / 2e-6 for s in steps]
-    assert posterior(point)[1][0] == pytest.approx(differences, rel=1e-5, abs=1e-6)
+    space = SearchSpace(replace(ROBUST, shock=type(shock)), 0.012, INDEX.lam, 1.0, True)
+    point = space.to_point(parameter_values(replace(OWN, shock=shock, jump=0.04), 1.1))
+    gradient, differences = gradient_and_differences(space, data, point)
+    assert gradient == pytest.approx(differences, rel=1e-5, abs=1e-6)
 
 
 def test_the_estimate_is_the_mode_of_likelihood_times_priors():
@@ -149,21 +141,25 @@ def test_the_indexs_errors_hardly_reach_a_stocks():
     returns = simulated_returns(replace(MARKET, stocks={"A": Stock(OWN, 2.5)}), 750, seed=11)
     fits, _ = fit_market(dict(zip("IA", returns.T, strict=True)), ROBUST, 1.0)
     index = IndexStep(fits["I"], returns[:, 0])
-    scale = regression_start(stack_data(returns[:, 1], index.path))[1]
-    coordinates = Coordinates(ROBUST, scale, fits["I"].factor.lam)
-    own = Step(coordinates, coordinates.from_vector(fits["A"].vector), returns[:, 1])
-    both, _ = standard_errors([index.step, own])
-    assert fits["A"].std_errors == pytest.approx(both, rel=0.01, nan_ok=True)
+    data = stack_data(returns[:, 1], index.path)
+    space = SearchSpace(ROBUST, regression_start(data)[1], fits["I"].factor.lam)
+    own = Estimate(space, space.to_point(fits["A"].estimates), data)
+    both = np.sqrt(np.diag(sandwich(own, index.step, returns[:, 1])[0]))
+    alone = [fits["A"].std_errors[name] for name in ROBUST.names]
+    assert alone == pytest.approx(both, rel=0.01, nan_ok=True)
 
 
 @given(st.integers(0, 10**6))
 def test_any_start_reaches_the_same_mode(seed):
     data, rng = stack_data(simulated_returns(MARKET, 300, seed)[:, 0]), np.random.default_rng(seed)
-    coordinates = Coordinates(ROBUST, regression_start(data)[1])
-    (usual,) = coordinates.starts(0.0)
-    other = usual + np.array([1, 1, 1, 1, 0.1, 0, 0, 1, 0.2]) * rng.uniform(-1.5, 1.5, 9)
-    heights = [find_peaks(coordinates, data, [start])[0].loglik for start in (usual, other)]
-    assert heights[0] == pytest.approx(heights[1], abs=1e-4)
+    space, likelihood = (
+        SearchSpace(ROBUST, regression_start(data)[1]),
+        SeriesLikelihood(ROBUST, data),
+    )
+    (usual,) = space.starts(0.0)
+    other = usual + np.array([1, 1, 1, 1, 0.1, 1, 0.2]) * rng.uniform(-1.5, 1.5, 7)
+    first, second = (find_maxima(space, likelihood, [start])[0] for start in (usual, other))
+    assert first.loglik == pytest.approx(second.loglik, abs=1e-4)
 
 
 @given(st.floats(-1e3, 1e3), st.floats(1e-6, 1e-2))

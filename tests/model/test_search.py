@@ -1,4 +1,4 @@
-"""The compiled likelihood and climb, against the filter and against scipy."""
+"""The compiled search, against scipy."""
 
 import numpy as np
 import pytest
@@ -6,35 +6,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear, minimize
 
-from mhngarch.compat.retired import search
 from mhngarch.model.ascent import ascend
-from mhngarch.model.coordinates import UPPER, Coordinates
-from mhngarch.model.estimate import IndexStep, fit_factor, fit_index, fit_stock
-from mhngarch.model.filter import filter_factor, filter_vector, loglik_and_gradient, stack_data
-from mhngarch.model.likelihood import Likelihood
-from mhngarch.model.parameters import to_vector
+from mhngarch.model.coordinates import SearchSpace
+from mhngarch.model.estimate import IndexStep, fit_factor
+from mhngarch.model.filter import filter_factor, stack_data
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.persistence_cap import CAPPED
-from mhngarch.model.search import regression_start, spread_of_starts
-from support import INDEX, RATE, factors, simulated_returns, toy_market
+from mhngarch.model.search import find_maxima, posterior, regression_start
+from mhngarch.model.specification import Specification
+from support import INDEX, RATE, simulated_returns, toy_market
 
 EXCESS = simulated_returns(toy_market(), 500, seed=21) - RATE
 EXCESS[:9, 1] = EXCESS[200:203, 1] = EXCESS[300, 0] = np.nan
 DATA = stack_data(EXCESS[:, 1], filter_factor(INDEX, EXCESS[:, 0]))
 
 
-@given(factors(), st.booleans(), st.floats(-4, 6))
-def test_the_likelihood_and_gradient_are_the_filters(factor, heavy, log_eta):
-    vector = to_vector(factor, 1.1, 0.7)
-    vector[7:] = (np.exp(log_eta), vector[8]) if heavy else np.nan
-    expected = filter_vector(vector, DATA)
-    loglik, gradient = Likelihood(DATA)(vector[None], np.eye(9)[None])
-    assert loglik[0] == pytest.approx(expected.loglik, rel=1e-9, abs=1e-5)
-    size = np.abs(expected.scores).sum(axis=0) + 1
-    np.testing.assert_allclose(gradient[0] / size, expected.scores.sum(axis=0) / size, atol=1e-5)
-
-
 @given(st.integers(0, 10_000), st.integers(1, 9))
-def test_every_climb_solves_bounded_least_squares(seed, size):
+def test_every_search_solves_bounded_least_squares(seed, size):
     rng = np.random.default_rng(seed)
     matrix, target = rng.normal(size=(size + 3, size)), rng.normal(0, 3, size + 3)
 
@@ -48,21 +36,13 @@ def test_every_climb_solves_bounded_least_squares(seed, size):
     assert converged.all() and np.abs(points - expected).max() < 1e-4
 
 
-def slsqp_height(coordinates, start):
-    slots, point = coordinates.estimated, np.clip(start, coordinates.lower, UPPER)
+def slsqp_maximum(space, likelihood, start):
+    def loss(point):
+        logliks, slopes = posterior(space, likelihood)(point[None])
+        return -logliks[0] / 100, -slopes[0] / 100
 
-    def loss(values):
-        point[slots] = values
-        vector, jacobian = coordinates.to_vector(point)
-        loglik, gradient = loglik_and_gradient(vector, DATA)
-        return -loglik / 100, -(gradient @ jacobian)[slots] / 100
-
-    bounds = np.column_stack([coordinates.lower, UPPER])[slots]
-    options = {"ftol": 1e-10, "maxiter": 200}
-    return (
-        -100
-        * minimize(loss, point[slots], jac=True, method="SLSQP", bounds=bounds, options=options).fun
-    )
+    terms = {"jac": True, "bounds": space.box.T, "options": {"ftol": 1e-10, "maxiter": 200}}
+    return -100 * minimize(loss, np.clip(start, *space.box), method="SLSQP", **terms).fun
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -71,9 +51,10 @@ def slsqp_height(coordinates, start):
 )
 def test_the_search_gets_as_high_as_scipy(specification, cap):
     loading, scale = regression_start(DATA)
-    coordinates, starts = Coordinates(specification, scale, 3.0, cap), spread_of_starts(loading)
-    best = np.nanmax([slsqp_height(coordinates, start) for start in starts])
-    assert search(coordinates, DATA, starts).loglik == pytest.approx(best, abs=1e-4)
+    space = SearchSpace(Specification.of(specification), scale, 3.0, cap)
+    starts, likelihood = space.starts(loading), SeriesLikelihood(space.model, DATA)
+    best = np.nanmax([slsqp_maximum(space, likelihood, start) for start in starts])
+    assert find_maxima(space, likelihood, starts)[0].loglik == pytest.approx(best, abs=1e-4)
 
 
 def test_the_cap_binds_exactly_and_counts_only_present_returns():
@@ -81,11 +62,3 @@ def test_the_cap_binds_exactly_and_counts_only_present_returns():
     assert index.fit.factor.persistence == pytest.approx(0.7) and CAPPED in index.fit.bounds
     stock = fit_factor(EXCESS[:, 1], index=index, max_persistence="auto")
     assert stock.max_persistence == 1 - 10 / 487 and 0 < stock.std_errors["a"] < 0.2
-
-
-def test_one_specification_alone_is_the_same_fit():
-    fits = []
-    for wanted in (["affine"], ["free", "affine", "gaussian"]):
-        index = fit_index(EXCESS[:, 0], "auto", wanted)
-        fits.append(fit_stock(EXCESS[:, 1], index, EXCESS[:, 0], "auto", wanted))
-    assert "free" not in fits[0] and repr(fits[0]["affine"]) == repr(fits[1]["affine"])

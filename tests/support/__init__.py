@@ -9,7 +9,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from mhngarch.model.factor import Factor
+from mhngarch.model.filter import market_paths
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.market import Market, Stock
+from mhngarch.model.search import posterior
 from mhngarch.model.shocks import NIG
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -77,3 +80,17 @@ def factors(draw):
     beta, lam = persistence * (1 - leverage**2), draw(st.floats(-4, 4))
     start = variance * draw(st.floats(0.5, 2))
     return Factor(intercept - alpha, alpha, beta, theta, lam, draw(nig_shocks), start)
+
+
+def filter_market(market, returns):
+    """Factor variances (days + 1, assets) and shocks (days, assets) of log returns."""
+    paths = market_paths(market, returns, scored=False)
+    return np.column_stack([p.variance for p in paths]), np.column_stack([p.z for p in paths])
+
+
+def gradient_and_differences(space, data, point):
+    """The gradient of the log posterior at a point, and its central differences."""
+    surface = posterior(space, SeriesLikelihood(space.model, data))
+    steps = 1e-6 * np.eye(len(point))
+    differences = (surface(point + steps)[0] - surface(point - steps)[0]) / 2e-6
+    return surface(point[None])[1][0], differences

@@ -84,9 +84,10 @@ def test_the_choice_of_variance_refits_nothing(finished):
     assert not [job for job in finished.planned("forecast_variance=hn") if job.startswith("fit_")]
 
 
-def test_a_new_limit_reruns_only_the_portfolio(finished):
+def test_a_new_limit_reruns_only_the_portfolios(finished):
     jobs = finished.planned("max_weight=0.2", "shorts=true")
-    assert {job for job in jobs if "figure" not in job} == {"portfolio", "outlook_page", "report"}
+    tables = {job for job in jobs if "figure" not in job}
+    assert tables == {"portfolio", "backtest_portfolios", "outlook_page", "report"}
 
 
 def test_cash_dividends_price_the_outlooks_options_as_the_api_does(finished):

@@ -14,15 +14,16 @@ from mhngarch.stored.panel import read_panel
 with logged(snakemake.log[0]):
     settings, panel = snakemake.params.settings, read_panel(snakemake.input.prices)
     results = read_all_fits(snakemake.input.fits)
+    index = read_fits(given) if (given := snakemake.input.get("index_fit")) else results[0]
     announced = {t: announcements_from_json(own) for t, own in snakemake.params.earnings.items()}
     past = [announced[ticker].past if ticker in announced else () for ticker in panel.tickers]
-    excess = Observed.dated(panel.dates, panel.prices, past) - results[0].daily_rates(panel.dates)
+    excess = Observed.dated(panel.dates, panel.prices, past) - index.daily_rates(panel.dates)
     fits, failed = fit_market(
         excess.by_name(panel.tickers),
         Specification.of("ngarch", robust=settings["robust"]),
         settings["max_persistence"],
         jump_days={ticker: own.days_ahead for ticker, own in announced.items()},
-        index_fit=read_fits(given).ngarch if (given := snakemake.input.get("index_fit")) else None,
+        index_fit=index.ngarch,
     )
     for paper, path in zip(results, snakemake.output, strict=True):
         both = replace(

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from mhngarch.errors import InputError
 from mhngarch.api import arguments
 from mhngarch.api.calibration import Calibration, accepted
 from mhngarch.api.option_terms import dividend_list
@@ -19,6 +18,7 @@ from mhngarch.calibration.names import METHODS
 from mhngarch.calibration.returns_model import ReturnsSource
 from mhngarch.data.earnings.schedule import calendar_of
 from mhngarch.data.exchange import AUTO
+from mhngarch.errors import InputError
 from mhngarch.model.persistence_cap import persistence_cap
 from mhngarch.output.files import PathLike
 from mhngarch.quotes.sample import Conventions

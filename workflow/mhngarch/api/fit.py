@@ -216,7 +216,7 @@ class Fit(Inference):
         >>> "shrunk_lam" in fit.with_premia("fitted").params
         False
         """
-        require_premia(premia, self.fits[self.tickers[0]].specification)
+        require_premia(premia, self.fits[self.tickers[0]].model)
         return self._with_record(self._record.with_premia(premia == "shrunk"))
 
     def without_prices(self) -> Model:

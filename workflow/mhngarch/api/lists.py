@@ -23,9 +23,20 @@ def read_earnings(
 ) -> pd.DataFrame:
     """Read a calendar into ticker, date and timing, to look at or to give as `earnings`.
 
-    `source` is a path, a DataFrame, or a dict by ticker. `ticker` serves one that names none.
-    `columns` has the headers that are not recognised, by field: ticker, date, timing, event, zone
-    or reported. `date_order` and `encoding` serve a file that cannot be read without them.
+    Parameters
+    ----------
+    source : path, DataFrame or dict
+        A table of dates, or the dates by ticker.
+    ticker : str, optional
+        The stock of a calendar that names none.
+    columns : dict, optional
+        Headers that are not recognised, by field: ticker, date, timing, event, zone or reported.
+    date_order, encoding : str, optional
+        As for `read_prices`.
+
+    Returns
+    -------
+    DataFrame
 
     Examples
     --------
@@ -52,9 +63,19 @@ def read_dividends(
 ) -> pd.DataFrame:
     """Read cash dividends into one row each, to look at or to give as `dividends`.
 
-    `source` is anything that `dividends` takes. `columns` has the headers that are not recognised,
-    by field: ticker, date (the ex-date), days (trading days ahead), amount, currency or type.
-    `date_order`, `decimal` and `encoding` serve a file that cannot be read without them.
+    Parameters
+    ----------
+    source : path, DataFrame or dict
+        Anything that `dividends` takes.
+    columns : dict, optional
+        Headers that are not recognised, by field: ticker, date (the ex-date), days (trading days
+        ahead), amount, currency or type.
+    date_order, decimal, encoding : str, optional
+        As for `read_prices`.
+
+    Returns
+    -------
+    DataFrame
 
     Examples
     --------

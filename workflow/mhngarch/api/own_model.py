@@ -50,7 +50,9 @@ def declared(given: Any) -> Any:
         raise InputError(f"{given!r} must name a file and a class in it, as in 'gjr.py:GJR'.")
     names = vars(_module(Path(file).expanduser()))
     if name not in names:
-        classes = [key for key, own in names.items() if isinstance(own, type)]
+        classes = [
+            key for key, own in names.items() if getattr(own, "__module__", "") == names["__name__"]
+        ]
         raise InputError(f"{file} has no class {name!r}. It has: {listing(classes) or 'none'}.")
     return names[name]
 

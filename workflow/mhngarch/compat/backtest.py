@@ -207,7 +207,7 @@ def days_ahead(
 ) -> Iterator[DayAhead]:
     markets = {"mhn_nig": market} | ({"ngarch": ngarch_market} if ngarch_market else {})
     normal = rng.standard_normal((len(assets), draws))
-    window = Window(assets, markets, returns, refit, number, np.nan, normal, rng)
+    window = Window(assets, markets, returns, refit, number, np.nan, normal, rng, market.rate)
     names = JOINT_MODELS if ngarch_market else JOINT_MODELS[:-1]
     for day in zip(*(BELIEFS[name][0](BELIEFS[name][1], window) for name in names), strict=True):
         beliefs = dict(zip(names, day, strict=True))

@@ -61,9 +61,10 @@ def estimate_notes(ticker: str, fit: FactorFit) -> list[Note]:
         )
     if fit.unexpected:
         found["unexpected"] = (
-            f"{ticker} is far from what the model's priors expect of daily prices, in its "
-            f"{' and '.join(fit.unexpected)}, and they pull its estimates toward the usual. Check "
-            "its prices, and compare its results with those without priors (robust=False)."
+            f"{ticker} is far from what the {'robust ' * fit.model.robust}model's priors expect of "
+            f"daily prices, in its {' and '.join(fit.unexpected)}, and they pull its estimates "
+            "toward the usual. Check its prices, and compare its results with those without "
+            "priors (robust=False)."
         )
     if fit.curvature <= 0:
         found["curvature"] = (

@@ -13,6 +13,7 @@ from mhngarch.model.factor import Factor
 from mhngarch.model.laws import quadrature
 from mhngarch.model.shocks import Shock
 from mhngarch.model.variances.base import State, VarianceModel
+from mhngarch.model.variances.general import CEILING
 
 # Where expected variances are not linear in the state they are simulated, and flat after that.
 _PATHS, _SIMULATED_DAYS = 20_000, 2520
@@ -86,7 +87,8 @@ class OwnFactor(Factor):
 
     def step(self, state: State, z: Any, day: int) -> tuple[Any, ...]:
         if self.is_priced:
-            volatility = np.sqrt(self.declared.variance(state))
+            # Beyond the ceiling the shift would feed on itself, and the variance overflow.
+            volatility = np.sqrt(np.minimum(self.declared.variance(state), CEILING))
             z = z - self.declared.price_of_risk(0.0, volatility, shrunk=False)
         return self.declared.checked_step(state, z, day)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.arrays import Floats
 from mhngarch.model.filter import filter_factor, filter_series, stack_data
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.parameters import FactorFit
 from mhngarch.model.shocks import ETA_RANGE, NIG, SKEW_RANGE
 from mhngarch.model.specification import Specification

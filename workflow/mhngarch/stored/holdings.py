@@ -15,7 +15,7 @@ def write_holdings(path: PathLike, holdings: Holdings) -> None:
     """Write the holdings and what was found in reading them, as JSON."""
     stored = {field.name: getattr(holdings, field.name) for field in fields(holdings)} | {
         "table": plain_columns(holdings.table),
-        "date": holdings.date and holdings.date.isoformat(),
+        "date": holdings.date.isoformat() if holdings.date else "",
         "possible_dates": [day.isoformat() for day in holdings.possible_dates],
         "notes": [asdict(note) for note in holdings.notes],
     }
@@ -28,7 +28,7 @@ def read_stored_holdings(path: PathLike) -> Holdings:
     types = {name: object if name in TEXT_COLUMNS else float for name in stored["table"]}
     restored = {
         "table": pd.DataFrame(stored["table"]).astype(types | {"expiry": "datetime64[us]"}),
-        "date": stored["date"] and pd.Timestamp(stored["date"]),
+        "date": pd.Timestamp(stored["date"]) if stored["date"] else None,
         "possible_dates": tuple(map(pd.Timestamp, stored["possible_dates"])),
         "notes": [Note(**note) for note in stored["notes"]],
     }
