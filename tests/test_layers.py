@@ -107,8 +107,8 @@ def test_only_the_model_and_its_stored_forms_tell_variance_models_apart():
     telling = re.compile(r"\.(power|news_bound)\b|variance_of_power|HestonNandi|Ngarch")
     found = {name for name, path in FILES.items() if telling.search(path.read_text())}
     outside = {name for name in found if not name.startswith(("compat.", "model.", "stored."))}
-    # Both write the columns `power` and `news_bound`, which are released.
-    assert outside == {"api.parameters", "calibration.tables"}
+    # `power` is a released column, and a parameter that the calibration searches.
+    assert outside == {"api.parameters", "calibration.tables", "calibration.families"}
 
 
 def test_the_models_tests_use_no_released_alias():

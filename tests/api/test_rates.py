@@ -48,9 +48,8 @@ def test_no_decision_uses_a_later_rate():
         tables = getattr(first, name), getattr(second, name)
         known = [own[own["date"] <= day].reset_index(drop=True) for own in tables]
         pd.testing.assert_frame_equal(*known, rtol=1e-9, atol=1e-12)
-    means = [
-        own.forecasts.query("model == 'ngarch' and date > @day")["mean"] for own in (first, second)
-    ]
+    later = [own.forecasts[own.forecasts["date"] > day] for own in (first, second)]
+    means = [own.loc[own["model"] == "ngarch", "mean"] for own in later]
     np.testing.assert_allclose((means[1] - means[0])[:1], 0.1 / 252)
 
 

@@ -14,7 +14,7 @@ from mhngarch.model.dcc_likelihood import normal_loglik_and_slopes, pair_loglik
 from mhngarch.model.joint import Joint
 from mhngarch.model.shocks import NIG, Gaussian
 from mhngarch.model.shrinkage import shrunk_correlation, unit_diagonal
-from mhngarch.portfolio.beliefs import joint_beliefs, mhn_beliefs
+from mhngarch.portfolio.beliefs import joint_beliefs
 from support import filter_market, nig_shocks, scipy_nig, toy_market
 
 MARKET = toy_market(("A", "B", "C"))
@@ -182,7 +182,7 @@ def test_the_identity_is_the_independent_model():
         assert same.lower_tail(ticker, 0.01) == pytest.approx(
             plain.lower_tail(ticker, 0.01), rel=1e-5
         )
-    ours, theirs = joint_beliefs(same, 10, rng()), mhn_beliefs(MARKET, 10, rng())
+    ours, theirs = joint_beliefs(same, 10, rng()), joint_beliefs(plain, 10, rng())
     np.testing.assert_array_equal(ours.mean, theirs.mean)
     np.testing.assert_array_equal(ours.covariance, theirs.covariance)
     totals = [joint.totals(10, 30_000, rng(9)).sum(axis=1) for joint in (same, plain)]
@@ -201,7 +201,8 @@ def test_the_search_ends_at_the_maximum_however_flat_it_is(seed):
     pairs = Pairs(News(z, first.target), first.target, *np.triu_indices(3, 1))
     loglik, *slopes = normal_loglik_and_slopes(pairs, z, 0.02, 0.9)
     moved = [
-        pair_loglik(pairs, z, *([0.02, 0.9] + s)) for s in 1e-6 * np.kron(np.eye(2), [[1], [-1]])
+        pair_loglik(pairs, z, *np.add([0.02, 0.9], s))
+        for s in 1e-6 * np.kron(np.eye(2), [[1], [-1]])
     ]
     assert loglik == pytest.approx(pair_loglik(pairs, z, 0.02, 0.9))
     assert slopes == pytest.approx(-np.diff(moved)[::2] / 2e-6, rel=1e-4)

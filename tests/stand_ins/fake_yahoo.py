@@ -33,6 +33,8 @@ class FakeYahoo:
         monkeypatch.setattr(curl_cffi.requests.Session, "request", self.request)
         yfinance.set_tz_cache_location(str(folder))
         yfinance.data.YfData.cache_get.cache_clear()
+        # Its one session remembers an earlier test's cookie.
+        monkeypatch.setattr(yfinance.data.SingletonMeta, "_instances", {})
 
     def request(self, method, url, params=None, **_):
         from curl_cffi.requests import Response

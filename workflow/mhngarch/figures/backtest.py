@@ -122,7 +122,7 @@ def portfolio_risk(table: pd.DataFrame) -> Figure:
             own = rows[rows["model"] == model]
             places = own["portfolio"].map(names.index) + 0.14 * (number - (len(models) - 1) / 2)
             style = {"color": PALETTE[number], "ms": 5, "label": LABELS[model]}
-            axes.plot(scale * own[column], places, "osD^v"[number], **style)
+            axes.plot(scale * own[column], places, "osD^vPX"[number], **style)
         axes.set_xlabel(label)
     shown = [textwrap.shorten(name.strip("()"), 36, placeholder=" ...") for name in names]
     panels[0].set_yticks(range(len(names)), [name[0].upper() + name[1:] for name in shown])
