@@ -17,6 +17,11 @@ from mhngarch.model.parameters import FactorFit
 ROUNDING = 5e-7
 
 
+def printed_mean(printed: pd.Series) -> pd.Series:
+    """Table 1's mu as a daily decimal. It mixes units: 8.66 means 8.66e-5, and 0.00013 itself."""
+    return printed.where(printed.abs() < 0.01, printed * 1e-5)
+
+
 def _factor(row: pd.Series) -> Factor:
     omega, alpha, beta, theta, lam = (
         float(row[f"mhn_{name}"]) for name in ("omega", "alpha", "beta", "theta", "lambda")

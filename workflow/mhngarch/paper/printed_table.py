@@ -1,4 +1,8 @@
-"""The log-likelihood that the paper's printed Table 1 reaches on our prices."""
+"""The printed Table 1 read as the paper's text describes it, with shocks of variance 1.
+
+That is not the law that the authors used, so these log-likelihoods overstate how far their rows are
+from the maximum. `reconstruction` has the fair ones.
+"""
 
 import numpy as np
 import pandas as pd
@@ -8,15 +12,12 @@ from mhngarch.arrays import Floats
 from mhngarch.model.filter import filter_vector, loglik_and_gradient, stack_data
 from mhngarch.model.parameters import FactorFit
 from mhngarch.model.shocks import ETA_RANGE, NIG, SKEW_RANGE
-from mhngarch.paper.printed_model import ROUNDING
+from mhngarch.paper.printed_model import ROUNDING, printed_mean
+
+__all__ = ["printed_mean", "score_printed_table"]
 
 _PRINTED = ("omega", "alpha", "beta", "theta", "lambda", "a", "lambda12")
 _SHAPE_BOUNDS = [np.log(ETA_RANGE), SKEW_RANGE]
-
-
-def printed_mean(printed: pd.Series) -> pd.Series:
-    """Table 1's mu as a daily decimal. It mixes units: 8.66 means 8.66e-5, and 0.00013 itself."""
-    return printed.where(printed.abs() < 0.01, printed * 1e-5)
 
 
 def _best_loglik(printed: Floats, data: Floats, slack: float) -> float:
