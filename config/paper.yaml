@@ -11,7 +11,7 @@ start: 2020-11-23
 end: 2024-11-18
 featured: [CVX, CSCO, KO, DOW, GS, HD]
 
-# The paper states no risk-free rate; this is our assumption.
+# The paper states no risk-free rate; this is our assumption. The authors evidently used 1%.
 rate: 0.03
 # The plain maximum of the likelihood, as in the paper.
 max_persistence: 1

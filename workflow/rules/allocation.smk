@@ -67,6 +67,28 @@ rule wel:
         "../scripts/wel.py"
 
 
+rule costs:
+    """What it costs to ignore heavy tails, changing variance, correlation and estimation error."""
+    input:
+        fits=PAPER_FITS,
+        prices=layout.prices(),
+    output:
+        layout.table("costs"),
+        latex=layout.path("tables", "costs.tex"),
+    log:
+        layout.log("costs"),
+    params:
+        settings=layout.settings("gamma", "horizon"),
+        description=lambda wildcards: layout.description,
+        code=layout.code("costs.py"),
+    group:
+        "tables"
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/costs.py"
+
+
 rule sensitivity:
     """Weights against a, rho and gamma; central differences; RMSS."""
     input:
@@ -100,6 +122,17 @@ rule sensitivity:
         "../scripts/sensitivity.py"
 
 
+use rule figure_innovations as figure_costs with:
+    input:
+        layout.table("costs"),
+    output:
+        **figure("costs", "Allocation"),
+    log:
+        layout.log("figures/costs"),
+    params:
+        plan=plan("costs", "explanation.costs"),
+
+
 use rule figure_innovations as figure_wealth with:
     input:
         layout.table("wealth_pairs"),
@@ -125,6 +158,7 @@ use rule figure_innovations as figure_wealth_fan with:
 use rule figure_innovations as figure_wel with:
     input:
         layout.table("wel"),
+        COMPARISON,
     output:
         **figure("wel", "Allocation", "stocks"),
     log:
@@ -147,31 +181,34 @@ use rule figure_innovations as figure_wel_portfolio with:
 use rule figure_innovations as figure_sensitivity_a with:
     input:
         layout.table("sensitivity"),
+        COMPARISON,
     output:
         **figure("sensitivity_a", "Allocation", "stocks"),
     log:
         layout.log("figures/sensitivity_a"),
     params:
-        plan=plan("sensitivity_a", "allocation.sensitivity", parameter="a", gamma=config["gamma"]),
+        plan=plan("sensitivity_a", "allocation.weights", parameter="a", gamma=config["gamma"]),
 
 
 use rule figure_innovations as figure_sensitivity_rho with:
     input:
         layout.table("sensitivity"),
+        COMPARISON,
     output:
         **figure("sensitivity_rho", "Allocation", "stocks"),
     log:
         layout.log("figures/sensitivity_rho"),
     params:
-        plan=plan("sensitivity_rho", "allocation.sensitivity", parameter="rho", gamma=config["gamma"]),
+        plan=plan("sensitivity_rho", "allocation.weights", parameter="rho", gamma=config["gamma"]),
 
 
 use rule figure_innovations as figure_sensitivity_gamma with:
     input:
         layout.table("sensitivity"),
+        COMPARISON,
     output:
         **figure("sensitivity_gamma", "Allocation", "stocks"),
     log:
         layout.log("figures/sensitivity_gamma"),
     params:
-        plan=plan("sensitivity_gamma", "allocation.sensitivity", parameter="gamma"),
+        plan=plan("sensitivity_gamma", "allocation.weights", parameter="gamma"),

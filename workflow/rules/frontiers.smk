@@ -41,6 +41,7 @@ use rule markowitz as paper_markowitz with:
         layout.table("paper/markowitz"),
         layout.table("paper/markowitz_weights"),
         layout.table("paper/frontier_notes"),
+        long_run=layout.table("paper/markowitz_long_run"),
     log:
         layout.log("paper_markowitz"),
 
@@ -76,12 +77,13 @@ use rule markowitz as cvar99 with:
 use rule figure_innovations as figure_markowitz with:
     input:
         layout.table("paper/markowitz"),
+        layout.table("paper/markowitz_long_run"),
     output:
         **figure("markowitz", "Frontiers"),
     log:
         layout.log("figures/markowitz"),
     params:
-        plan=plan("markowitz", "frontiers.markowitz", models=SHOWN_MODELS),
+        plan=plan("markowitz", "frontiers.with_long_run"),
 
 
 use rule figure_innovations as figure_cvar95 with:

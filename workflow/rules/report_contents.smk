@@ -6,22 +6,24 @@ from mhngarch.run.parts import settings_of, sources_of
 # What the printed Table 1 gives without prices.
 PRINTED_TABLES = [
     *("scorecard", "options", "paper/option_notes", "allocation", "allocation_notes", "wel"),
-    *("sensitivity_differences", "sensitivity_rmss"),
+    *("sensitivity_differences", "sensitivity_rmss", "costs"),
 ]
 PRINTED_FIGURES = {
-    *("verdicts", "call_surface", "put_surface", "implied_vol_surface", "smiles"),
+    *("verdicts", "call_surface", "put_surface", "implied_vol_surface", "smiles", "costs"),
     *("wel", "wel_portfolio", "sensitivity_a", "sensitivity_rho", "sensitivity_gamma"),
 }
 PAPER_TABLES = [
     *PRINTED_TABLES,
     *("paper/parameters", "paper/fit_notes", "baseline_parameters", "diagnostics"),
     *("shock_correlation", "wealth", "paper/frontier_notes"),
-    *(["paper_comparison", "table1_comparison"] if "paper_loadings" in FIGURES else []),
+    *(["paper_comparison", "table1_comparison", "fragile_fits"] if ON_PAPER_DATA else []),
+    *(["reconstruction", "reconstruction_likelihood"] if CAN_REBUILD else []),
 ]
 OUTLOOK_TABLES = [
     *("parameters", "outlook/fit_notes", "overview", "options_ngarch", "outlook/option_notes"),
     *("portfolio", "portfolio_summary", "portfolio_notes", "book", "book_summary"),
     *(["options"] if config["forecast_variance"] == "hn" else []),
+    *(["own_model", "own_model_notes"] if HAS_OWN_MODEL else []),
     *(POSITION_TABLES if config["positions"] else []),
     *(CALIBRATION_TABLES if config["quotes"] else []),
 ]

@@ -1,12 +1,40 @@
 """The paper's claims against our results on the paper's data, or against its printed table."""
 
-from mhngarch.paper.data_set import is_paper_data
+if CAN_REBUILD:
 
-PAPER_TABLE = layout.resource("paper_table1.csv")
-PAPER_TICKERS = [row.split(",")[0] for row in Path(PAPER_TABLE).read_text().splitlines()[1:]]
-ON_PAPER_DATA = not layout.is_printed and is_paper_data(
-    layout.tickers, layout.manifest.first_date, layout.manifest.last_date, PAPER_TICKERS
-)
+    rule reconstruction:
+        """Table 1 from prices by the authors' recipe, and the likelihood from their rows to ours."""
+        input:
+            fits=PAPER_FITS,
+            prices=layout.prices(),
+            paper_table=PAPER_TABLE,
+        output:
+            layout.table("reconstruction"),
+            layout.table("reconstruction_likelihood"),
+            latex=layout.path("tables", "reconstruction.tex"),
+        log:
+            layout.log("reconstruction"),
+        params:
+            settings=layout.settings(),
+            description=lambda wildcards: layout.description,
+            code=layout.code("reconstruction.py"),
+        group:
+            "tables"
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/reconstruction.py"
+
+    use rule figure_innovations as figure_reconstruction with:
+        input:
+            layout.table("reconstruction"),
+            layout.table("reconstruction_likelihood"),
+        output:
+            **figure("reconstruction", "Scorecard"),
+        log:
+            layout.log("figures/reconstruction"),
+        params:
+            plan=plan("reconstruction", "explanation.reconstruction"),
 
 
 if ON_PAPER_DATA:
@@ -18,6 +46,12 @@ if ON_PAPER_DATA:
             prices=layout.prices(),
             table1=layout.table("table1"),
             markowitz=layout.table("paper/markowitz"),
+            baselines=layout.each(BASELINE_FIT),
+            tables=[
+                *map(layout.table, ("reconstruction", "reconstruction_likelihood")),
+                *map(layout.table, ("baseline_filtered", "paper/markowitz_long_run")),
+                *([layout.table("calibration")] if config["quotes"] else []),
+            ],
             paper_table=PAPER_TABLE,
             claims=layout.resource("claims.yaml"),
         output:
@@ -93,7 +127,29 @@ else:
             "../scripts/no_scorecard.py"
 
 
-if ON_PAPER_DATA or layout.is_printed:
+if IS_JUDGED:
+
+    rule comparison:
+        """The printed table's curves and the text's points, and the results of fragile fits."""
+        input:
+            fits=PAPER_FITS,
+            prices=layout.prices(),
+            paper_table=PAPER_TABLE,
+            claims=layout.resource("claims.yaml"),
+        output:
+            COMPARISON,
+            layout.table("fragile_fits"),
+        log:
+            layout.log("comparison"),
+        params:
+            settings=layout.settings("gamma", "gammas", "horizon", "sensitivity_a", "sensitivity_rho"),
+            code=layout.code("comparison.py"),
+        group:
+            "tables"
+        conda:
+            ENVIRONMENT
+        script:
+            "../scripts/comparison.py"
 
     use rule figure_innovations as figure_verdicts with:
         input:

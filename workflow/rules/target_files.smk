@@ -7,6 +7,8 @@ def outputs_of(*makers):
 
 def paper_files(wildcards):
     makers = [rules.paper_options, rules.allocation, rules.wel, rules.sensitivity, rules.scorecard]
+    makers += [rules.costs, *([rules.comparison] if IS_JUDGED else [])]
+    makers += [rules.reconstruction] if CAN_REBUILD else []
     if not layout.is_printed:
         makers += [rules.prices, rules.paper_parameters, rules.baseline_parameters, rules.table1]
         makers += [rules.paper_volatility, rules.wealth, rules.diagnostics]
@@ -22,6 +24,7 @@ def outlook_files(wildcards):
                 "The outlook and the backtest need prices, and `source: printed` has none."
             )
     makers = rules.prices, rules.parameters, rules.outlook_volatility, rules.portfolio
+    makers += (rules.own_model,) if HAS_OWN_MODEL else ()
     pages = page_inputs("outlook")(wildcards)
     return [*pages["figures"], *pages["tables"], *outputs_of(*makers, rules.outlook_page)]
 

@@ -7,7 +7,7 @@ from mhngarch.arrays import random_stream
 from mhngarch.model.joint import Joint
 from mhngarch.portfolio.beliefs import has_moments, joint_beliefs
 from mhngarch.portfolio.frontiers import cvar_tables, markowitz_tables, stack
-from mhngarch.portfolio.rival_beliefs import rival_beliefs, without_ngarch
+from mhngarch.portfolio.rival_beliefs import rival_beliefs, with_long_run_means, without_ngarch
 from mhngarch.run.fitted import filtered_run
 from mhngarch.run.job import logged
 from mhngarch.stored.baselines import read_baselines
@@ -40,4 +40,8 @@ with logged(snakemake.log[0]):
                 beliefs["ngarch_dcc"] = joint_beliefs(held, 1, rng)
         results = {m: markowitz_tables(b, market.rate, points) for m, b in beliefs.items()}
         tables = [*stack(results, "model"), left_out]
+        if snakemake.output.get("long_run"):
+            steady = with_long_run_means(beliefs["baseline"], baselines)
+            frontier, _ = markowitz_tables(steady, market.rate, points)
+            tables.append(frontier.assign(model="baseline_long_run"))
     write_tables(snakemake.output, tables, settings["name"])

@@ -15,8 +15,9 @@ from mhngarch.arrays import Floats, random_stream
 from mhngarch.errors import FitWarning, InputError
 from mhngarch.evaluation.overview import model_key
 from mhngarch.output.notes import warn
-from mhngarch.paper import crra
+from mhngarch.paper import crra, nig_allocation
 from mhngarch.paper.allocation import leverage_notes
+from mhngarch.paper.costs import costs_table
 from mhngarch.paper.wel import wel_table
 from mhngarch.portfolio import eligibility
 from mhngarch.portfolio.beliefs import joint_beliefs
@@ -35,7 +36,11 @@ class WeightMethods(ModelBase, ABC):
         """Each factor's risk premium as `portfolio` uses it: a fit's are shrunk towards a prior."""
 
     def allocate(
-        self, gamma: float = 3, horizon: int = 252, tickers: Sequence[str] | None = None
+        self,
+        gamma: float = 3,
+        horizon: int = 252,
+        tickers: Sequence[str] | None = None,
+        method: str = "gaussian",
     ) -> pd.DataFrame:
         """The paper's closed-form weights for an investor with constant relative risk aversion.
 
@@ -49,6 +54,9 @@ class WeightMethods(ModelBase, ABC):
             Trading days until the wealth is counted.
         tickers : list of str, optional
             The stocks to hold beside the index; by default, all that can be traded.
+        method : {"gaussian", "nig"}
+            The closed form, or the optimum under the fitted shocks. That one also depends on the
+            variances, and is given along their expected path.
 
         Returns
         -------
@@ -59,7 +67,9 @@ class WeightMethods(ModelBase, ABC):
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
         gamma, market = arguments.positive("gamma", gamma), self._affine(self._held_market(tickers))
-        exposures = crra.solve(market.factors, gamma, horizon).exposures
+        is_exact = arguments.choice("method", method, ("gaussian", "nig")) == "nig"
+        solve = nig_allocation.solve if is_exact else crra.solve
+        exposures = solve(market.factors, gamma, horizon).exposures
         weights = crra.to_weights(exposures, market.loadings)
         if np.isnan(weights).any():
             raise InputError(
@@ -199,6 +209,40 @@ class WeightMethods(ModelBase, ABC):
         returns = None if closes is None else np.diff(np.log(closes[market.tickers]), axis=0)
         with drawing(horizon * paths * len(market.tickers), progress) as count:
             return wel_table(market, returns, gammas, horizon, paths, seed, count, self._past_rates)
+
+    def costs(
+        self,
+        gamma: float | Sequence[float] = 3,
+        horizon: int = 252,
+        tickers: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """What an investor loses by ignoring each feature of the paper's model, if it is true.
+
+        These are losses of expected utility. Heavy tails cost little here, and yet matter for VaR.
+
+        Parameters
+        ----------
+        gamma : float or list of float
+            Relative risk aversion.
+        horizon : int
+            Trading days.
+        tickers : list of str, optional
+            The stocks to hold beside the index; by default, all that can be traded.
+
+        Returns
+        -------
+        DataFrame
+            By ticker, gamma and what is `ignored` ("tails", "changing_variance", "correlation" or
+            "estimation_error"): `wel`, a fraction of wealth. Nothing is simulated, so `std_error`
+            is 0. `note` says why a loss has no value.
+        """
+        arguments.counts(horizon=horizon)
+        gammas = arguments.numbers("gamma", gamma).tolist()
+        market = self._affine(self._held_market(tickers))
+        self._warn_if_correlated(market.tickers, closed_form=True)
+        limits.require_steps("horizon", horizon, 25 * len(market.tickers))
+        counts = {} if self._closes is None else (self._closes.count() - 1).to_dict()
+        return costs_table(market, counts, gammas, horizon)
 
     def frontier(
         self,

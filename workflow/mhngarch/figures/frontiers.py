@@ -14,6 +14,7 @@ from mhngarch.output.labels import LABELS
 
 _COLOURS = {
     "baseline": ORANGE,
+    "baseline_long_run": ORANGE,
     "mhn": BLUE,
     "mhn_dcc": GREEN,
     "ngarch": PURPLE,
@@ -74,6 +75,11 @@ def markowitz(table: pd.DataFrame, models: Sequence[str] | None = None) -> Figur
     """A mean-variance frontier for each of `models`, left to right; by default, the table's."""
     title = "Markowitz frontiers, each under its own model's beliefs"
     return _frontiers(table, title, "Standard deviation (% a day)", models)
+
+
+def with_long_run(table: pd.DataFrame, long_run: pd.DataFrame) -> Figure:
+    """The paper's two frontiers, and between them the baseline's at its long-run means."""
+    return markowitz(pd.concat([table, long_run]), ["baseline", "baseline_long_run", "mhn"])
 
 
 def cvar(table: pd.DataFrame, level: int | str, models: Sequence[str] | None = None) -> Figure:

@@ -47,6 +47,7 @@ _NAMED = {
     "gaussian": "Gaussian",
     "mhn": "MHN-GARCH",
     "baseline": "ARFIMA-FIGARCH",
+    "baseline_long_run": "ARFIMA-FIGARCH, long-run means",
     "optimal": "Optimal",
     "merton_sample": "Merton (sample)",
     "merton_model": "Merton (model)",
@@ -63,6 +64,7 @@ UNFORESEEN = "The VaR does not foresee earnings days; to include them, give `ear
 
 VERDICTS = ("reproduced", "partly", "not reproduced", "not comparable")
 PAPER_SECTIONS = {
+    "Abstract": "Abstract",
     "3.1": "3.1 Data",
     "Table 1": "Table 1",
     "3.3": "3.3 Estimates",
@@ -71,4 +73,52 @@ PAPER_SECTIONS = {
     "4.2": "4.2 Frontiers",
     "4.3": "4.3 Wealth-equivalent loss",
     "4.4": "4.4 Sensitivities",
+    "5": "5 Conclusion",
+}
+IGNORED = {
+    "tails": "Heavy tails",
+    "changing_variance": "Changing correlation",
+    "correlation": "Correlation",
+    "estimation_error": "Estimation error",
+}
+AS_PRINTED_NOTE = (
+    "The recipe was found after seeing the printed table: NIG shocks with a variance of 2, a rate "
+    "of 1%, and lambda as the returns' mean over their variance, cut off at 1 in size. Beta, theta "
+    "and lambda12 are not rebuilt. They and lambda are taken as printed when omega, alpha, a and "
+    "mu are computed."
+)
+# Why a claim is not reproduced, by the scorecard's `cause`: a title, and the reason.
+CAUSES = {
+    "lambda": (
+        "Their reward for risk is cut off",
+        "Weights and expected returns follow lambda. The printed one is a ratio of sample moments "
+        "that is cut off at 1 in size, while ours maximises the likelihood.",
+    ),
+    "shocks": (
+        "Their shocks have a variance of 2",
+        "So their h is half the variance of returns, and their parameters are in other units. With "
+        "that law and a rate of 1% the printed values can be rebuilt.",
+    ),
+    "search": (
+        "Their search stopped early",
+        "Theta and lambda12 are still near 0, so their model has almost no leverage effect. At the "
+        "maximum of the likelihood it has one, which shapes the smiles.",
+    ),
+    "baseline": (
+        "The data do not pin the baseline down",
+        "Its AR and MA roots nearly cancel, and most printed rows lie outside the region in which "
+        "arch keeps the variance positive.",
+    ),
+    "model": (
+        "The model does not behave as the text says",
+        "These follow from the paper's equations, whatever the estimates.",
+    ),
+    "text": (
+        "The text disagrees with the paper",
+        "Its own table, or another passage, says otherwise.",
+    ),
+    "unstated": ("A setting is not stated", "The value depends on one that the paper omits."),
+    "data": ("This run lacks the data", "Each claim's reason says what it needs."),
+    "unknown": ("Not explained", "We found no cause for these differences."),
+    "": ("Reproduced", "Our estimates give what the paper says."),
 }

@@ -64,7 +64,8 @@ def costs_table(
     """The loss over `days` from each thing `ignored`, for each pair and for all the assets.
 
     `wel` is a fraction of wealth. Nothing is simulated, so `std_error` is 0. `observations` counts
-    the returns behind each ticker's estimates. A loss that has no value is NaN, and `note` says why.
+    the returns behind each ticker's estimates. A loss that has no value is NaN, and `note` says
+    why.
     """
     held = {ticker: [0, column] for column, ticker in enumerate(market.stocks, start=1)}
     held[WHOLE_PORTFOLIO] = list(range(len(market.tickers)))

@@ -12,7 +12,8 @@ SCORECARD_COLUMNS = [
     *("claim", "paper", "replicated", "verdict", "reason"),
     *("id", "section", "tolerance", "artifact"),
     *("printed", "printed_verdict", "printed_reason", "difference"),
-    *("reading", "verdict_without_reading", "cause"),
+    *("reading", "verdict_without_reading"),
+    *("cause", "rebuilt", "rebuilt_verdict"),
 ]
 RECONSTRUCTION_COLUMNS = ["ticker", "parameter", "printed", "rebuilt", "agrees"]
 # The steps from a rebuilt row of Table 1 to ours. Each keeps what the earlier ones lifted.

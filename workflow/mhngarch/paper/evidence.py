@@ -4,39 +4,40 @@ Each public method is a `measure` that a claim can name. Measures use the claim'
 not the run's grids, so the scorecard asks the same questions of every run.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, Rate
 from mhngarch.model.market import Market
 from mhngarch.paper import sensitivity
+from mhngarch.paper.conclusions import MONEYNESS, Conclusions, NoValueError
 from mhngarch.paper.printed_model import printed_market
 from mhngarch.paper.printed_table import printed_mean
+from mhngarch.paper.reconstruction import shortfalls
 from mhngarch.paper.wealth import in_sample_wealth, pair_wealth
 from mhngarch.paper.wel import wel_table
 from mhngarch.portfolio.beliefs import Beliefs, mhn_moments
 from mhngarch.portfolio.frontiers import markowitz_tables
 from mhngarch.pricing.surface import option_surface
 
-_MONEYNESS = (0.95, 1.0, 1.05)
+__all__ = ["Evidence", "NoValueError", "printed_evidence"]
+
 _FRONTIER_POINTS = 25
 
 
-class NoValueError(Exception):
-    """A measure lacks an input. The message becomes the reason for "not comparable"."""
-
-
 @dataclass(frozen=True)
-class Evidence:
+class Evidence(Conclusions):
     """A model and the tables made from it, with a method to measure each kind of claim.
 
     `returns` are daily log returns, or None in a run without prices. Our `table1` and the printed
     `paper_table1` are indexed by ticker, `comparison` comes from `score_printed_table`, and
-    `settings` come with the claims. A pair is one stock held with the index and cash.
+    `settings` come with the claims. A pair is one stock held with the index and cash. `tables` has
+    any others that a measure may need, and `rate` each day's rate if it is not the market's.
     """
 
     market: Market
@@ -46,6 +47,8 @@ class Evidence:
     comparison: pd.DataFrame
     markowitz: pd.DataFrame
     settings: dict[str, Any]
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    rate: Rate | None = None
 
     @property
     def _returns(self) -> pd.DataFrame:
@@ -60,14 +63,15 @@ class Evidence:
 
         They can if they give shocks of about unit variance on our prices.
         """
-        deviation = self.comparison["paper_shock_deviation"].median()
-        gap = (self.comparison["loglik"] - self.comparison["paper_loglik_rounding"]).median()
-        if abs(deviation - 1) < 0.1:
+        if abs(self.comparison["paper_shock_deviation"].median() - 1) < 0.1:
             return ""
+        reason = "The authors' shocks evidently have a variance of 2, so their units are not ours"
+        if "reconstruction_likelihood" not in self.tables:
+            return f"{reason}."
+        short = shortfalls(self.tables["reconstruction_likelihood"])
         return (
-            f"The printed rows give shocks with a standard deviation of {deviation:.2f}, not 1, "
-            f"and fall {gap:.0f} short of the maximum log-likelihood (medians), so they are on "
-            "another scale."
+            f"{reason}, and under that law their rows are {short.min():.0f} to {short.max():.0f} "
+            "short of the maximum log-likelihood."
         )
 
     def figarch_constraints(self) -> str:
@@ -128,6 +132,13 @@ class Evidence:
         """The daily Sharpe ratio of the tangency portfolio of `model`, "mhn" or "baseline"."""
         return self._points(model, "tangency")["sharpe"].max()
 
+    def long_run_sharpe(self) -> str:
+        """A sentence on the baseline's Sharpe ratio without its forecast of the next day's mean."""
+        sharpe = self._table("markowitz_long_run", "")["sharpe"].max()
+        return (
+            f"With its long-run mean in place of one day's AR and MA forecast it is {sharpe:.3f}."
+        )
+
     def mean_at_risk(self, model: str, risk: Any) -> Floats:
         """The frontier's expected return, in percent a day, at the standard deviation `risk`.
 
@@ -152,7 +163,7 @@ class Evidence:
         """
         market = self.market.select(self.settings["featured"])
         returns = self._returns[market.tickers].to_numpy()
-        table = wel_table(market, returns, range(1, 7), self.settings["horizon"])
+        table = wel_table(market, returns, range(1, 7), self.settings["horizon"], rate=self.rate)
         table = table[table["benchmark"] == "merton_sample"]
         losses = table.pivot(index="ticker", columns="gamma", values="wel")
         return 100 * losses.loc[list(market.stocks)]
@@ -175,7 +186,7 @@ class Evidence:
     @cached_property
     def _pairs(self) -> pd.DataFrame:
         """Daily in-sample wealth and gross leverage, in columns by quantity, strategy and pair."""
-        table = pair_wealth(self.market, self._returns, self.settings["gamma"])
+        table = pair_wealth(self.market, self._returns, self.settings["gamma"], self.rate)
         table["gross"] = table["index_weight"].abs() + table["stock_weight"].abs()
         return table.pivot(index="date", columns=["strategy", "ticker"], values=["wealth", "gross"])
 
@@ -201,7 +212,7 @@ class Evidence:
 
     def whole_portfolio(self) -> str:
         """A sentence on who ends richer when all the assets are held at once."""
-        table, _ = in_sample_wealth(self.market, self._returns, self.settings["gamma"])
+        table, _ = in_sample_wealth(self.market, self._returns, self.settings["gamma"], self.rate)
         strategies = table.groupby("strategy")
         final, gross = strategies["wealth"].last(), strategies["gross_leverage"].mean()
         outcome = "richer" if final["merton_sample"] > final["optimal"] else "poorer"
@@ -212,19 +223,22 @@ class Evidence:
 
     # Sensitivity
 
-    def _weights(self, tickers: list[str], parameter: str, values: list[float]) -> Floats:
+    def _weights(self, tickers: list[str], parameter: str, values: list[Any]) -> Floats:
         """First-day weights in percent of wealth, shape (index or stock, tickers, values)."""
         market = self.market.select(tickers)
         gamma, days = self.settings["gamma"], self.settings["horizon"]
         if parameter == "gamma" and "gamma_axis" in self.settings:
             values = [self.settings["gamma_axis"][label] for label in values]
+        if parameter == "a":
+            values = [multiple * market.loadings[1:] for multiple in values]
         weights = [sensitivity.weights_at(market, parameter, x, gamma, days) for x in values]
         return 100 * np.stack(weights, axis=-1)
 
     def weights(self, ticker: str, leg: str, parameter: str, values: list[float]) -> Floats:
         """A pair's first-day weight, in percent of wealth, at each of a parameter's `values`.
 
-        `leg` is "index" or "stock", and `parameter` is "a", "rho" or "gamma".
+        `leg` is "index" or "stock", and `parameter` is "a", "rho" or "gamma". The values of "a" are
+        multiples of the fitted one.
         """
         return self._weights([ticker], parameter, values)[int(leg == "stock"), 0]
 
@@ -257,7 +271,7 @@ class Evidence:
 
     def _smile(self, ticker: str, days: int) -> Floats:
         """Implied volatilities at strikes of 95%, 100% and 105% of spot, `days` from expiry."""
-        return option_surface(self.market, ticker, 1.0, _MONEYNESS, [days])["implied_vol"]
+        return option_surface(self.market, ticker, 1.0, MONEYNESS, [days])["implied_vol"]
 
     def _slope(self, ticker: str, days: int) -> float:
         """The fall in implied volatility from the low strike to the high one."""

@@ -59,7 +59,9 @@ def _interpolation(volatilities: Floats, variances: Floats) -> Floats:
     linear in h.
     """
     inside = np.clip(np.sqrt(variances), volatilities[0], volatilities[-1])
-    first = np.clip(volatilities.searchsorted(inside) - _STENCIL // 2, 0, len(volatilities) - _STENCIL)
+    first = np.clip(
+        volatilities.searchsorted(inside) - _STENCIL // 2, 0, len(volatilities) - _STENCIL
+    )
     matrix, rows = np.zeros((len(inside), len(volatilities))), np.arange(len(inside))
     nearest = volatilities[first + np.arange(_STENCIL)[:, None]]
     for k in range(_STENCIL):

@@ -10,6 +10,7 @@ not comparable   our value does not exist; or the paper omits a setting that dec
 A claim that follows from the estimates is graded twice, on ours and on the printed Table 1.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -136,6 +137,21 @@ def _from_printed(claim: Claim, printed: Evidence) -> tuple[dict[str, str], dict
     }
 
 
+def _from_rebuilt(claim: Claim, cells: pd.DataFrame) -> dict[str, str]:
+    """Grade a column of Table 1 on the cells that the authors' recipe gives."""
+    agrees = cells.loc[cells["parameter"] == claim["rebuilt"], "agrees"].to_numpy()
+    if not len(agrees):
+        return {"rebuilt": "taken as printed", "rebuilt_verdict": "not comparable"}
+    return {"rebuilt": f"{agrees.sum()} of {len(agrees)}", "rebuilt_verdict": grade(agrees, agrees)}
+
+
+def _cause(claim: Claim, row: dict[str, str]) -> str:
+    """The key of why a claim is not reproduced, or "" if it is."""
+    if row["verdict"] == "reproduced":
+        return ""
+    return "data" if row["replicated"] == "none" else claim.get("cause", "unknown")
+
+
 def _difference(row: dict[str, str]) -> str:
     """What keeps a claim from being reproduced: the "estimates", the "calculation", or neither.
 
@@ -151,7 +167,7 @@ def _table(claims: list[Claim], rows: list[dict[str, str]]) -> pd.DataFrame:
     labelled = [
         row
         | {key: claim.get(key, "") for key in ("claim", "id", "section", "artifact")}
-        | {"reading": claim.get("reading", {}).get("text", "")}
+        | {"reading": claim.get("reading", {}).get("text", ""), "cause": _cause(claim, row)}
         for claim, row in zip(claims, rows, strict=True)
     ]
     return pd.DataFrame(labelled, columns=SCORECARD_COLUMNS, dtype=object).fillna("")
@@ -164,7 +180,12 @@ def scorecard(
     rows = []
     for claim in claims:
         row = _judge(claim, evidence)
-        remarks = [getattr(evidence, claim["remark"])()] if "remark" in claim else []
+        remarks = []
+        if "remark" in claim:
+            with suppress(NoValueError):
+                remarks = [getattr(evidence, claim["remark"])()]
+        if "rebuilt" in claim and "reconstruction" in evidence.tables:
+            row |= _from_rebuilt(claim, evidence.tables["reconstruction"])
         row["reason"] = " ".join([row["reason"], *_note(claim, "if_different", row), *remarks])
         if printed and claim["artifact"] != TABLE_ONE:
             row |= _from_printed(claim, printed)[1]
@@ -180,7 +201,9 @@ def printed_scorecard(claims: list[Claim], printed: Evidence) -> pd.DataFrame:
     """
     following = [claim for claim in claims if claim["artifact"] != TABLE_ONE]
     judged = (_from_printed(claim, printed) for claim in following)
-    return _table(following, [row | columns for row, columns in judged])
+    card = _table(following, [row | columns for row, columns in judged])
+    # These causes are differences between our estimates and theirs, which such a run has none of.
+    return card.replace({"cause": dict.fromkeys(("lambda", "search"), "unknown")})
 
 
 def table_one_comparison(claims: list[Claim], evidence: Evidence) -> pd.DataFrame:

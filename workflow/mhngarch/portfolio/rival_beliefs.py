@@ -1,7 +1,9 @@
 """Tomorrow's returns under MHN-GARCH and under the baseline, for frontiers of the same assets."""
 
 import math
+from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from mhngarch.arrays import random_stream
@@ -64,3 +66,15 @@ def rival_beliefs(
     }
     left_out = [(t, f"Left out of the frontiers: {why}.") for t, why in obstacles.items() if why]
     return beliefs, pd.DataFrame(left_out, columns=["ticker", "message"])
+
+
+def with_long_run_means(baseline: Beliefs, fits: Mapping[str, BaselineFit | None]) -> Beliefs:
+    """The baseline's beliefs with each asset's mean mu in place of the next day's forecast.
+
+    That forecast comes from AR and MA roots that nearly cancel, and so are hardly determined.
+    """
+    own = [fit for ticker in baseline.tickers if (fit := fits[ticker])]
+    growth = np.exp([fit.estimates["mu"] - fit.next_mean for fit in own])
+    mean, scenarios = ((1 + simple) * growth - 1 for simple in (baseline.mean, baseline.scenarios))
+    covariance = baseline.covariance * np.outer(growth, growth)
+    return Beliefs(baseline.tickers, mean, covariance, scenarios)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mhngarch.output.labels import LABELS, PAPER_SECTIONS, VERDICTS
+from mhngarch.output.labels import CAUSES, LABELS, PAPER_SECTIONS, VERDICTS
 from mhngarch.paper.data_set import SCORECARD_COLUMNS, TABLE_ONE
 
 _HEADINGS = {
@@ -17,6 +17,7 @@ _HEADINGS = {
     "printed": "From Table 1",
     "printed_verdict": "Its verdict",
 }
+_SECOND = {"printed": "From Table 1", "rebuilt": "Rebuilt"}
 VERDICT_COLUMNS = (_HEADINGS["verdict"], _HEADINGS["printed_verdict"])
 _POST_HOC = "Chosen after seeing the numbers"
 # Each parameter's heading, the power of ten that it is multiplied by, and its decimals.
@@ -80,13 +81,20 @@ def _groups(scorecard: pd.DataFrame, key: str) -> dict[str, ClaimSection]:
         return f"Note {numbers.setdefault(text, len(numbers) + 1)}." if uses[text] > 1 else text
 
     for name, rows in card.groupby(key, sort=False):
-        twice = not printed_only and (rows["printed_verdict"] != "").any()
         known, tally = len(numbers), _tally(rows["verdict"])
-        if twice:
-            tally += f". From Table 1: {_tally(rows['printed_verdict'])}"
-        shown = rows[list(headings)[: None if twice else 4]].rename(columns=headings)
+        # No claim has both second verdicts, so they share two columns.
+        seconds = [k for k in _SECOND if not printed_only and (rows[f"{k}_verdict"] != "").any()]
+        for kind in seconds:
+            tally += f". {_SECOND[kind]}: {_tally(rows[f'{kind}_verdict'])}"
+        merged = rows.assign(
+            printed=rows["printed"] + rows["rebuilt"],
+            printed_verdict=rows["printed_verdict"] + rows["rebuilt_verdict"],
+        )
+        headings["printed"] = _SECOND[seconds[0]] if seconds else ""
+        headings["printed"] += ", or rebuilt" * (len(seconds) == 2)
+        shown = merged[list(headings)[: None if seconds else 4]].rename(columns=headings)
         groups[str(name)] = ClaimSection(
-            PAPER_SECTIONS.get(str(name), str(name)),
+            CAUSES[str(name)][0] if key == "cause" else PAPER_SECTIONS.get(str(name), str(name)),
             tally,
             shown.assign(Reason=[" ".join(map(cited, sentences[row])) for row in rows.index]),
             {number: text for text, number in numbers.items() if number > known},
@@ -102,6 +110,19 @@ def claim_sections(scorecard: pd.DataFrame) -> list[ClaimSection]:
 def claims_by_artifact(scorecard: pd.DataFrame) -> dict[str, ClaimSection]:
     """The claims, grouped by the name of the figure or table that they are about."""
     return _groups(scorecard, "artifact")
+
+
+def cause_counts(scorecard: pd.DataFrame) -> dict[str, int]:
+    """How many claims each cause accounts for: the reproduced ("") first, and then the most."""
+    counts = Counter(_complete(scorecard)["cause"])
+    return dict(sorted(counts.items(), key=lambda item: (item[0] != "", -item[1])))
+
+
+def claims_by_cause(scorecard: pd.DataFrame) -> dict[str, ClaimSection]:
+    """The claims, grouped by why they are not reproduced."""
+    card, order = _complete(scorecard), list(cause_counts(scorecard))
+    ranks = card["cause"].map(order.index)
+    return _groups(card.loc[ranks.sort_values(kind="stable").index], "cause")
 
 
 def _counts(verdicts: pd.Series) -> str:
@@ -127,14 +148,13 @@ def headline(scorecard: pd.DataFrame) -> list[str]:
     first = f"Of the paper's {len(card)} checkable claims, {_counts(card['verdict'])}"
     if twice.empty:
         return [first]
-    causes = Counter(twice["difference"])
+    rebuilt = card["rebuilt_verdict"][card["rebuilt_verdict"].isin(VERDICTS[:3])]
     return [
         first,
         f"Of the {len(twice)} that follow from the estimates, ours reproduce {ours}, and the "
         f"paper's printed Table 1 reproduces {printed} ({plain} without {readings}).",
-        f"Of those that ours miss, {causes['estimates']} follow from Table 1, with or without a "
-        f"reading: there only the estimates differ. Another {causes['calculation']} do not follow "
-        "in full from Table 1 either.",
+        *[f"Of the {len(rebuilt)} columns of Table 1 that we rebuild: {_tally(rebuilt)}."]
+        * bool(len(rebuilt)),
     ]
 
 
@@ -153,13 +173,15 @@ def preamble(scorecard: pd.DataFrame) -> list[str]:
             "A claim that follows from the estimates has two verdicts: from ours, and from the "
             "printed Table 1 through the same code. If only the second is reproduced, the "
             "estimates differ. If neither is, the calculation differs, or a setting that the "
-            "paper does not state.",
+            "paper does not state. A column of Table 1 has its second verdict from the rebuilt "
+            "table.",
         ]
     readings = [f"{_POST_HOC}: {text}" for text in card["reading"].unique() if text]
     return [
         *source,
         "Table 1 prints no NIG shape and no filtered variance, so its model has Gaussian shocks "
-        "and starts at long-run variances. An alpha printed as 0 is taken to be a rounded 2.5e-7.",
+        "and starts at long-run variances. An alpha printed as 0 is taken to be a rounded 2.5e-7. "
+        "Its h is read as the paper's formulas use it, as the whole variance, and its rate as 1%.",
         *readings,
     ]
 

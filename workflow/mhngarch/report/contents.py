@@ -6,15 +6,19 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mhngarch.report import backtest, book, calibration, portfolio, positions
+from mhngarch.report.explanation import explanation_views, lead_findings
 from mhngarch.report.findings import findings_by_section
+from mhngarch.report.own_model import own_model_findings, own_model_views
 from mhngarch.report.units import Tables
 from mhngarch.report.views import View, today_view, views
 
 # The figures that each section shows at once. It folds its others away.
 # The outlook has these sections in this order, and so has what report.html adds to the paper.
 SECTIONS = {
+    "Findings": (),
     "Scorecard": ("verdicts", "paper_loadings"),
     "Today": (),
+    "Your model": (),
     "Positions": ("positions",),
     "Holdings": ("book",),
     "Portfolio": ("portfolio",),
@@ -30,6 +34,7 @@ SECTIONS = {
 # How many of a section's tables are shown at once; by default none.
 _OPEN_TABLES = {
     "Today": 1,
+    "Your model": 2,
     "Positions": 5,
     "Holdings": 1,
     "Calibration": 3,
@@ -64,6 +69,8 @@ def outlook_rows(tables: Tables, forecast_variance: str) -> dict[str, pd.DataFra
 def all_findings(tables: Tables) -> dict[str, list[str]]:
     """All the findings, as sentences by section. `tables` may be a whole run's or one part's."""
     found = findings_by_section(tables) | {
+        "Findings": lead_findings(tables),
+        "Your model": list(own_model_findings(tables)),
         "Calibration": list(calibration.calibration_findings(tables)),
         "Positions": list(positions.position_findings(tables)),
         "Holdings": list(book.book_findings(tables)),
@@ -78,7 +85,7 @@ def all_findings(tables: Tables) -> dict[str, list[str]]:
 
 def all_views(tables: Tables, gamma: float) -> list[View]:
     """All the tables to show, except empty ones. `tables` may be a whole run's or one part's."""
-    shown = views(tables, gamma)
+    shown = [*views(tables, gamma), *explanation_views(tables), *own_model_views(tables)]
     if "overview" in tables:
         shown += [today_view(tables), *portfolio.portfolio_views(tables)]
     shown += positions.position_views(tables)

@@ -34,7 +34,11 @@ def _figure(number: int, title: str, name: str, pages: slice = _ALL, label: str 
 
 TABLE_ONE = Exhibit("Table 1", "Parameter estimates", "table1", "table_1_estimates", slice(0))
 MAIN = (
+    Exhibit(
+        "Abstract", "What it costs to ignore tails and correlation", "costs", "abstract_costs", _ALL
+    ),
     TABLE_ONE,
+    Exhibit("Table 1 rebuilt", "How it was made", "reconstruction", "rebuilt_table_1", _ALL),
     _figure(1, "NIG innovations", "innovations", _FIRST),
     _figure(2, "Model-based volatility", "volatility_normalised", _FIRST),
     _figure(3, "Call prices", "call_surface", _FIRST),
@@ -55,9 +59,16 @@ APPENDIX = (
     _figure(22, "CVaR 99 frontier", "cvar99"),
     Exhibit("RMSS", "Root-mean-square sensitivity", "sensitivity_rmss", "table_rmss", slice(0)),
 )
+# The paper's text speaks of implied volatility where its Figures 3 and 4 show prices.
+COMPANIONS = {
+    "call_surface": _figure(3, "Smiles", "smiles", _FIRST),
+    "put_surface": _figure(4, "Implied volatility", "implied_vol_surface", _FIRST),
+}
 # The stem in paper/ of each table that also comes as LaTeX.
 LATEX_TABLES = {
     "table1": TABLE_ONE.stem,
+    "reconstruction": "table_1_rebuilt",
+    "costs": "table_costs",
     "wel": "table_wel",
     "sensitivity_rmss": "table_rmss",
     "scorecard": "table_scorecard",
@@ -77,7 +88,7 @@ def numbered_figures(files: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, 
 
     `files` maps a figure's name to the files of its pages.
     """
-    for exhibit in (*MAIN, *APPENDIX):
+    for exhibit in (*MAIN, *APPENDIX, *COMPANIONS.values()):
         own = files.get(exhibit.name, ())
         for page, stem in numbered_pages(exhibit, len(own)).items():
             yield own[page], stem

@@ -17,16 +17,14 @@ def _nearest(values: pd.Series, target: float) -> pd.Series:
 
 
 def _loadings(tables: Tables) -> str:
-    """A sentence that compares our loadings and likelihoods with the printed Table 1's."""
+    """A sentence that compares our loadings with the printed Table 1's."""
     comparison = tables["paper_comparison"]
     gap = (comparison["a"] - comparison["paper_a"]).abs()
-    shortfall = comparison["loglik"] - comparison["paper_loglik_rounding"]
     inside = (gap <= 1.96 * comparison["a_se"]).sum()
     return (
         f"Our loadings a differ from the printed ones by {gap.mean():.3f} on average "
         f"({gap.max():.3f} at most), and {inside} of {gap.count()} printed values lie in our 95% "
-        f"intervals. The printed rows as a whole fall {shortfall.min():,.0f} to "
-        f"{shortfall.max():,.0f} short of the maximum log-likelihood, allowing for rounding."
+        "intervals."
     )
 
 
@@ -91,13 +89,23 @@ def _recommended_options(tables: Tables) -> Iterator[str]:
         )
 
 
-def _options(tables: Tables) -> str:
-    """A sentence on how heavy tails and the paper's method move at-the-money implied volatility."""
+def _volatilities(tables: Tables) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The at-the-money options, and their implied volatility in percent: all, and the stocks'."""
     rows = at_the_money(tables["options"])
     vol = 100 * rows.pivot(index="ticker", columns="method", values="implied_vol")
     fitted = tables["parameters" if "parameters" in tables else "printed_parameters"]
-    stocks = vol.drop(fitted["ticker"].iloc[0], errors="ignore")
-    days, shift = rows["days"].iloc[0], stocks.sub(stocks["gaussian"], axis=0).median()
+    return rows, vol, vol.drop(fitted["ticker"].iloc[0], errors="ignore")
+
+
+def option_shifts(tables: Tables) -> tuple[int, pd.Series]:
+    """The days to expiry, and each method's median gap from the closed form, in points."""
+    rows, _, stocks = _volatilities(tables)
+    return rows["days"].iloc[0], stocks.sub(stocks["gaussian"], axis=0).median()
+
+
+def _options(tables: Tables) -> str:
+    """A sentence on how heavy tails and the paper's method move at-the-money implied volatility."""
+    (rows, vol, stocks), (days, shift) = _volatilities(tables), option_shifts(tables)
     if "nig" not in vol:
         return (
             f"At {days} days and near the money, the paper's method, which omits index risk, "

@@ -57,14 +57,14 @@ def _cell(value: float, power: int, decimals: int, form: str) -> str:
     return "" if math.isnan(value) else form.format(f"{value * 10**power:.{decimals}f}")
 
 
-def _line(cells: Iterable[str]) -> str:
+def table_line(cells: Iterable[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _longtable(
+def longtable(
     label: str, caption: str, alignment: str, headings: Iterable[str], lines: Iterable[str]
 ) -> str:
-    header = rf"\toprule {_line(headings)} \midrule"
+    header = rf"\toprule {table_line(headings)} \midrule"
     return "\n".join(
         [
             rf"\begin{{longtable}}{{{alignment}}}",
@@ -78,7 +78,7 @@ def _longtable(
     )
 
 
-def _fragment(*parts: str, size: str = "small", gap: int = 4) -> str:
+def fragment(*parts: str, size: str = "small", gap: int = 4) -> str:
     """Join `parts` into a file to `\\input`, with its own font size and column gap (in points)."""
     start = rf"\begingroup \{size} \setlength{{\tabcolsep}}{{{gap}pt}}"
     return "\n".join([r"% Needs \usepackage{booktabs,longtable}.", start, *parts, "\\endgroup\n"])
@@ -105,7 +105,7 @@ def _panel(table: pd.DataFrame, prefix: str, columns: dict[str, tuple], caption:
         lines.append(" & ".join(["", *errors, ""]) + r" \\ \addlinespace[2pt]")
     label, alignment = f"table1-{prefix.rstrip('_')}", "l" + "r" * (len(columns) + 1)
     headings = ["Asset", *headings, r"$\log L$"]
-    return _longtable(label, f"{caption} {_NOTE}", alignment, headings, lines)
+    return longtable(label, f"{caption} {_NOTE}", alignment, headings, lines)
 
 
 def table_one_latex(table: pd.DataFrame, description: str) -> str:
@@ -117,10 +117,10 @@ def table_one_latex(table: pd.DataFrame, description: str) -> str:
     )
     baseline = f"ARFIMA(1,$d_m$,1)-FIGARCH(1,$d_v$,1) with NIG shocks. {data}"
     panels = _panel(table, "mhn_", _MHN, mhn), _panel(table, "baseline_", _BASELINE, baseline)
-    return _fragment(*panels, size="scriptsize", gap=2)
+    return fragment(*panels, size="scriptsize", gap=2)
 
 
-def _figures(value: float) -> str:
+def three_figures(value: float) -> str:
     """Format a number to three significant figures, with a power of ten if it is tiny or huge."""
     if not math.isfinite(value):
         return "--"
@@ -143,16 +143,18 @@ def estimates_latex(
     lines = []
     for ticker, fit in fits.items():
         marks = r"$^\dagger$" * bool(fit.bounds) + r"$^\ddagger$" * (not fit.converged)
-        values = [_figures(fit.estimates.get(name, math.nan)) for name in names]
-        errors = {n: f"({_figures(se)})" for n, se in fit.std_errors.items() if math.isfinite(se)}
+        values = [three_figures(fit.estimates.get(name, math.nan)) for name in names]
+        errors = {
+            n: f"({three_figures(se)})" for n, se in fit.std_errors.items() if math.isfinite(se)
+        }
         errors |= dict.fromkeys(fit.fixed, "(fixed)")
         sums = [_cell(total, 0, 1, "${}$") for total in totals.loc[ticker]]
         lines.append(" & ".join([escape(ticker) + marks, *values, *sums]) + r" \\*")
-        lines.append(_line(["", *(errors.get(name, "") for name in names), *[""] * len(sums)]))
+        lines.append(table_line(["", *(errors.get(name, "") for name in names), *[""] * len(sums)]))
     headings = ["Asset", *map(_symbol, names), r"$\log L$", "AIC", "BIC"]
     alignment = "l" + "r" * (len(headings) - 1)
-    table = _longtable("estimates", f"{escape(caption)} {_NOTE}", alignment, headings, lines)
-    return _fragment(table, size="scriptsize", gap=2)
+    table = longtable("estimates", f"{escape(caption)} {_NOTE}", alignment, headings, lines)
+    return fragment(table, size="scriptsize", gap=2)
 
 
 def _few(gammas: Sequence[float]) -> list[float]:
@@ -172,22 +174,22 @@ def wel_latex(wel: pd.DataFrame, horizon: int, description: str) -> str:
         for ticker, own in rows.groupby("ticker", sort=False):
             losses = dict(zip(own["gamma"], 100 * own["wel"], strict=True))
             name = r"\midrule All assets" if ticker == WHOLE_PORTFOLIO else escape(str(ticker))
-            lines.append(_line([name, *(_figures(losses[gamma]) for gamma in gammas)]))
+            lines.append(table_line([name, *(three_figures(losses[gamma]) for gamma in gammas)]))
         caption = (
             rf"Wealth-equivalent loss from {LABELS[str(benchmark)]} weights over {horizon} days, "
             r"in \% of wealth, when each stock is held with the index. Gaussian closed form; "
             f"-- marks no value. {escape(description)}"
         )
         label = f"wel-{str(benchmark).replace('_', '-')}"
-        tables.append(_longtable(label, caption, "l" + "r" * len(gammas), headings, lines))
-    return _fragment(*tables, size="scriptsize")
+        tables.append(longtable(label, caption, "l" + "r" * len(gammas), headings, lines))
+    return fragment(*tables, size="scriptsize")
 
 
 def rmss_latex(rmss: pd.DataFrame, gamma: float, description: str) -> str:
     """The root-mean-square sensitivities, at the risk aversion `gamma`."""
     symbols = {"a": "Loading $a$", "rho": r"Correlation $\rho$", "gamma": r"Risk aversion $\gamma$"}
     lines = [
-        _line([symbols[parameter], *map(_figures, values)])
+        table_line([symbols[parameter], *map(three_figures, values)])
         for parameter, *values in rmss[["parameter", "index_rmss", "stock_rmss", "rmss"]].to_numpy()
     ]
     caption = (
@@ -195,7 +197,7 @@ def rmss_latex(rmss: pd.DataFrame, gamma: float, description: str) -> str:
         rf"wealth for each unit of the parameter, at $\gamma = {gamma:g}$. {escape(description)}"
     )
     headings = ["Parameter", "Index weight", "Stock weight", "Both"]
-    return _fragment(_longtable("rmss", caption, "lrrr", headings, lines))
+    return fragment(longtable("rmss", caption, "lrrr", headings, lines))
 
 
 def _ragged(cell: str) -> str:
@@ -206,21 +208,23 @@ def _ragged(cell: str) -> str:
 def scorecard_latex(scorecard: pd.DataFrame, description: str) -> str:
     """Each claim's values and verdicts by section. A dagger marks one that rests on a reading."""
     sections, lines = claim_sections(scorecard), []
-    columns = max((section.rows.columns.drop("Reason") for section in sections), key=len)
+    widest = max((section.rows.columns.drop("Reason") for section in sections), key=len)
+    columns = [name.replace("Rebuilt", "From Table 1") for name in widest]
     has_reading = scorecard["reading"].fillna("") != ""
     for section in sections:
         title = rf"\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{escape(section.title)}}}}}"
         lines.append(rf"\addlinespace {title} \\*")
-        for row, claim in section.rows.reindex(columns=columns, fill_value="").iterrows():
-            cells = [escape(cell) for cell in claim]
+        for row, claim in section.rows.drop(columns="Reason").iterrows():
+            cells = [escape(cell) for cell in claim] + [""] * (len(columns) - len(claim))
             cells[0] += r"$^\dagger$" * bool(has_reading.loc[row])
-            lines.append(_line(map(_ragged, cells)) + r" \addlinespace[2pt]")
+            lines.append(table_line(map(_ragged, cells)) + r" \addlinespace[2pt]")
     share = 0.64 / (len(columns) - 1)
     alignment = r"p{0.28\linewidth}" + rf"p{{{share:.3f}\linewidth}}" * (len(columns) - 1)
     caption = (
         r"The paper's claims and our verdicts. $\dagger$: rests on a reading that was chosen after "
-        f"seeing the numbers, as listed below. {escape(description)}"
+        "seeing the numbers, as listed below. For Table 1 itself the second verdict is on its "
+        f"rebuilt cells. {escape(description)}"
     )
-    table = _longtable("scorecard", caption, alignment, map(_ragged, columns), lines)
+    table = longtable("scorecard", caption, alignment, map(_ragged, columns), lines)
     notes = [rf"\noindent {escape(text)}\par" for text in preamble(scorecard)]
-    return _fragment(table, *notes, size="scriptsize", gap=2)
+    return fragment(table, *notes, size="scriptsize", gap=2)

@@ -1,26 +1,34 @@
 """What report.html holds: the paper's exhibits with their claims, and then what we add."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from mhngarch.report import claims
 from mhngarch.report.contents import Tables, all_findings, all_views, sections
-from mhngarch.report.exhibits import APPENDIX, LATEX_TABLES, MAIN, Exhibit, numbered_pages
+from mhngarch.report.exhibits import (
+    APPENDIX,
+    COMPANIONS,
+    LATEX_TABLES,
+    MAIN,
+    Exhibit,
+    numbered_pages,
+)
+from mhngarch.report.explanation import causes_overview, exhibit_remarks
 from mhngarch.report.views import View
 
 # The exhibit that each of these tables goes under.
 _EXHIBIT_OF_TABLE = {
     **dict.fromkeys(("table1_comparison", "printed_parameters", "parameters"), "table1"),
     **dict.fromkeys(("baseline_parameters", "paper_comparison"), "table1"),
+    **dict.fromkeys(("reconstruction", "reconstruction_likelihood"), "reconstruction"),
+    "costs": "costs",
     "options": "call_surface",
     "allocation": "wealth",
     "wel": "wel",
     "sensitivity_rmss": "sensitivity_rmss",
     "sensitivity_differences": "sensitivity_rmss",
 }
-# The paper's text speaks of implied volatility where its Figures 3 and 4 show prices.
-_COMPANIONS = {"put_surface": ("implied_vol_surface",)}
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Shown:
     views: list[View]
     open_views: int
     file: str
+    remarks: Sequence[str] = ()
 
 
 def _numbered(exhibit: Exhibit, figures: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -72,27 +81,33 @@ def replication(tables: Tables, figures: Mapping[str, Any], gamma: float) -> dic
     for exhibit in (*MAIN, *APPENDIX):
         # A figure may serve two exhibits. Its tables and claims go under the first.
         name, is_first = exhibit.name, exhibit.name not in placed
+        if name == "reconstruction" and name not in tables:
+            continue
         own_figures = _numbered(exhibit, figures)
         file = f"{own_figures[0]['pages'][0]['stem']}.pdf" if own_figures else ""
         if name in LATEX_TABLES and not file and (name != "table1" or "parameters" in tables):
             file = f"paper/{LATEX_TABLES[name]}.tex"
-        names = [name, *_COMPANIONS.get(name, ())] if is_first else []
+        names = [name, *([COMPANIONS[name].name] if name in COMPANIONS else [])] * is_first
         own_figures += [figures[other] for other in names[1:] if other in figures]
         own_views = [view for view in views if _EXHIBIT_OF_TABLE.get(view.source) in names]
         own_claims = [groups.pop(key) for key in names if key in groups]
-        opened = {"table1": 2, "sensitivity_rmss": 1}.get(name, 0)
-        exhibits.append(Shown(exhibit, own_figures, own_claims, own_views, opened, file))
+        opened = {"table1": 2, "sensitivity_rmss": 1, "costs": 1, "reconstruction": 1}.get(name, 0)
+        remarks = exhibit_remarks(tables, name) if is_first and own_figures else []
+        exhibits.append(Shown(exhibit, own_figures, own_claims, own_views, opened, file, remarks))
         placed.update(names)
     other_figures = {name: own["section"] for name, own in figures.items() if name not in placed}
     other_views = [view for view in views if view.source not in _EXHIBIT_OF_TABLE]
-    additions = sections(tables, other_figures, gamma, other_views)
+    additions, found = sections(tables, other_figures, gamma, other_views), all_findings(tables)
     return {
-        "main": exhibits[: len(MAIN)],
-        "appendix": exhibits[len(MAIN) :],
+        "main": [shown for shown in exhibits if shown.exhibit in MAIN],
+        "appendix": [shown for shown in exhibits if shown.exhibit in APPENDIX],
+        "findings": [text.partition(". ") for text in found.get("Findings", [])],
+        "causes": causes_overview(tables["scorecard"]) if is_judged else None,
+        "by_cause": claims.claims_by_cause(tables["scorecard"]).values() if is_judged else [],
         "other_claims": list(groups.values()),
-        "verdict": all_findings(tables).get("Scorecard", []),
+        "verdict": found.get("Scorecard", []),
         "preamble": claims.preamble(tables["scorecard"]) if is_judged else [],
         "is_printed": "printed_parameters" in tables,
-        # The scorecard's findings are the verdict, which heads the page.
+        # The scorecard's findings are the verdict, which is above.
         "sections": [replace(s, findings=[]) if s.title == "Scorecard" else s for s in additions],
     }

@@ -147,7 +147,11 @@ def _test_views(tables: Tables) -> Iterator[View]:
             "paper_loglik_rescaled": "With location and scale freed",
             "paper_shock_deviation": "Its shocks' deviation",
         }
-        rows, note = headed(tables["paper_comparison"], headings), "The last column should be 1."
+        rows = headed(tables["paper_comparison"], headings)
+        note = (
+            "The rows are read as the paper's text describes them, with shocks of variance 1. The "
+            "authors used another law, so these gaps overstate theirs: see the rebuilt table."
+        )
         title = "The printed Table 1 on our likelihood"
         yield View("Scorecard", title, "paper_comparison", note, rows)
 
