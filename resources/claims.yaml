@@ -241,7 +241,6 @@ claims:
     section: "3.3"
     artifact: implied_vol_surface
     claim: The baseline's implied volatility surfaces are flatter
-    cause: model
     measure: baseline_is_flatter
     test: for each featured stock, with NIG shocks in both models, its smile spans fewer points from 95% to 105% of the forward, at 21 days
     if_different: Heavy tails bend both models' smiles, and only MHN-GARCH has a leverage effect to tilt them.

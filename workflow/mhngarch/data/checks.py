@@ -54,7 +54,7 @@ class Series:
         """The daily log returns, NaN where either day has no price."""
         return np.diff(np.log(self.prices))
 
-    @property
+    @cached_property
     def return_count(self) -> int:
         """The number of returns between consecutive days that both have a price."""
         return int(np.count_nonzero(np.diff(self.priced) == 1))
@@ -121,7 +121,9 @@ def require_variation(series: Series) -> None:
 def require_distinct(stock: Series, index: Series) -> None:
     """Refuse a stock that has the index's returns."""
     # The margin lets a rescaled and rounded copy count as a copy.
-    if np.nanstd(stock.returns - index.returns) < 0.005 * np.nanstd(index.returns):
+    gaps = stock.returns - index.returns
+    both = ~np.isnan(gaps)
+    if both.any() and gaps[both].std() < 0.005 * index.returns[both].std():
         raise InputError(
             f"{stock.label} is identical to the index {index.ticker}: it has the same returns "
             f"{stock.span}, and so no variance of its own. Leave it out with `exclude`."

@@ -21,15 +21,15 @@ _USUAL_DAYS, _RECENT_DAYS = 250, 10
 def _paired(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Both series on the days on which neither is missing."""
     both = ~np.isnan(first + second)
-    return first[both], second[both]
+    return (first, second) if both.all() else (first[both], second[both])
 
 
 def _correlation(first: Floats, second: Floats) -> float:
     """The correlation on common days; 0 if they are too few, or a series is constant."""
     x, y = _paired(first, second)
-    if len(x) < _FEWEST_PAIRS or not (np.ptp(x) and np.ptp(y)):
+    if len(x) < _FEWEST_PAIRS or x.min() == x.max() or y.min() == y.max():
         return 0.0
-    x, y = x - x.mean(), y - y.mean()
+    x, y = x - x.sum() / len(x), y - y.sum() / len(y)
     return float(x @ y / math.sqrt((x @ x) * (y @ y)))
 
 

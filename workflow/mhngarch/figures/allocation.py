@@ -17,9 +17,9 @@ from mhngarch.output.labels import LABELS, WHOLE_PORTFOLIO
 _BENCHMARK_COLOURS = {"merton_sample": ORANGE, "merton_model": GREEN}
 _LEG_COLOURS = {"index": ORANGE, "stock": BLUE}
 _SOURCES: dict[str, tuple[str, dict[str, Any]]] = {
-    "printed": ("From Table 1, as we read it", {"ls": "--", "lw": 1.2}),
+    "printed": ("From Table 1", {"ls": "--", "lw": 1.2}),
     "quoted": ("In the text", {"ls": "", "marker": "*", "ms": 10, "mec": BLACK, "mew": 0.5}),
-    "capped": ("Fragile fit, with the cap", {"ls": ":", "lw": 1.4}),
+    "capped": ("Persistence capped", {"ls": ":", "lw": 1.4}),
 }
 _LINEAR_WEIGHTS = 100
 # The scale is linear up to this percentage, so that it can show a loss of zero.

@@ -75,14 +75,14 @@ def costs(table: pd.DataFrame) -> Figure:
         axes.plot(pairs.median(), place, "|", ms=22, mew=2, color=BLACK, label="Median pair")
         axes.plot(loss[WHOLE_PORTFOLIO], place, "D", color=ORANGE, label="All the assets")
         if len(pairs):
-            above = {"xytext": (0, 13), "textcoords": "offset points", "ha": "center"}
-            axes.annotate(_in_full(pairs.median()), (pairs.median(), place), **above)
+            axes.text(pairs.median(), place - 0.33, _in_full(pairs.median()), ha="center")
         elif loss.isna().all():
             text = f"No value: {rows['note'].iloc[0]}"
             axes.text(0.01, place, text, transform=axes.get_yaxis_transform(), va="center")
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(_in_full)
     axes.minorticks_off()
+    axes.margins(x=0.07)
     axes.set_yticks(range(len(IGNORED)), IGNORED.values(), fontsize=10)
     axes.set_ylim(len(IGNORED) - 0.5, -0.7)
     axes.set_xlabel(

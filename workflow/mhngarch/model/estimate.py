@@ -15,7 +15,7 @@ from mhngarch.model.coordinates import SearchSpace
 from mhngarch.model.filter import (
     Filtered,
     filter_factor,
-    filter_series,
+    filtered_from,
     require_positive,
     single_days,
     stack_data,
@@ -78,14 +78,16 @@ def parameter_covariance(
     return np.array(fit.model.names)[kept].tolist(), covariance[np.ix_(kept, kept)]
 
 
-def _filtered(space: SearchSpace, point: Floats, data: Floats) -> tuple[dict[str, float], Filtered]:
+def _filtered(
+    space: SearchSpace, point: Floats, data: Floats, likelihood: SeriesLikelihood | None = None
+) -> tuple[dict[str, float], Filtered]:
     """The parameters at a point, by name, and their path."""
     # A constraint holds a fixed parameter only to rounding.
     values = dict(zip(space.model.names, space.to_vector(point)[0].tolist(), strict=True))
     values |= space.held
-    return values, filter_series(
-        space.model, np.array([*values.values()]), data, False, space.kernel
-    )
+    vector = np.array([*values.values()])
+    likelihood = likelihood or SeriesLikelihood(space.model, data, space.kernel)
+    return values, filtered_from(likelihood.path(vector, False), space.model, vector, data)
 
 
 def _last_state(path: Filtered) -> Floats:
@@ -149,21 +151,24 @@ def fit_factor(
     space = SearchSpace(model, scale, index_lam, cap, has_jump, fixed)
     points = [space.to_point(start.estimates) for start in starts]
     points += space.starts(loading) if spread else []
-    maxima = find_maxima(space, SeriesLikelihood(model, data, space.kernel), points)
+    likelihood = SeriesLikelihood(model, data, space.kernel)
+    maxima = find_maxima(space, likelihood, points)
     best = maxima[0]
     if not math.isfinite(best.loglik):
         require_positive(model, _filtered(space, np.clip(points[0], *space.box), data)[1], excess)
         held = " with the `fixed` values and within the constraints" * bool(space.held)
         raise FitError(f"no start gave a finite likelihood{held}")
 
-    values, path = _filtered(space, best.point, data)
+    values, path = _filtered(space, best.point, data, likelihood)
     factor = factor_of(model, values, _last_state(path))
     surprise, eta = data[:, 2] if index else None, factor.shock.tails[0]
     if cause := collapse_cause(daily(excess), path.z, eta, values["a"], surprise):
         raise FitError(cause)
     errors, curvature = dict.fromkeys(parameter_values(factor), math.nan), math.nan
     if std_errors:
-        covariance, curvature = _covariance(Estimate(space, best.point, data), excess, index)
+        covariance, curvature = _covariance(
+            Estimate(space, best.point, data, likelihood), excess, index
+        )
         pairs = zip(model.names, np.sqrt(np.diag(covariance)).tolist(), strict=True)
         errors |= {name: error for name, error in pairs if name in errors}
     return FactorFit(

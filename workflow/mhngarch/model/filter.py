@@ -11,7 +11,7 @@ from mhngarch.arrays import Floats, Rate
 from mhngarch.errors import FitError
 from mhngarch.model.factor import Factor
 from mhngarch.model.kernel import EARNINGS, SPAN, Kernel
-from mhngarch.model.likelihood import SeriesLikelihood
+from mhngarch.model.likelihood import Path, SeriesLikelihood
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed, Returns, daily, day_name
 from mhngarch.model.parameters import parameter_values
@@ -92,7 +92,13 @@ def filter_series(
     kernel: Kernel | None = None,
 ) -> Filtered:
     """Filter with a vector of `model.names`. Without `scored` the daily scores are left empty."""
-    path = SeriesLikelihood(model, data, kernel).path(vector, scored)
+    return filtered_from(
+        SeriesLikelihood(model, data, kernel).path(vector, scored), model, vector, data
+    )
+
+
+def filtered_from(path: Path, model: Specification, vector: Floats, data: Floats) -> Filtered:
+    """Add what a stock needs of the index to the kernel's `path` at this vector."""
     variance, z, values = path.h.copy(), path.z, dict(zip(model.names, vector, strict=True))
     if data.shape[1] > EARNINGS:
         variance[:-1] += values["jump"] ** 2 * np.minimum(data[:, EARNINGS], 1)

@@ -45,16 +45,20 @@ class _Perturbed:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One step of the estimation at its maximum. `data` is the filter's input."""
+    """One step of the estimation at its maximum. `data` is the filter's input.
+
+    The search may hand over its `likelihood` of those data, which saves making another.
+    """
 
     space: SearchSpace
     point: Floats
     data: Floats
+    likelihood: SeriesLikelihood | None = None
 
     @cached_property
     def perturbed(self) -> _Perturbed:
         space, point = self.space, self.point
-        likelihood = SeriesLikelihood(space.model, self.data, space.kernel)
+        likelihood = self.likelihood or SeriesLikelihood(space.model, self.data, space.kernel)
         directions, binding = np.eye(len(point))[:, space.is_interior(point)], space.binding(point)
         normals = space.constraint_slopes(point)[binding] @ directions if binding.any() else None
         inner = directions

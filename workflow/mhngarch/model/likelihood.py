@@ -176,7 +176,7 @@ class SeriesLikelihood:
         self._links[:, : count + 2, : count + 2] = np.eye(count + 2)
         self._links[:, count + 2, -1] = 1
         self._moments = np.empty((_BATCH, kernel.expectations))
-        self._nodes = np.broadcast_to(NODES, (_BATCH, len(NODES))).copy()
+        self._nodes = NODES[None].repeat(_BATCH, axis=0)
         self._node_density = np.empty((_BATCH, 2 + laws, len(NODES)))
         self._integrands = np.empty((_BATCH, kernel.expectations, 1 + count, len(NODES)))
 

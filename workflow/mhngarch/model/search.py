@@ -27,7 +27,7 @@ class Maximum:
 def regression_start(data: Floats) -> tuple[float, float]:
     """The least-squares loading on the index's surprise, and the deviation of what is left."""
     ordinary = single_days(data) & ~data[:, EARNINGS:].any(axis=1)
-    excess, _, surprise = data[ordinary, :3].T
+    excess, surprise = data[:, 0][ordinary], data[:, 2][ordinary]
     if len(excess) < 30:
         raise FitError(f"only {len(excess)} returns are present, too few for a fit")
     excess, surprise = excess - excess.mean(), surprise - surprise.mean()

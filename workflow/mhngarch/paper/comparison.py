@@ -54,7 +54,8 @@ def printed_weight_lines(
     frames = []
     for figure, claim in {c["artifact"]: c for c in claims if c["measure"] == "weights"}.items():
         read, parameter = settings | claim["reading"]["settings"], claim["with"]["parameter"]
-        for x in _swept(claim, printed, np.linspace(*claim["with"]["values"], _POINTS)):
+        first, last = claim["with"]["values"]
+        for x in _swept(claim, printed, np.linspace(first, last, _POINTS).tolist()):
             axis = read.get("gamma_axis")
             value = np.interp(x, list(axis), list(axis.values())) if axis else x
             weights = weights_at(printed, parameter, value, read["gamma"], read["horizon"])

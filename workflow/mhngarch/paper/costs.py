@@ -55,7 +55,8 @@ def _correlation_losses(
     legs = np.concatenate(portfolios)
     naive = crra.solve([factors[i] for i in legs], gamma, days, np.concatenate(exposures))
     losses = crra.solve(factors, gamma, days).gain[legs] - naive.gain
-    return np.bincount(np.repeat(range(len(portfolios)), list(map(len, portfolios))), losses)
+    owners = np.repeat(range(len(portfolios)), list(map(len, portfolios)))
+    return np.bincount(owners, losses).astype(float)
 
 
 def costs_table(

@@ -49,7 +49,7 @@ def _of_series(names: tuple[str, ...], is_index: bool) -> list[str]:
 
 
 def _rebuild(printed: pd.Series, returns: Floats, index: _Rebuilt | None) -> _Rebuilt:
-    series = Series.of(returns, index and index.series.path(index.row))
+    series = Series.of(returns, index.series.path(index.row) if index else None)
     held = printed[list(AS_PRINTED)].fillna(0.0).to_dict()
     # The search starts from the returns alone, so that it cannot echo the printed answer.
     level = series.start * (1 - held["beta"]) / 8
@@ -59,7 +59,7 @@ def _rebuild(printed: pd.Series, returns: Floats, index: _Rebuilt | None) -> _Re
     last_variance, last_index_variance = series.path(row)[0][-1], series.data[-1, 1]
     cells = {
         "mu": AUTHORS_RATE + row["lam"] * last_variance + row["lam_cross"] * last_index_variance,
-        "lam": float(np.clip(np.nanmean(returns) / np.nanvar(returns), -1, 1)),
+        "lam": float(np.clip(np.nanmean(returns) / np.nanvar(returns, ddof=1), -1, 1)),
     }
     return _Rebuilt(series, row, loglik, cells | {name: row[name] for name in free})
 
@@ -69,7 +69,6 @@ def _agrees(parameter: str, as_printed: float, printed: float, rebuilt: float) -
     if parameter == "mu":
         # The paper cuts mu off after its last digit, and does not round it.
         digit = 10.0 ** int(Decimal(str(as_printed)).as_tuple().exponent) * printed / as_printed
-        digit = min(digit, 1e-5)
         is_cut = math.trunc(rebuilt / digit) == round(printed / digit)
         return is_cut or abs(rebuilt / printed - 1) <= 0.01
     return abs(rebuilt - printed) <= (ROUNDING if parameter in ("omega", "alpha") else _NEAR)

@@ -72,7 +72,7 @@ class CashDividends:
     ) -> Floats:
         """The yield that gives this forward together with the cash: the inverse of `forward`."""
         growth = np.log(np.add(forward, self.present_value(years, 0.0)) / np.asarray(spot))
-        growth = np.divide(growth, years)
+        growth = growth / np.asarray(years, float)
         if self:
             # Imported here because it takes longer than most jobs that price without cash.
             from scipy.optimize import newton

@@ -33,9 +33,11 @@ def _percent(share: float, figures: int = 2) -> str:
 def _what_holds(tables: Tables) -> Iterator[str]:
     tests = tables["diagnostics"]
     heavy = (tests["bic_affine"] < tests["bic_gaussian"]).sum()
-    lead = "Heavy tails are real." if heavy > len(tests) / 2 else "Heavy tails add little here."
-    text = f"{lead} The paper's heavy-tailed shocks fit daily returns better than normal ones for "
-    text += f"{heavy} of {len(tests)} series."
+    lead = "are real" if heavy > len(tests) / 2 else "add little here"
+    text = (
+        f"The paper's heavy tails {lead}. Allowing for rare large moves fits daily returns better "
+        f"than the normal law for {heavy} of {len(tests)} series."
+    )
     if "paper_comparison" in tables:
         rows = tables["paper_comparison"].dropna(subset="paper_a")
         inside = ((rows["a"] - rows["paper_a"]).abs() <= 1.96 * rows["a_se"]).sum()
@@ -57,10 +59,10 @@ def _main_claim(tables: Tables) -> Iterator[str]:
     parts = [f"{_percent(loss[key])} {why}" for key, why in named.items() if pd.notna(loss[key])]
     if pd.isna(largest := loss[["tails", "changing_variance"]].max()):
         return
-    lead = "The large losses that the paper reports from ignoring heavy tails and changing "
-    lead += "correlation do not appear." if largest < _SUBSTANTIAL else "correlation appear here."
+    lead = f"Its main claim {'does not hold' if largest < _SUBSTANTIAL else 'holds here'}."
     yield (
-        f"{lead} In its own model, an investor in the index and a typical stock loses, as a share "
+        f"{lead} The paper says that ignoring heavy tails and changing correlation is costly. In "
+        "its own model, the holder of the index and a typical stock loses, as a share "
         f"of wealth, {', '.join(parts[:-1])}{', and ' * (len(parts) > 1)}{parts[-1]}. Heavy tails "
         "still matter for a day's worst losses."
     )

@@ -17,11 +17,14 @@ set-resources:
   allocation: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 189 MB
   backtest_asset: {mem_mb: 900 * attempt, runtime: 3 * attempt}  # 32 s, 359 MB
   backtest_index: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # 4 s, 253 MB
+  backtest_own: {mem_mb: 900 * attempt, runtime: 3 * attempt}  # as backtest_asset
   backtest_portfolios: {mem_mb: 1900 * attempt, runtime: 20 * attempt}  # 366 s, 1012 MB
   backtest_scores: {mem_mb: 1200 * attempt, runtime: 3 * attempt}  # 27 s, 582 MB
   baseline_parameters: {mem_mb: 900 * attempt, runtime: 2 * attempt}  # 8 s, 363 MB
   calibrate: {mem_mb: 900 * attempt, runtime: 2 * attempt}  # 8 s, 336 MB
   calibration: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 169 MB
+  comparison: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # as scorecard
+  costs: {mem_mb: 1000 * attempt, runtime: 3 * attempt}  # not measured at that size
   cvar95: {mem_mb: 1600 * attempt, runtime: 3 * attempt}  # 22 s, 808 MB
   cvar99: {mem_mb: 1300 * attempt, runtime: 2 * attempt}  # 18 s, 648 MB
   diagnostics: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 10 s, 326 MB
@@ -31,6 +34,7 @@ set-resources:
   figure_book: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 168 MB
   figure_call_surface: {mem_mb: 1000 * attempt, runtime: 5 * attempt}  # 73 s, 402 MB
   figure_correlation: {mem_mb: 800 * attempt, runtime: 4 * attempt}  # 42 s, 330 MB
+  figure_costs: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as figure_book
   figure_cvar95: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # 3 s, 244 MB
   figure_cvar99: {mem_mb: 700 * attempt, runtime: 2 * attempt}  # 3 s, 245 MB
   figure_implied_vol_surface: {mem_mb: 1000 * attempt, runtime: 5 * attempt}  # 76 s, 405 MB
@@ -44,6 +48,7 @@ set-resources:
   figure_positions: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as figure_book
   figure_put_surface: {mem_mb: 1000 * attempt, runtime: 5 * attempt}  # 75 s, 408 MB
   figure_qq: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 51 s, 248 MB
+  figure_reconstruction: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as figure_book
   figure_sensitivity_a: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 48 s, 224 MB
   figure_sensitivity_gamma: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 49 s, 226 MB
   figure_sensitivity_rho: {mem_mb: 700 * attempt, runtime: 4 * attempt}  # 50 s, 226 MB
@@ -74,6 +79,7 @@ set-resources:
   outlook_page: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as report
   outlook_volatility: {mem_mb: 1200 * attempt, runtime: 2 * attempt}  # as volatility
   overview: {mem_mb: 900 * attempt, runtime: 2 * attempt}  # 10 s, 339 MB
+  own_model: {mem_mb: 1000 * attempt, runtime: 15 * attempt}  # as fit_ngarch
   paper_markowitz: {mem_mb: 1300 * attempt, runtime: 2 * attempt}  # as markowitz
   paper_options: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # as options
   paper_page: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # as report
@@ -83,8 +89,9 @@ set-resources:
   portfolio: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 18 s, 428 MB
   positions: {mem_mb: 2000 * attempt, runtime: 5 * attempt}  # not measured at that size
   price_options: {mem_mb: 1000 * attempt, runtime: 20 * attempt}  # not measured at that size
-  printed_fits: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as prices
   prices: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 182 MB
+  printed_fits: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # as prices
+  reconstruction: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # as scorecard
   report: {mem_mb: 1000 * attempt, runtime: 2 * attempt}  # 8 s, 409 MB
   scorecard: {mem_mb: 800 * attempt, runtime: 2 * attempt}  # 4 s, 272 MB
   sensitivity: {mem_mb: 600 * attempt, runtime: 2 * attempt}  # 2 s, 147 MB

@@ -144,6 +144,9 @@ def field_names(columns: dict[str, np.ndarray]) -> list[str]:
 
 def _is_candle(bars: np.ndarray) -> bool:
     """Whether four columns (days, 4) are an open, high, low and close, in any order."""
+    # Most tables are of closes, whose first and last rows already show as much.
+    if all(ends.max() > 2 * ends.min() > 0 for ends in (bars[:1], bars[-1:]) if ends.size):
+        return False
     bars = bars[(bars > 0).all(axis=1)]
     if len(bars) < 20 or np.median(bars.max(axis=1) / bars.min(axis=1)) > 1.1:
         return False
