@@ -14,12 +14,14 @@ from pathlib import Path
 import pandas as pd
 from PIL import Image
 
-from mhngarch.report.claims import claim_sections
+from mhngarch.output.labels import CAUSES
+from mhngarch.report import explanation
+from mhngarch.report.claims import claims_by_cause
 from mhngarch.report.findings import findings_by_section
 from mhngarch.stored.tables import read_table
 
 DOCS = Path(__file__).resolve().parent
-FIGURES = ("verdicts", "paper_loadings", "wealth")
+FIGURES = ("costs", "reconstruction", "sensitivity_a")
 Tables = dict[str, pd.DataFrame]
 
 
@@ -38,8 +40,9 @@ def bullets(sentences: Iterable[str]) -> str:
 
 def folded_claims(scorecard: pd.DataFrame) -> str:
     parts = []
-    for section in claim_sections(scorecard):
-        parts.append(f"<details><summary><b>{section.title}</b>: {section.tally}</summary>")
+    for cause, section in claims_by_cause(scorecard).items():
+        parts.append(f"<details><summary><b>{section.title}</b> ({len(section.rows)})</summary>")
+        parts.append(CAUSES[cause][1])
         parts.append(markdown(section.rows, section.rows.to_numpy()))
         parts += [f"**Note {number}.** {text}" for number, text in section.notes.items()]
         parts.append("</details>")
@@ -48,11 +51,16 @@ def folded_claims(scorecard: pd.DataFrame) -> str:
 
 def blocks(paper: Tables) -> dict[str, str]:
     found = findings_by_section(paper)
-    options = [line for line in found["Options"] if "NGARCH" not in line]
+    leads = ["**{}.** {}".format(*text.split(". ", 1)) for text in explanation.lead_findings(paper)]
+    costs = explanation.costs_overview(paper["costs"])
+    steps = explanation.likelihood_steps(paper["reconstruction_likelihood"]).round(1).astype(str)
     return {
-        "headline": bullets([*found["Scorecard"], *options]),
-        "verdicts": bullets(found["Scorecard"]),
-        "findings": bullets([*found["Diagnostics"], *options, *found["Allocation"]]),
+        "headline": bullets(leads),
+        "costs": markdown(costs, costs.to_numpy()),
+        "likelihood_steps": markdown(steps, steps.to_numpy()),
+        "fragile": bullets(explanation.exhibit_remarks(paper, "wel")),
+        "verdicts": bullets(found["Scorecard"][:-1]),
+        "findings": bullets([*found["Diagnostics"], *found["Allocation"]]),
         "scorecard": folded_claims(paper["scorecard"]),
     }
 
@@ -79,7 +87,8 @@ def copy_figures(run: Path, names: Iterable[str]) -> None:
 
 
 def main(run: Path) -> None:
-    paths = [path for path in run.glob("tables/*.csv") if not path.stem.startswith("backtest")]
+    paths = [*run.glob("tables/*.csv"), *run.glob("tables/paper/*.csv")]
+    paths = [path for path in paths if not path.stem.startswith("backtest")]
     tables = {path.stem: read_table(path) for path in paths}
     if "paper_comparison" not in tables:
         sys.exit(f"{run} is not a finished run on the paper's data.")

@@ -3,7 +3,7 @@
     update_backtest.py RESULTS
 
 RESULTS holds the runs that docs/backtest.md lists: NAME-walk-forward and NAME-plain for each
-market, and dow-dates.
+market, dow-dates and dow-rates. With only the last, only the strategies are rewritten.
 """
 
 import sys
@@ -66,10 +66,36 @@ def hard_day_row(name: str, run: Path, kind: str) -> list[str]:
     return [f"{name}, {count:,} {kind} days", *(f"{rate:.1%}" for rate in rows["breach_rate_99"])]
 
 
+def interval(row: pd.Series, name: str) -> str:
+    return "{:z.1%} ({:z.1%} to {:z.1%})".format(*row[[name, f"{name}_low", f"{name}_high"]])
+
+
 def strategy_row(name: str, row: pd.Series) -> list[str]:
-    worth = 100 * row[[f"certainty_equivalent{end}" for end in ("", "_low", "_high")]]
     risks = f"{row['volatility']:.1%}", f"{row['max_drawdown']:.0%}", f"{row['turnover']:,.0f}"
-    return [LABELS[name], *risks, row["note"] or "{:.1f}% ({:.0f} to {:.0f})".format(*worth)]
+    lead = "" if name == "index" else interval(row, "ce_over_index")
+    return [LABELS[name], *risks, row["note"] or f"{row['certainty_equivalent']:.1%}", lead]
+
+
+def strategy_blocks(run: Path) -> dict[str, str]:
+    rows = table(run, "performance", "strategy").loc[list(STRATEGIES)]
+    worth, drawdown = rows["certainty_equivalent"], rows["max_drawdown"]
+    lead = (
+        "After costs and at real interest rates, the default portfolio of the Dow has a certainty "
+        f"equivalent of {worth[STRATEGIES[0]]:.1%} a year, with a drawdown of "
+        f"{drawdown[STRATEGIES[0]]:.0%}. Equal weights give {worth['equal_weights']:.1%} and "
+        f"{drawdown['equal_weights']:.0%}. The paper's optimal rule draws down "
+        f"{drawdown['crra']:.0%}."
+    )
+    header = ["Strategy", "Volatility", "Drawdown", "Turnover", "Certainty equivalent"]
+    lines = [strategy_row(str(name), row) for name, row in rows.iterrows()]
+    paper = (
+        "The paper's WEL out of sample is its rule's certainty equivalent less Merton's: "
+        f"{interval(rows.loc['crra'], 'ce_over_merton')} a year. Both lose nearly everything."
+    )
+    return {
+        "strategy_headline": bullets([lead]),
+        "portfolio_rows": f"{markdown([*header, 'Less the index'], lines)}\n\n{bullets([paper])}",
+    }
 
 
 def headline(results: Path) -> list[str]:
@@ -79,8 +105,6 @@ def headline(results: Path) -> list[str]:
     rates = [own.loc["ngarch", "breach_rate_99"] for own in summaries.values()]
     crisis = hard_days(runs["Dow"], "crisis")["breach_rate_99"]
     earnings = hard_days(results / "dow-dates", "earnings")["breach_rate_99"]
-    strategies = table(runs["Dow"], "performance", "strategy")
-    worth, drawdown = strategies["certainty_equivalent"], strategies["max_drawdown"]
     return [
         f"Walked forward on {sum(own['assets'].iloc[0] for own in summaries.values())} series, the "
         f"recommended model's log score beats GJR-GARCH's significantly on "
@@ -89,10 +113,6 @@ def headline(results: Path) -> list[str]:
         f"On the Dow's crisis days that is {crisis['ngarch']:.1%} and, given a calendar, "
         f"{earnings['ngarch']:.1%} on earnings days. The paper's model has "
         f"{crisis['mhn_nig']:.1%} and {earnings['mhn_nig']:.0%}.",
-        f"After costs, the default portfolio of the Dow has a certainty equivalent of "
-        f"{worth[STRATEGIES[0]]:.1%} a year, with a drawdown of {drawdown[STRATEGIES[0]]:.0%}. "
-        f"Equal weights give {worth['equal_weights']:.1%} and {drawdown['equal_weights']:.0%}. "
-        f"The paper's optimal rule draws down {drawdown['crra']:.0%}.",
     ]
 
 
@@ -103,17 +123,12 @@ def blocks(results: Path) -> dict[str, str]:
         hard_day_row("Sample", results / "sample-walk-forward", "crisis"),
         hard_day_row("Dow", results / "dow-dates", "earnings"),
     ]
-    strategies = table(dow, "performance", "strategy").loc[list(STRATEGIES)]
     return {
         "market_rows": markdown(
             ["Market (series)", *rivals, "Plain", "Breaches", "Tail too thin", "Portfolios"],
             [market_row(results, market) for market in MARKETS],
         ),
         "hard_day_rows": markdown(["Stocks' 99% VaR breached", LABELS["ngarch"], *rivals], hard),
-        "portfolio_rows": markdown(
-            ["Strategy", "Volatility", "Drawdown", "Turnover", "Certainty equivalent (95%)"],
-            [strategy_row(str(name), row) for name, row in strategies.iterrows()],
-        ),
         "walk_forward_headline": bullets(headline(results)),
     }
 
@@ -121,4 +136,7 @@ def blocks(results: Path) -> dict[str, str]:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    rewrite(blocks(Path(sys.argv[1])))
+    results = Path(sys.argv[1])
+    rewrite(strategy_blocks(results / "dow-rates"))
+    if (results / "dow-walk-forward").exists():
+        rewrite(blocks(results))

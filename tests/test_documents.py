@@ -31,7 +31,7 @@ def test_the_readmes_examples_print_what_it_shows():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("page", ["api", "portfolio", "daily", "earnings"])
+@pytest.mark.parametrize("page", ["api", "portfolio", "daily", "earnings", "own_model"])
 def test_a_pages_examples_run_in_order(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)

@@ -27,6 +27,10 @@ class Risk(Shown):
         Whether amounts are money, or else fractions of wealth.
     remarks : tuple of str
         What a reader of the figures should know.
+
+    Examples
+    --------
+    >>> fit.risk({"KO": 0.6, "XOM": 0.4}).plot().savefig("risk.png")
     """
 
     positions: pd.DataFrame

@@ -125,6 +125,16 @@ class InSample(Model):
         -------
         DataFrame
             Tickers by tickers, in daily, decimal units.
+
+        Examples
+        --------
+        >>> fit.conditional_covariance("2020-03-16").shape
+        (4, 4)
+
+        References
+        ----------
+        Engle (2002), Dynamic conditional correlation, Journal of Business and Economic Statistics
+        20.
         """
         dates = self.returns.index
         row = dates.get_indexer([arguments.day("date", date)])[0]
@@ -146,6 +156,11 @@ class InSample(Model):
         -------
         DataFrame
             Tickers by tickers.
+
+        Examples
+        --------
+        >>> print(fit.conditional_correlation("2020-03-16").loc["KO", "PEP"] > 0.5)
+        True
         """
         return to_correlation(self.conditional_covariance(date))
 
@@ -164,6 +179,12 @@ class InSample(Model):
         DataFrame
             One row a breach: date, ticker, days (above 1 across a gap), and the loss and the VaR,
             both as positive log returns.
+
+        Examples
+        --------
+        >>> breaches = fit.breaches(days=250, level=0.99)
+        >>> set(breaches["ticker"]) <= set(fit.tickers)
+        True
         """
         arguments.counts(days=days)
         return var_breaches(self._record, self.returns.index, days, arguments.level(level))
@@ -182,6 +203,10 @@ class InSample(Model):
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> fit.plot("qq", tickers=["KO"]).savefig("qq.png")
         """
         from mhngarch.api.plots import fit_figure
 

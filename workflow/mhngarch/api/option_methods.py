@@ -93,6 +93,11 @@ class OptionMethods(ModelBase):
         -------
         DataFrame
             Decimal log returns of the prices, with rows (path, day) and a column a ticker.
+
+        Examples
+        --------
+        >>> fit.simulate(days=21, paths=100, seed=1).shape
+        (2100, 4)
         """
         arguments.counts(days=days, paths=paths, seed=seed)
         chosen = arguments.tickers(tickers)
@@ -168,6 +173,17 @@ class OptionMethods(ModelBase):
             `implied_vol` x `vol_slope` / `spot`, and the first two are Black and Scholes's at the
             implied volatility. `delta`, `gamma`, `vega`, `theta` (a trading day's) and `rho` are
             the model's, each with all else held. Vegas and rho are for a change of 100 points.
+
+        Examples
+        --------
+        >>> calls = fit.price_options("KO", strikes=[55, 60, 65], days=21)["call"]
+        >>> calls.is_monotonic_decreasing
+        True
+
+        References
+        ----------
+        Heston and Nandi (2000), A closed-form GARCH option valuation model, Review of Financial
+        Studies 13. Duan (1995), The GARCH option pricing model, Mathematical Finance 5.
         """
         ticker = arguments.ticker("ticker", ticker)
         market = self._affine(self._select([ticker]))

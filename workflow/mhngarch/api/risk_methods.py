@@ -54,6 +54,12 @@ class RiskMethods(BookMethods):
         DataFrame
             The columns VaR and ES, as positive losses in log returns, with a row for each ticker.
             With `weights` the one row is "portfolio", and losses are fractions of wealth.
+
+        Examples
+        --------
+        >>> risk = fit.value_at_risk(level=0.99)
+        >>> print((risk["ES"] > risk["VaR"]).all())
+        True
         """
         arguments.counts(horizon=horizon, paths=paths, seed=seed)
         level = arguments.level(level)

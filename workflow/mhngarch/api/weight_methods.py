@@ -63,6 +63,17 @@ class WeightMethods(ModelBase, ABC):
         DataFrame
             Fractions of wealth, with a row for each day and a column for each asset. The rest is
             cash. Without `tickers`, a stock that cannot be traded has a weight of 0.
+
+        Examples
+        --------
+        >>> paper = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500", ["KO"]).fit()
+        >>> paper.allocate(gamma=3, horizon=21).shape
+        (21, 2)
+
+        References
+        ----------
+        Jha, Shirvani, Jaffri, Rachev and Fabozzi (2025), Multivariate affine GARCH with heavy
+        tails, arXiv 2505.12198.
         """
         arguments.counts(horizon=horizon)
         limits.require_steps("horizon", horizon, len(self.tickers))
@@ -135,6 +146,15 @@ class WeightMethods(ModelBase, ABC):
         -------
         Portfolio
             Its `weights` and `cash`, a table of the `assets`, and a `summary`.
+
+        Examples
+        --------
+        >>> print(fit.portfolio(gamma=3, max_weight=0.25).weights.max().round(2))
+        0.25
+
+        References
+        ----------
+        Markowitz (1952), Portfolio selection, Journal of Finance 7.
         """
         mandate = Mandate(
             gamma=gamma,
@@ -196,6 +216,17 @@ class WeightMethods(ModelBase, ABC):
         DataFrame
             By ticker, gamma, benchmark and method: `wel`, a fraction of wealth, and its
             `std_error`. The benchmark "merton_sample" needs prices, so only a fit has it.
+
+        Examples
+        --------
+        >>> paper = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500", ["KO"]).fit()
+        >>> print(paper.wel(gamma=3)["wel"].between(0, 1).all())
+        True
+
+        References
+        ----------
+        Jha, Shirvani, Jaffri, Rachev and Fabozzi (2025), Multivariate affine GARCH with heavy
+        tails, arXiv 2505.12198.
         """
         arguments.counts(horizon=horizon)
         arguments.counts(0, paths=paths, seed=seed)
@@ -235,6 +266,17 @@ class WeightMethods(ModelBase, ABC):
             By ticker, gamma and what is `ignored` ("tails", "changing_variance", "correlation" or
             "estimation_error"): `wel`, a fraction of wealth. Nothing is simulated, so `std_error`
             is 0. `note` says why a loss has no value.
+
+        Examples
+        --------
+        >>> paper = mhngarch.MHNGarch(mhngarch.sample_prices(), "SP500", ["KO"]).fit()
+        >>> paper.costs().set_index("ignored")["wel"].idxmin()
+        'tails'
+
+        References
+        ----------
+        Kan and Zhou (2007), Optimal portfolio choice with parameter uncertainty, Journal of
+        Financial and Quantitative Analysis 42.
         """
         arguments.counts(horizon=horizon)
         gammas = arguments.numbers("gamma", gamma).tolist()
@@ -269,6 +311,16 @@ class WeightMethods(ModelBase, ABC):
         -------
         Frontier
             The `points`, in daily simple returns, their `weights`, and any `tangency` weights.
+
+        Examples
+        --------
+        >>> print(fit.frontier().tangency.sum().round(6))
+        1.0
+
+        References
+        ----------
+        Rockafellar and Uryasev (2000), Optimization of conditional value-at-risk, Journal of Risk
+        2.
         """
         arguments.choice("risk", risk, ("variance", "cvar"))
         level = arguments.level(level)

@@ -140,19 +140,19 @@ class GjrSkewT(Rival):
     def _fit(self, model: Any, search: bool) -> tuple[Floats, bool]:
         constant_variance = -len(model.y) / 2 * math.log(2 * math.pi * math.e * np.var(model.y))
 
-        def climb(start: Floats | None) -> tuple[bool, float, Floats]:
+        def search_from(start: Floats | None) -> tuple[bool, float, Floats]:
             result = model.fit(disp="off", show_warning=False, starting_values=start)
             converged = not result.convergence_flag and result.loglikelihood >= constant_variance
             return bool(converged), result.loglikelihood, result.params.to_numpy()
 
-        peaks = []
+        maxima = []
         if self.last is not None:
             # arch discards a start that touches a constraint, so move slightly inside them all.
             inside = np.array([0.0, self.last[1], 0.05, 0.05, 0.8, 8.0, 0.0])
-            peaks.append(climb(0.99 * self.last + 0.01 * inside))
-        if search or not peaks or not peaks[0][0]:
-            peaks.append(climb(None))
-        converged, _, parameters = max(peaks, key=lambda peak: peak[:2])
+            maxima.append(search_from(0.99 * self.last + 0.01 * inside))
+        if search or not maxima or not maxima[0][0]:
+            maxima.append(search_from(None))
+        converged, _, parameters = max(maxima, key=lambda maximum: maximum[:2])
         return parameters, converged
 
     def _fit_with_jump(

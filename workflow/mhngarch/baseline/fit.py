@@ -56,17 +56,17 @@ def search_baseline(
     scale = unit_scale(returns)
     likelihood = Likelihood(scale * returns[~np.isnan(returns)])
     start = to_arch(warm_start.estimates, scale) if warm_start else None
-    peak = maximise(likelihood, start, spread)
+    maximum = maximise(likelihood, start, spread)
     active = [
         name
         for name, (normal, limit) in CONSTRAINTS.items()
-        if normal @ peak.parameters > limit - _ON_BOUND
+        if normal @ maximum.parameters > limit - _ON_BOUND
     ]
-    values = peak.parameters / _units(scale)
+    values = maximum.parameters / _units(scale)
     values[_ETA] = math.exp(values[_ETA])
     errors = np.full(len(NAMES), np.nan)
     if std_errors:
-        errors = _sandwich(likelihood, peak.parameters, active) / _units(scale)
+        errors = _sandwich(likelihood, maximum.parameters, active) / _units(scale)
         errors[_ETA] *= values[_ETA]
         errors[[NAMES.index(name.split()[0]) for name in active]] = np.nan
     estimates = dict(zip(NAMES, values.tolist(), strict=True))
@@ -77,9 +77,9 @@ def search_baseline(
     return BaselineFit(
         estimates=estimates,
         std_errors=dict(zip(NAMES, errors.tolist(), strict=True)),
-        loglik=peak.loglik + len(likelihood.y) * math.log(scale),
+        loglik=maximum.loglik + len(likelihood.y) * math.log(scale),
         observations=len(likelihood.y),
-        converged=peak.converged,
+        converged=maximum.converged,
         bounds=tuple(active),
         next_mean=float(mean[-1]),
         next_variance=float(variance[-1]),

@@ -47,7 +47,7 @@ _RIDGE = 30.0
 
 
 @dataclass(frozen=True)
-class Peak:
+class Maximum:
     """A local maximum of the likelihood."""
 
     parameters: Floats
@@ -63,7 +63,7 @@ def _feasible(parameters: Floats) -> Floats:
     return inside
 
 
-def _climb(likelihood: Likelihood, start: Floats, free: tuple[str, ...] = NAMES) -> Peak:
+def _search_from(likelihood: Likelihood, start: Floats, free: tuple[str, ...] = NAMES) -> Maximum:
     """Maximise from one start by SLSQP, over the `free` parameters.
 
     The coordinates are rescaled so that the scores at the start are uncorrelated and of equal size.
@@ -87,50 +87,54 @@ def _climb(likelihood: Likelihood, start: Floats, free: tuple[str, ...] = NAMES)
         constraints={"type": "ineq", "fun": lambda s: room + slopes @ s, "jac": lambda _: slopes},
         options={"maxiter": 300, "ftol": 1e-7},
     )
-    return Peak(_feasible(start + basis @ result.x), -float(result.fun), bool(result.success))
+    return Maximum(_feasible(start + basis @ result.x), -float(result.fun), bool(result.success))
 
 
-def _best(peaks: list[Peak]) -> Peak:
-    """The highest of the finite peaks, preferring any that converged."""
-    peaks = [peak for peak in peaks if np.isfinite([peak.loglik, *peak.parameters]).all()]
-    if not peaks:
+def _best(maxima: list[Maximum]) -> Maximum:
+    """The highest of the finite maxima, preferring any that converged."""
+    maxima = [
+        maximum for maximum in maxima if np.isfinite([maximum.loglik, *maximum.parameters]).all()
+    ]
+    if not maxima:
         raise FitError("no start gave the baseline a finite likelihood")
-    return max(peaks, key=lambda peak: (peak.converged, peak.loglik))
+    return max(maxima, key=lambda maximum: (maximum.converged, maximum.loglik))
 
 
-def _spread(likelihood: Likelihood, peaks: list[Peak]) -> Peak:
-    """The best of `peaks` and of the maxima reached from the standard starts."""
-    mu, found = likelihood.y.mean(), list(peaks)
+def _spread(likelihood: Likelihood, maxima: list[Maximum]) -> Maximum:
+    """The best of `maxima` and of the maxima reached from the standard starts."""
+    mu, found = likelihood.y.mean(), list(maxima)
     for phi, d, beta in _VARIANCE_STARTS:
         # With this omega the truncated model's long-run variance is near the sample's.
         omega = (1 - phi) * LAGS**-d / math.gamma(1 - d)
-        found.append(_climb(likelihood, np.array([mu, 0, 0, 0, omega, phi, d, beta, 0.3, 0])))
+        found.append(_search_from(likelihood, np.array([mu, 0, 0, 0, omega, phi, d, beta, 0.3, 0])))
     rest = _best(found).parameters[4:]
-    found += [_climb(likelihood, np.array([mu, *mean, *rest])) for mean in _MEAN_STARTS]
+    found += [_search_from(likelihood, np.array([mu, *mean, *rest])) for mean in _MEAN_STARTS]
     return _best(found)
 
 
 @np.errstate(all="ignore")
-def maximise(likelihood: Likelihood, warm_start: Floats | None, spread: bool) -> Peak:
+def maximise(likelihood: Likelihood, warm_start: Floats | None, spread: bool) -> Maximum:
     """Maximise the likelihood from `warm_start`, from the standard starts, or from both.
 
-    The standard starts are skipped only if `spread` is false and the warm start converges. A peak
-    counts as not converged if a constant mean and variance fit better, or if eta is at its floor,
-    which puts a spike of density on repeated prices.
+    The standard starts are skipped only if `spread` is false and the warm start converges. A
+    maximum counts as not converged if a constant mean and variance fit better, or if eta is at its
+    floor, which puts a spike of density on repeated prices.
     """
     y = likelihood.y
     flat = np.array([y.mean(), 0, 0, 0, 1, 0, 0, 0, 0.3, 0])
-    constant = _climb(likelihood, flat, free=("mu", "omega", "eta", "skew"))
+    constant = _search_from(likelihood, flat, free=("mu", "omega", "eta", "skew"))
     to_beat = max(-len(y) / 2 * math.log(2 * math.pi * math.e), constant.loglik) - 1e-6
 
-    def is_sound(peak: Peak) -> bool:
-        above_floor = peak.parameters[_ETA] > LOW[_ETA] + 1e-5
-        return bool(peak.converged and peak.loglik >= to_beat and above_floor)
+    def is_sound(maximum: Maximum) -> bool:
+        above_floor = maximum.parameters[_ETA] > LOW[_ETA] + 1e-5
+        return bool(maximum.converged and maximum.loglik >= to_beat and above_floor)
 
-    peaks = [] if warm_start is None else [_climb(likelihood, warm_start)]
-    if peaks and not spread and is_sound(peaks[0]):
-        return peaks[0]
-    best = _spread(likelihood, peaks)
+    maxima = [] if warm_start is None else [_search_from(likelihood, warm_start)]
+    if maxima and not spread and is_sound(maxima[0]):
+        return maxima[0]
+    best = _spread(likelihood, maxima)
     if best.loglik < to_beat:
-        best = max(best, _climb(likelihood, constant.parameters), key=lambda peak: peak.loglik)
+        best = max(
+            best, _search_from(likelihood, constant.parameters), key=lambda maximum: maximum.loglik
+        )
     return replace(best, converged=is_sound(best))

@@ -169,6 +169,7 @@ MOVED = {
     "model.inference:standard_errors": "compat.slots",
     "model.likelihood:Likelihood": "compat.slots",
     "model.likelihood:last_shock": "model.kernel",
+    "baseline.search:Peak": "baseline.search:Maximum",
     "model.search:Peak": "model.search:Maximum",
     "model.search:climb_all": "compat.slots",
     "model.search:find_peaks": "compat.slots",

@@ -86,7 +86,8 @@ def costs(table: pd.DataFrame) -> Figure:
     axes.set_yticks(range(len(IGNORED)), IGNORED.values(), fontsize=10)
     axes.set_ylim(len(IGNORED) - 0.5, -0.7)
     axes.set_xlabel(
-        f"Share of wealth lost over the horizon, at risk aversion {table['gamma'].iloc[0]:g}"
+        f"Share of wealth lost in {table['days'].iloc[0]} trading days, at risk aversion "
+        f"{table['gamma'].iloc[0]:g}"
     )
     handles, labels = axes.get_legend_handles_labels()
     axes.legend(handles[:3], labels[:3], loc="lower left", bbox_to_anchor=(0, 1), ncols=3)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats
-from mhngarch.model.declaration import Parameter
+from mhngarch.model.declaration import Parameter, plain_bound_meanings, searched
 from mhngarch.model.jit import compiled
 from mhngarch.model.kernel import Kernel, kernel_of
 from mhngarch.model.market import affine_lam_cross
@@ -137,7 +137,7 @@ class SearchSpace:
     @cached_property
     def box(self) -> Floats:
         """The lower and the upper bounds of a point."""
-        bounds = [(p.searched(p.lower), p.searched(p.upper)) for p in self.estimated.values()]
+        bounds = [(searched(p, p.lower), searched(p, p.upper)) for p in self.estimated.values()]
         return np.ascontiguousarray(np.reshape(bounds, (-1, 2)).T)
 
     @cached_property
@@ -171,7 +171,7 @@ class SearchSpace:
             value = known.get(name, math.nan) / self.scale**parameter.unit
             # An earlier fit may have had no earnings, or another law.
             is_known = not math.isnan(value) and (value > 0 or name != "jump")
-            point.append(parameter.searched(value if is_known else parameter.start))
+            point.append(searched(parameter, value if is_known else parameter.start))
         return snapped(np.array(point), *self.box)
 
     @cached_property
@@ -196,7 +196,7 @@ class SearchSpace:
         points = []
         for start in self.model.variance.starts:
             given = {"a": loading, **start}
-            point = [p.searched(given.get(n, p.start)) for n, p in self.estimated.items()]
+            point = [searched(p, given.get(n, p.start)) for n, p in self.estimated.items()]
             for place, name in enumerate(self.estimated):
                 mean, _, is_bent = self._priors[place]
                 if is_bent or name in self._model_priors:
@@ -279,7 +279,9 @@ class SearchSpace:
         names, active = list(self.estimated), {}
         for place in np.flatnonzero(~self.is_interior(point)):
             name, side = names[place], int(point[place] >= self.box[1, place])
-            words, pinned = (meanings.get(name) or self.estimated[name].bound_meanings(name))[side]
+            words, pinned = (
+                meanings.get(name) or plain_bound_meanings(self.estimated[name], name)
+            )[side]
             active[words] = pinned
         slack = self.slack(self.to_vector(point)[0])
         return active | {words: () for words, room in slack.items() if room < _BINDING}

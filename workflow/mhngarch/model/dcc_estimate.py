@@ -18,13 +18,13 @@ from mhngarch.model.dcc_likelihood import normal_loglik_and_slopes, pair_loglik
 from mhngarch.model.shrinkage import shrunk_correlation
 
 DEGREES_OF_FREEDOM = (4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 15.0, 20.0, 30.0, 50.0, math.inf)
-_MOST_PAIRS = 1000
+_MOST_PAIRS, _FEW_PAIRS = 1000, 64
 # A pair this alike says so much that it would set the dynamics of all the others.
 _TWINS = 0.98
 # The search is in log(1 - q) and the logit of p / (1 - q), the share of Q that is not the target.
 _BOX = np.array([(math.log(0.002), -7.0), (math.log(0.5), 3.0)])
 # Of one pair's log-likelihood, which can be very flat.
-_TOLERANCE = 1e-9
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-9, 1e-3
 _STARTS = [(math.log(rate), share) for rate in (0.005, 0.02, 0.1) for share in (-2.5, -0.5)]
 
 
@@ -43,22 +43,31 @@ def _to_parameters(point: Floats) -> tuple[float, float]:
     return rate * float(special.expit(point[1])), 1 - rate
 
 
-def _dynamics(pairs: Pairs, clipped: Floats) -> tuple[float, float]:
-    constant = pair_loglik(pairs, clipped, 0, 0)
-
-    def gain(point: Floats) -> float:
-        return pair_loglik(pairs, clipped, *_to_parameters(point)) - constant
+def _search(
+    pairs: Pairs, clipped: Floats, start: Floats, hessian: Floats, tolerance: float
+) -> tuple[Floats, float]:
+    """The maximum near `start`, and a pair's mean log-likelihood there. It updates `hessian`."""
 
     def surface(points: Floats) -> tuple[Floats, Floats]:
-        """The mean gain of a pair, and its gradient, at one point."""
         p, q = _to_parameters(points[0])
-        loglik, in_p, in_q = normal_loglik_and_slopes(pairs, clipped, p, q)
+        loglik, in_p, in_q = normal_loglik_and_slopes(pairs, clipped, p, q) / len(pairs.rows)
         slopes = p * in_p - (1 - q) * in_q, p * (1 - p / (1 - q)) * in_p
-        return np.array([loglik - constant]) / len(pairs.rows), np.array([slopes]) / len(pairs.rows)
+        return np.array([loglik]), np.array([slopes])
 
-    start = max(map(np.array, _STARTS), key=gain)
-    (best,), (found,), _ = ascend(surface, start[None], np.ones((1, 2)), _BOX, _TOLERANCE, 200)
-    return _to_parameters(best) if found > 0 else (0.0, 0.0)
+    (best,), (loglik,), _ = ascend(
+        surface, start[None], np.ones((1, 2)), _BOX, tolerance, 200, hessian
+    )
+    return best, loglik
+
+
+def _dynamics(pairs: Pairs, few: Pairs, clipped: Floats) -> tuple[float, float]:
+    """p and q. A rough search on a `few` of the pairs finds the start, and the curvature there."""
+    start = max(map(np.array, _STARTS), key=lambda x: pair_loglik(few, clipped, *_to_parameters(x)))
+    hessian = np.zeros((1, 2, 2))
+    start, _ = _search(few, clipped, start, hessian, _ROUGH_TOLERANCE)
+    best, loglik = _search(pairs, clipped, start, hessian, _TOLERANCE)
+    is_dynamic = loglik > pair_loglik(pairs, clipped, 0, 0) / len(pairs.rows)
+    return _to_parameters(best) if is_dynamic else (0.0, 0.0)
 
 
 def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
@@ -94,7 +103,10 @@ def fit_correlation(z: Floats) -> Correlation:
     rows, columns = _chosen_pairs(target)
     twins = np.abs(target[rows, columns]) > _TWINS
     used = ~twins | twins.all()
-    pairs = Pairs(News(z, target), target, rows[used], columns[used])
-    p, q = _dynamics(pairs, clipped)
+    news, rows, columns = News(z, target), rows[used], columns[used]
+    pairs = Pairs(news, target, rows, columns)
+    # Chosen by their correlation, so that the order of the series does not matter.
+    few = np.argsort(target[rows, columns])[:: max(len(rows) // _FEW_PAIRS, 1)]
+    p, q = _dynamics(pairs, Pairs(news, target, rows[few], columns[few]), clipped)
     dof = _degrees_of_freedom(pairs, z, p, q)
     return Correlation(target, p, q, dof, target).after(z)

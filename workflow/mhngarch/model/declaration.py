@@ -53,18 +53,20 @@ class Parameter:
         if self.prior is not None and not (len(self.prior) == 2 and self.prior[1] > 0):
             raise InputError(f"A prior is a mean and a positive deviation; got {self.prior}.")
 
-    def searched(self, value: float) -> float:
-        """A value in its `unit`, as the search sees it."""
-        if not self.log:
-            return value
-        return math.log(value) if value > 0 else -math.inf
 
-    def bound_meanings(self, name: str) -> BoundMeanings:
-        """How a fit reports each of the two bounds."""
-        bounds = (self.lower, "floor"), (self.upper, "cap")
-        return tuple(
-            (f"{name} at its {side}" if bound else f"{name} = 0", (name,)) for bound, side in bounds
-        )
+def searched(parameter: Parameter, value: float) -> float:
+    """A value in the parameter's `unit`, as the search sees it."""
+    if not parameter.log:
+        return value
+    return math.log(value) if value > 0 else -math.inf
+
+
+def plain_bound_meanings(parameter: Parameter, name: str) -> BoundMeanings:
+    """How a fit reports each of a parameter's two bounds."""
+    bounds = (parameter.lower, "floor"), (parameter.upper, "cap")
+    return tuple(
+        (f"{name} at its {side}" if bound else f"{name} = 0", (name,)) for bound, side in bounds
+    )
 
 
 class Declaration:
@@ -73,7 +75,7 @@ class Declaration:
     parameters: ClassVar[Mapping[str, Parameter]] = {}
     # Its name in tables and files; by default the class's.
     key: ClassVar[str]
-    # Descriptions to replace those of `Parameter.bound_meanings`.
+    # Descriptions to replace those of `plain_bound_meanings`.
     bound_meanings: ClassVar[Mapping[str, BoundMeanings]] = {}
 
     def __init_subclass__(cls) -> None:

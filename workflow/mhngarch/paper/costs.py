@@ -100,7 +100,9 @@ def costs_table(
             wel = -np.expm1(-np.maximum(loss, 0))
             keys = {"ticker": list(held), "gamma": float(gamma), "ignored": ignored}
             note = np.select(list(causes.values()), list(causes), "")
-            frames.append(pd.DataFrame(keys | {"wel": wel, "std_error": 0 * wel, "note": note}))
+            frames.append(
+                pd.DataFrame(keys | {"wel": wel, "std_error": 0 * wel, "days": days, "note": note})
+            )
     return pd.concat(frames, ignore_index=True)
 
 

@@ -33,6 +33,12 @@ class Portfolio:
     summary : Series
         gamma, cash, leverage, expected_return, volatility, level, VaR, ES, turnover and cost.
         VaR and ES are one day's losses, as fractions of wealth.
+
+    Examples
+    --------
+    >>> portfolio = fit.portfolio(gamma=3)
+    >>> print(round(portfolio.weights.sum() + portfolio.cash, 6))
+    1.0
     """
 
     assets: pd.DataFrame

@@ -19,6 +19,11 @@ def sample_quotes() -> pd.DataFrame:
     DataFrame
         One row a contract, with ticker, date, expiry, strike, kind, bid and ask: a call and a put
         at each of 31 strikes and five expiries.
+
+    Examples
+    --------
+    >>> mhngarch.sample_quotes()["ticker"].unique().tolist()
+    ['SP500']
     """
     frames, strikes = [], np.arange(3000.0, 4501, 50)
     for expiry in _EXPIRIES:

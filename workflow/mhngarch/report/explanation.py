@@ -62,9 +62,10 @@ def _main_claim(tables: Tables) -> Iterator[str]:
     lead = f"Its main claim {'does not hold' if largest < _SUBSTANTIAL else 'holds here'}."
     yield (
         f"{lead} The paper says that ignoring heavy tails and changing correlation is costly. In "
-        "its own model, the holder of the index and a typical stock loses, as a share "
-        f"of wealth, {', '.join(parts[:-1])}{', and ' * (len(parts) > 1)}{parts[-1]}. Heavy tails "
-        "still matter for a day's worst losses."
+        "its own model, investors in the index and a typical stock lose this much of their wealth "
+        f"in {tables['costs']['days'].iloc[0]} trading days: "
+        f"{', '.join(parts[:-1])}{', and ' * (len(parts) > 1)}{parts[-1]}. Heavy tails still "
+        "matter for a day's worst losses."
     )
 
 

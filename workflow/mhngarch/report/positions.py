@@ -22,7 +22,10 @@ PARTS = (
     "the underlying with the same exposure, gamma its change for a rise of 1%, vega the gain from "
     "one point of implied volatility, and theta the gain as one trading day passes."
 )
-INSTANT = "The move comes at once, and implied volatilities follow the model's variance."
+INSTANT = (
+    "The move comes at once, and implied volatilities follow the model's variance. In a fall of "
+    "several days the market's have risen up to three times as far: see docs/book.md."
+)
 
 
 def money(amount: float) -> str:
