@@ -94,7 +94,9 @@ def trade_findings(tables: Tables, whole: pd.Series) -> Iterator[str]:
 def change_findings(tables: Tables) -> Iterator[str]:
     """Yield the change in the VaR since the previous report, by cause."""
     if len(change := tables["risk_change"]):
-        parts = ", ".join(f"{row.cause} {signed(row.VaR)}" for row in change.itertuples())
+        amounts = change["VaR"].round(0 if change["VaR"].abs().max() >= 100 else 2)
+        pairs = zip(change["cause"], amounts, strict=True)
+        parts = ", ".join(f"{cause} {amount:+z,.12g}" for cause, amount in pairs)
         yield f"The VaR changed by {signed(change['VaR'].sum())}: {parts}."
 
 

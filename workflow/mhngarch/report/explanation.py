@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mhngarch.output.labels import AS_PRINTED_NOTE, CAUSES, IGNORED
+from mhngarch.output.labels import AS_PRINTED_NOTE, IGNORED
 from mhngarch.paper.costs import cost_summary
 from mhngarch.paper.data_set import LIFTED
 from mhngarch.paper.reconstruction import shortfalls
@@ -136,12 +136,6 @@ def costs_overview(costs: pd.DataFrame) -> pd.DataFrame:
     shown = summary.drop(columns="note").map(lambda v: _percent(v) if pd.notna(v) else "")
     table = shown.assign(note=summary["note"]).reset_index()
     return table.set_axis(["Ignored", "Median pair", "Worst pair", "All assets", "Note"], axis=1)
-
-
-def causes_overview(scorecard: pd.DataFrame) -> pd.DataFrame:
-    """How many claims each cause accounts for, the most first."""
-    rows = [(CAUSES[key][0], n, CAUSES[key][1]) for key, n in cause_counts(scorecard).items()]
-    return pd.DataFrame(rows, columns=["Cause", "Claims", "Reason"])
 
 
 def explanation_views(tables: Tables) -> Iterator[View]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mhngarch.output.labels import CAUSES
 from mhngarch.report import claims
 from mhngarch.report.contents import Tables, all_findings, all_views, sections
 from mhngarch.report.exhibits import (
@@ -14,7 +15,7 @@ from mhngarch.report.exhibits import (
     Exhibit,
     numbered_pages,
 )
-from mhngarch.report.explanation import causes_overview, exhibit_remarks
+from mhngarch.report.explanation import exhibit_remarks
 from mhngarch.report.views import View
 
 # The exhibit that each of these tables goes under.
@@ -102,8 +103,8 @@ def replication(tables: Tables, figures: Mapping[str, Any], gamma: float) -> dic
         "main": [shown for shown in exhibits if shown.exhibit in MAIN],
         "appendix": [shown for shown in exhibits if shown.exhibit in APPENDIX],
         "findings": [text.partition(". ") for text in found.get("Findings", [])],
-        "causes": causes_overview(tables["scorecard"]) if is_judged else None,
-        "by_cause": claims.claims_by_cause(tables["scorecard"]).values() if is_judged else [],
+        "causes": CAUSES,
+        "by_cause": claims.claims_by_cause(tables["scorecard"]) if is_judged else {},
         "other_claims": list(groups.values()),
         "verdict": found.get("Scorecard", []),
         "preamble": claims.preamble(tables["scorecard"]) if is_judged else [],
