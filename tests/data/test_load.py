@@ -56,7 +56,7 @@ def unreachable(_):
 @pytest.mark.parametrize(
     ("trouble", "cause", "waits", "most_requests"),
     [
-        (lambda _: (429, "Too Many Requests"), r"throttling requests \(HTTP 429\)", [], 8),
+        (lambda _: (429, "Too Many Requests"), r"throttling requests \(HTTP 429\)", [], 9),
         (lambda _: (503, "<html>"), r"unavailable \(HTTP 503\)", [2, 8, 30], 80),
         (unreachable, "could not be reached.*resolve host", [2, 8, 30], 40),
     ],

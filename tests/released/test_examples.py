@@ -26,11 +26,22 @@ def test_they_run(release, tmp_path, monkeypatch):
     assert names["fit"].converged.all() and len(names["result"].performance) >= 10
 
 
+def assert_is_as_likely(fit, p, q):
+    """Earlier searches for the correlation stopped short, so today's must not be less likely."""
+    z, target = fit.std_resid.to_numpy(), fit.dcc.target
+    pairs = Pairs(News(z, target), target, *np.triu_indices(len(target), 1))
+    old, new = (pair_loglik(pairs, z.clip(-5, 5), *x) for x in ((p, q), (fit.dcc.p, fit.dcc.q)))
+    assert old - 1e-7 < new < old + 1e-3
+
+
 def assert_page_gives(release, page, numbers):
     pages = re.split(r"(?m)^# (\S+\.md)\n", (HERE / release / "examples.txt").read_text())
     names = {}
     exec(pages[pages.index(page) + 1], names)
     for expression, values in numbers.items():
+        if expression == "[fit.dcc.p, fit.dcc.q]":
+            assert_is_as_likely(names["fit"], *values)
+            continue
         np.testing.assert_allclose(eval(expression, names), values, 1e-4, 1e-6, err_msg=expression)
 
 

@@ -18,7 +18,7 @@ RUN = {
     ("template", "other"), [("outlook.html", "report.html"), ("paper.html", "outlook.html")]
 )
 def test_a_page_names_the_other_without_a_link(template, other):
-    lists = ("sections", "main", "appendix", "verdict", "preamble", "other_claims")
+    lists = ("sections", "main", "appendix", "verdict", "preamble", "other_claims", "findings")
     warnings = pd.DataFrame(columns=["kind", "message", "severity"])
     values = {name: [] for name in lists} | {"is_printed": False, "config_text": ""}
     page = render(template, warnings, run=RUN, **values)

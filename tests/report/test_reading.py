@@ -49,7 +49,7 @@ def test_a_claim_that_follows_from_the_estimates_shows_both_verdicts_and_its_rea
     assert groups["wel"].rows["Its verdict"].tolist() == ["reproduced", "partly"]
     assert groups["wel"].rows["Reason"].iloc[0].endswith("after seeing the numbers: Gamma is 6.")
     assert groups["wel"].tally == "2 not reproduced. From Table 1: 1 reproduced, 1 partly"
-    counts, both, _ = headline(TWICE)
+    counts, both = headline(TWICE)
     assert counts.startswith("Of the paper's 3 checkable claims, 0 are reproduced, 1 partly and 2")
     assert "ours reproduce 0, and the paper's printed Table 1 reproduces 1 (0 without" in both
     assert headline(SCORECARD)[1:] == []

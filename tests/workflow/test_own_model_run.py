@@ -32,6 +32,7 @@ def test_it_is_fitted_and_backtested_and_an_edit_reruns_only_that(checkout, tmp_
     np.testing.assert_allclose(stored.loglikelihood, fit.loglikelihood)
     np.testing.assert_allclose(read_table(out / "tables/own_model.csv")["bic"], fit.bic)
     quick = {"start_days": 300, "refit_days": 100, "bootstrap_draws": 50, "scenarios": 500}
+    quick["horizon"] = 30
     result = mhngarch.backtest(closes, "IDX", fixed={"A": {"mu": 0}}, **own, **quick)
     for name, column in {"summary": "log_score", "performance": "volatility"}.items():
         written = read_table(out / f"tables/backtest_{name}.csv")

@@ -27,6 +27,7 @@ def test_a_run_takes_rates_by_date(checkout, tmp_path):
     np.testing.assert_allclose(stored.loglikelihood, fit.loglikelihood)
     np.testing.assert_allclose(stored.std_resid, fit.std_resid, atol=1e-6)
     quick = {"start_days": 300, "refit_days": 100, "bootstrap_draws": 50, "scenarios": 500}
+    quick["horizon"] = 30
     expected = mhngarch.backtest(closes, "IDX", rate=file, **quick).performance
     written = read_table(out / "tables/backtest_performance.csv")
     np.testing.assert_allclose(written["sharpe"], expected["sharpe"], rtol=1e-4)

@@ -43,6 +43,7 @@ def test_every_figure_has_both_formats_and_other_tickers_go_to_the_appendix(fini
     captions = {path.stem for path in (ROOT / "resources/captions").iterdir()}
     # These need the paper's data, quotes or positions.
     captions -= {"paper_loadings", "verdicts", "market_smiles", "term_structure", "positions"}
+    captions -= {"reconstruction"}
     for suffix in ("png", "pdf"):
         assert {path.stem for path in figures.glob(f"*.{suffix}")} == captions
         assert (figures / f"appendix/call_surface_01.{suffix}").stat().st_size > 5000

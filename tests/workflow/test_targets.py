@@ -19,7 +19,13 @@ def headings(run, page):
 
 def test_the_report_follows_the_paper(finished):
     numbers = [*range(1, 15), 21, 22]
-    expected = ["index", "table-1", *(f"figure-{number}" for number in numbers), "table-rmss"]
+    expected = [
+        "index",
+        "abstract-costs",
+        "table-1",
+        *(f"figure-{n}" for n in numbers),
+        "table-rmss",
+    ]
     found = headings(finished, "report.html")
     assert found[: len(expected)] == expected and "diagnostics" in found
     assert "NGARCH" not in (finished.folder / "out/report.html").read_text()

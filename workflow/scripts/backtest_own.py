@@ -2,7 +2,7 @@
 
 import _startup  # noqa: F401
 
-from mhngarch.api.backtest import guest_model
+from mhngarch.api.guest import guest_model
 from mhngarch.backtesting.own_model import walker
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule

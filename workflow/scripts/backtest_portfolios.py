@@ -3,7 +3,7 @@
 import _startup  # noqa: F401
 import pandas as pd
 
-from mhngarch.api.backtest import guest_model
+from mhngarch.api.guest import guest_model
 from mhngarch.backtesting.performance import portfolio_tables
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.schedule import Schedule

@@ -8,16 +8,17 @@ import pandas as pd
 
 from mhngarch.api import arguments
 from mhngarch.api.display import Display, Shown
-from mhngarch.api.own_model import Fixed, Shocks, Variance, chosen_model, fixed_by_ticker
+from mhngarch.api.guest import guest_model
+from mhngarch.api.own_model import Fixed, Shocks, Variance
 from mhngarch.api.prices import Prices, checked_universe, earnings_calendar, year_length
 from mhngarch.api.progress import for_each
 from mhngarch.api.rates import Rates, checked_rate
 from mhngarch.arrays import TRADING_DAYS
-from mhngarch.backtesting.factor_models import SPECIFICATIONS, refit_index
+from mhngarch.backtesting.factor_models import refit_index
 from mhngarch.backtesting.forecasts import walk_asset
 from mhngarch.backtesting.gaps import move_table
 from mhngarch.backtesting.notes import YOUR_BOOK, block_notes, book_notes, stuck_notes
-from mhngarch.backtesting.own_model import OwnModel, walker
+from mhngarch.backtesting.own_model import walker
 from mhngarch.backtesting.performance import portfolio_tables
 from mhngarch.backtesting.record import AssetRecord
 from mhngarch.backtesting.risk import require_groups
@@ -28,7 +29,6 @@ from mhngarch.errors import DataWarning, FitWarning, InputError
 from mhngarch.limits import require_backtest
 from mhngarch.model.observed import Observed
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
-from mhngarch.model.specification import Specification
 from mhngarch.output.files import PathLike
 from mhngarch.output.notes import warn
 from mhngarch.portfolio.mandate import Bounds, Mandate
@@ -134,15 +134,6 @@ class Backtest(Shown):
         from mhngarch.api.plots import backtest_figure
 
         return backtest_figure(self, kind, tickers)
-
-
-def guest_model(
-    variance: Variance, shocks: Shocks, fixed: Fixed, robust: bool, tickers: Sequence[str]
-) -> OwnModel | None:
-    """The model that these arguments of `backtest` add; None if it has that one anyway."""
-    model = Specification.of(chosen_model("affine", variance or "ngarch", shocks), robust)
-    guest = OwnModel(model, fixed_by_ticker(fixed, model, tickers))
-    return None if guest.name in SPECIFICATIONS.values() else guest
 
 
 def backtest(

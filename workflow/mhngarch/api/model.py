@@ -116,7 +116,9 @@ class Model(OptionMethods, RiskMethods, WeightMethods, Shown):
         >>> print(model.price_options("INDEX", 100, days=252, spot=100)["call"][0].round(4))
         8.9921
         """
-        own = chosen_model("affine", variance or "ngarch", shocks) if variance or shocks else None
+        own = None
+        if variance is not None or shocks is not None:
+            own = chosen_model("affine", "ngarch" if variance is None else variance, shocks)
         model = Model(market_from_parameters(parameters, rate, days_per_year, own), dcc)
         omitted = getattr(parameters, "attrs", {}).get("omits", ())
         model._lacks_premia = _PREMIA in omitted

@@ -68,7 +68,7 @@ def estimates_summary(
         table.filter(order).fillna("").to_string(),
         "Daily decimal units; sandwich standard errors in parentheses.",
         *remarks_on(fits),
-        *([f"Correlated shocks: {dcc}."] if dcc else []),
+        *([f"Correlated shocks: {dcc}."] if dcc and len(fits) > 1 else []),
         *(f"{note.severity.capitalize()}: {note.message}" for note in merged(notes)),
     ]
     return Summary("\n".join(lines))
