@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import mhngarch
+from mhngarch.model.dcc import News, Pairs
+from mhngarch.model.dcc_likelihood import pair_loglik
 
 HERE = Path(__file__).parent
 THIRD, FOURTH = (

@@ -1,5 +1,6 @@
 """All that the rules use of Snakemake beyond its public interface, with the reason for each."""
 
+import threading
 from contextlib import ExitStack
 from copy import copy
 from operator import attrgetter
@@ -39,10 +40,18 @@ def is_asked_for(target):
     return target.rule.name in workflow.dag_settings.targets
 
 
+def cancel_timers():
+    """The scheduler leaves its timers running, and Python would wait out the profile's timespan."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+
+
 def execute_guarded(executor_plugin, **others):
     """Hold each folder before jobs are planned; `onstart` comes after, and never in a module."""
     layouts = [] if executor_plugin.common_settings.dryrun_exec else workflow.mhngarch_layouts
     with plain_errors(), ExitStack() as held:
+        held.callback(cancel_timers)
         for out in {each.out.resolve() for each in layouts}:
             held.enter_context(run_lock(out))
         snapshots = [store_snapshot(each.out, each.snapshot) for each in layouts]

@@ -175,13 +175,14 @@ def save_pages(
     """Save each page of a drawing under its PNG path, and as a PDF beside it.
 
     `pages` has each page's tickers. If `drawing` is a function, it is called with 1, 2... For a
-    `manuscript`, the title and the footer with the `description` are left out.
+    `manuscript`, the title and the footer with the `description` are left out, and fonts are
+    TrueType.
     """
     files = [Path(path) for path in paths]
     # Pages of an earlier run with more tickers would pass for this run's.
     for stale in files[0].with_name("appendix").glob(f"{files[0].stem}_[0-9]*"):
         stale.unlink()
-    with styled(texts_in(description, pages)):
+    with styled(texts_in(description, pages), true_type=manuscript):
         for number, (tickers, png) in enumerate(zip(pages, files, strict=True), start=1):
             if isinstance(drawing, Panels):
                 figure = _page(drawing, tickers)

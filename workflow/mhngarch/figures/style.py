@@ -42,11 +42,14 @@ _STYLE: Any = {
 
 
 @contextmanager
-def styled(texts: Iterable[str] = ()) -> Iterator[None]:
-    """A context in which figures get the package's style, and fonts that can show `texts`."""
+def styled(texts: Iterable[str] = (), true_type: bool = True) -> Iterator[None]:
+    """A context in which figures get the package's style, and fonts that can show `texts`.
+
+    Journals ask for PDFs with `true_type` fonts, but embedding those is a third of a page's time.
+    """
     families = [*mpl.rcParams["font.family"], *fallback_fonts(texts)[0]]
     # matplotlib's type 42 is right only for TrueType, and many Asian fonts are OpenType.
-    fonts = {"font.family": families, "pdf.fonttype": 42 if len(families) == 1 else 3}
+    fonts = {"font.family": families, "pdf.fonttype": 42 if true_type and len(families) == 1 else 3}
     with mpl.rc_context(_STYLE | fonts):
         yield
 

@@ -10,14 +10,18 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 
 class _Cache(FunctionCache):
     """The cache only saves time, so a full disk or a damaged file must not stop a fit."""
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(*arguments)
+            # numba's own method first loads all that compiling needs, a third of a short job's
+            # time. Compiled code needs only the runtime.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:
             # A damaged index would also stop the new code from being kept, in every later run.
             with suppress(OSError):

@@ -78,7 +78,7 @@ class CashDividends:
             from scipy.optimize import newton
 
             def log_error(growth: Floats) -> Floats:
-                return np.log(self.forward(spot, years, growth) / forward)
+                return np.log(np.divide(self.forward(spot, years, growth), forward))
 
             # The start is exact but for the interest on the dividends.
             growth = newton(log_error, growth, tol=1e-11, disp=False)

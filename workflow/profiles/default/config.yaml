@@ -6,6 +6,10 @@ rerun-incomplete: true
 nolock: true
 # Every job takes one core, so the default solver would only add time between jobs.
 scheduler: greedy
-# The scheduler inspects the inputs of every ready job each time that one ends, which is
+# The scheduler inspects the inputs of every ready job each time that it wakes, which is
 # quadratic in the number of tickers unless it looks at a sample.
 scheduler-subsample: 48
+# Each job that ends makes it wake once more in every timespan, for the rest of the run.
+max-jobs-per-timespan: 3000/30s
+# Snakemake hashes all of a job's inputs again for each output, which is slow for pictures.
+max-checksum-file-size: 30KB
