@@ -104,3 +104,8 @@ def test_no_year_of_the_treasury_bill_is_misread(real_data):
             refused += 1
             assert year.max() <= 0.01
     assert refused
+
+
+def test_a_column_of_remarks_is_not_taken_for_rates(tmp_path):
+    (file := tmp_path / "rates.csv").write_text("DATE,DTB3,Remarks\n2010-01-04,4.25,revised\n")
+    assert fit_at(file, PRICES).rate == pytest.approx(0.0425)

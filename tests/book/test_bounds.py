@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from mhngarch.book.arbitrage import _ceilings
+from mhngarch.book.arbitrage import _excess
 from mhngarch.book.moves import simulated_moves
 from mhngarch.book.revaluation import Revaluation
 from mhngarch.book.stress import ladder, scenario, worst_spans
@@ -131,7 +131,8 @@ def test_a_ceiling_is_the_cheapest_mix_of_puts_and_cash_that_pays_as_much():
     strikes, days = np.sort(rng.integers(1, 9, 10)).astype(float), rng.integers(1, 4, 10)
     values = rng.uniform(0, 3, (10, 10)) + strikes**2 / 10
     payoffs = np.maximum(strikes - np.append(-1e4, np.arange(10.0))[:, None], 0)
-    for own, ceilings in zip(values, _ceilings(strikes, days, values), strict=True):
+    excess = _excess(strikes[:, None], days[:, None], [np.arange(len(days))], values.T.copy())
+    for own, ceilings in zip(values, values - excess.T, strict=True):
         for put, ceiling in enumerate(ceilings):
             usable = days >= days[put]
             pays = np.column_stack([payoffs[:, usable], np.ones(len(payoffs))])

@@ -16,59 +16,65 @@ from mhngarch.model.jit import compiled
 
 
 @compiled(inline=True)
-def _hull(strikes: Floats, values: Floats, members: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """The members at the corners of the lower convex hull, where its slope is from 0 to 1."""
-    first, end = 0, 0
-    for new in members:
-        if end and strikes[new] == strikes[corners[end - 1]]:
-            if values[new] >= values[corners[end - 1]]:
-                continue
-            end -= 1
-        while end > 1:
-            a, b = corners[end - 2], corners[end - 1]
-            rise = (values[b] - values[a]) * (strikes[new] - strikes[a])
-            if rise < (values[new] - values[a]) * (strikes[b] - strikes[a]):
-                break
-            end -= 1
-        corners[end] = new
-        end += 1
-    while end - first > 1 and values[corners[first + 1]] <= values[corners[first]]:
-        first += 1
-    while end - first > 1:
-        a, b = corners[end - 2], corners[end - 1]
-        if values[b] - values[a] < strikes[b] - strikes[a]:
+def _pushed(hull: Floats, size: int, strike: float, value: float) -> int:
+    """Add a point at the right of a lower convex hull (corners, 2), and return its new size."""
+    if size and strike == hull[size - 1, 0]:
+        value, size = min(value, hull[size - 1, 1]), size - 1
+    while size > 1:
+        left, low = hull[size - 2, 0], hull[size - 2, 1]
+        if (hull[size - 1, 1] - low) * (strike - left) < (value - low) * (hull[size - 1, 0] - left):
             break
-        end -= 1
-    return corners[first:end]
+        size -= 1
+    hull[size, 0], hull[size, 1] = strike, value
+    return size + 1
 
 
 @compiled
-def _ceilings(strikes: Floats, days: np.ndarray, values: Floats) -> Floats:
-    """The most that puts can be worth, given `values` (scenarios, puts) at ascending strikes."""
-    ceilings, space = np.empty_like(values), np.empty(len(strikes), np.int64)
-    for life in np.unique(days):
-        members, wanted = np.flatnonzero(days >= life), np.flatnonzero(days == life)
-        for scenario in range(len(values)):
-            own = values[scenario]
-            corners, place = _hull(strikes, own, members, space), 0
-            for put in wanted:
-                while place + 1 < len(corners) and strikes[corners[place + 1]] <= strikes[put]:
+def _ceilings(strikes: Floats, ends: np.ndarray, values: Floats, ceilings: Floats) -> None:
+    """Fill in the most that puts can be worth, given `values` (puts, scenarios).
+
+    They come by expiry, the last first, and then by strike; each expiry's rows stop at its `ends`.
+    Of the later expiries only their hull's corners matter, where its slope is from 0 to 1.
+    """
+    later, hull = np.empty((len(strikes), 2)), np.empty((len(strikes), 2))
+    for scenario in range(values.shape[1]):
+        start, count = 0, 0
+        for end in ends:
+            size, old = 0, 0
+            for put in range(start, end):
+                while old < count and later[old, 0] < strikes[put]:
+                    size, old = _pushed(hull, size, later[old, 0], later[old, 1]), old + 1
+                size = _pushed(hull, size, strikes[put], values[put, scenario])
+            for rest in range(old, count):
+                size = _pushed(hull, size, later[rest, 0], later[rest, 1])
+            count = 0
+            for corner in range(size):
+                strike, value = hull[corner, 0], hull[corner, 1]
+                if count and value <= later[0, 1]:
+                    count = 0
+                elif count and value - later[count - 1, 1] >= strike - later[count - 1, 0]:
+                    break
+                later[count, 0], later[count, 1], count = strike, value, count + 1
+            place = 0
+            for put in range(start, end):
+                while place + 1 < count and later[place + 1, 0] <= strikes[put]:
                     place += 1
-                left, slope = corners[place], 1.0
-                if place + 1 < len(corners):
-                    right = corners[place + 1]
-                    slope = (own[right] - own[left]) / (strikes[right] - strikes[left])
-                ceilings[scenario, put] = own[left] + slope * max(strikes[put] - strikes[left], 0)
-    return ceilings
+                left, low, slope = later[place, 0], later[place, 1], 1.0
+                if place + 1 < count:
+                    slope = (later[place + 1, 1] - low) / (later[place + 1, 0] - left)
+                ceilings[put, scenario] = low + slope * max(strikes[put] - left, 0)
+            start = end
 
 
 def _excess(strikes: Floats, days: np.ndarray, chains: list[np.ndarray], values: Floats) -> Floats:
     """How far each value (options, scenarios) is above the ceiling that its chain sets."""
     excess = np.zeros_like(values)
     for rows in chains:
-        rows = rows[np.argsort(strikes[rows, 0], kind="stable")]
-        own = np.ascontiguousarray(values[rows].T)
-        excess[rows] = (own - _ceilings(strikes[rows, 0], days[rows, 0], own)).T
+        rows = rows[np.lexsort((strikes[rows, 0], -days[rows, 0]))]
+        ends = np.append(np.flatnonzero(np.diff(days[rows, 0])) + 1, len(rows))
+        own, ceilings = values[rows], np.empty((len(rows), values.shape[1]))
+        _ceilings(strikes[rows, 0], ends, own, ceilings)
+        excess[rows] = own - ceilings
     return excess
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ CONTRACT = ["ticker", "kind", "strike", "expiry", "exercise", "settlement"]
 TERMS = [*CONTRACT, "delivery", "currency", "multiplier", "group", "quantity", "implied_vol"]
 # A smoothed VaR rests on the losses whose ranks are within this factor of the VaR's.
 _WINDOW = 1.5
+# A difference on common paths needs fewer than a level does, so large books use only the first.
+_MOST_VALUES, _FEWEST_PATHS = 20_000_000, 10_000
 
 
 def with_columns(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
@@ -61,8 +64,11 @@ def common_gains(
     ]
     size = min(batch_size(own, run.horizon) for own in widened)
     same_paths = size == batch_size(book, run.horizon)
+    batches = math.ceil(max(_MOST_VALUES / max(len(book.table), 1), _FEWEST_PATHS) / size)
+    run = replace(run, paths=min(run.paths, batches * size))
+    first = {part: own[: run.paths] for part, own in gains.items()}
     return [
-        gains if own is book and same_paths else path_gains(own, run, size, list(gains))
+        first if own is book and same_paths else path_gains(own, run, size, list(gains))
         for own in widened
     ]
 

@@ -217,7 +217,7 @@ def _change(
     chain = [*others, last, last][: len(CAUSES) + 1]
     parts = np.roll(np.diff([smoothed_var(own, run.level) for own in chain]), 1)
     first, final, today = (tail_risk(own, run.level)[0] for own in (chain[0], last, gains))
-    whole = today - (first if np.isnan(reported) else reported)
+    whole = final - first if np.isnan(reported) else today - reported
     other = whole - (final - first)
     other = other if abs(other) > _ROUNDING * abs(today) else 0
     # The reports give plain quantiles. What smoothing leaves over is shared by the parts' sizes.

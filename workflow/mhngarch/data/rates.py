@@ -36,7 +36,9 @@ def _parse(table: Table, source: Source) -> tuple[pd.Series, bool]:
     if "date" not in table.columns and table.ignored():
         table.columns["date"] = min(table.ignored())
     if "rate" not in table.columns:
-        if len(others := table.ignored()) != 1:
+        columns = table.ignored().items()
+        others = [at for at, cells in columns if any(re.match(r"[-+.,]*\d", c) for c in cells)]
+        if len(others) != 1:
             found = listing([table.title(at) for at in others]) or "none"
             raise NoTableError(
                 f"{source.name} needs one column of rates beside its dates, and has {found}. "
