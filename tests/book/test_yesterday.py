@@ -185,3 +185,12 @@ def test_a_damaged_record_is_refused(stored, tmp_path, damage, message):
 def test_what_is_no_report_is_refused(previous, message):
     with pytest.raises(InputError, match=message):
         risk(toy_fit(), stock(), previous=previous)
+
+
+def test_a_large_book_is_compared_on_fewer_paths_and_its_causes_still_add_up(monkeypatch):
+    first, after = risk(toy_fit(), stock(100), paths=100_000), later((96, 90, 99))
+    whole = risk(after, stock(300), previous=first, paths=100_000).change
+    monkeypatch.setattr("mhngarch.book.common_paths._MOST_VALUES", 1)
+    rough = risk(after, stock(300), previous=first, paths=100_000).change
+    assert rough.sum() == pytest.approx(whole.sum())
+    assert 0 < abs(rough["trades"] / whole["trades"] - 1) < 0.1
