@@ -39,7 +39,9 @@ def bullets(sentences: Iterable[str]) -> str:
 
 
 def folded_claims(scorecard: pd.DataFrame) -> str:
-    parts = []
+    # How each claim is tested is left to claims.yaml.
+    reasons = scorecard["reason"].str.replace(r"Tested as: .*?\.( |$)", "", regex=True)
+    scorecard, parts = scorecard.assign(reason=reasons), []
     for cause, section in claims_by_cause(scorecard).items():
         parts.append(f"<details><summary><b>{section.title}</b> ({len(section.rows)})</summary>")
         parts.append(CAUSES[cause][1])

@@ -75,7 +75,8 @@ def costs(table: pd.DataFrame) -> Figure:
         axes.plot(pairs.median(), place, "|", ms=22, mew=2, color=BLACK, label="Median pair")
         axes.plot(loss[WHOLE_PORTFOLIO], place, "D", color=ORANGE, label="All the assets")
         if len(pairs):
-            axes.text(pairs.median(), place - 0.33, _in_full(pairs.median()), ha="center")
+            median = 100 * rows["wel"].drop(WHOLE_PORTFOLIO).median()
+            axes.text(pairs.median(), place - 0.33, _in_full(median), ha="center")
         elif loss.isna().all():
             text = f"No value: {rows['note'].iloc[0]}"
             axes.text(0.01, place, text, transform=axes.get_yaxis_transform(), va="center")
