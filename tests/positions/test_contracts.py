@@ -255,3 +255,10 @@ def test_what_is_left_out_is_summed_by_currency():
     rows = [stock(ticker=t, price=10, currency=c) for t, c in [("A", "USD"), ("B", "EUR")]]
     (note,) = match_holdings(today_of(), read_holdings(book(stock(ticker="KO"), *rows)), True)[2]
     assert "worth 1,000 EUR and 1,000 USD gross" in note.message
+
+
+@pytest.mark.parametrize("ticker", ["CE", "PE"])
+def test_a_us_stock_named_like_an_indian_right_has_us_options(ticker):
+    terms = {"quantity": 1, "kind": "call", "strike": 100, "expiry": "2023-03-17"}
+    held = mhngarch.read_positions(pd.DataFrame([{"ticker": ticker} | terms]))
+    assert held["multiplier"].tolist() == [100] and held["exercise"][0] != "european"

@@ -54,7 +54,9 @@ class _Table:
         rising = scores > np.append(-np.inf, np.maximum.accumulate(scores)[:-1]) + 1e-9
         self.score = PchipInterpolator(z[rising], scores[rising])
         self.quantile = PchipInterpolator(scores[rising], z[rising])
-        self.partial_mean = PchipInterpolator(z, cumulative_simpson(z * chances, initial=0))
+        # Far in the tails the slopes underflow, and the interpolation divides by them.
+        with np.errstate(over="ignore"):
+            self.partial_mean = PchipInterpolator(z, cumulative_simpson(z * chances, initial=0))
 
 
 def _inside(curve: Any, x: ArrayLike) -> Floats:
@@ -99,11 +101,6 @@ class ShockLaw(Declaration):
             "expectation under it, and options and simple returns have no value. Use "
             "shocks='nig', or if the law has such a function, declare `log_mgf`."
         )
-
-    @property
-    def has_mgf(self) -> bool:
-        """Whether the law declares a moment generating function."""
-        return type(self).log_mgf is not ShockLaw.log_mgf
 
     @property
     def mgf_range(self) -> tuple[float, float]:

@@ -23,7 +23,7 @@ _SIDES |= dict.fromkeys(("short", "s", "sell", "sold", "-1"), -1)
 _MOST_VOLATILITY = 10
 _DELIVERIES = {"cash": "cash", "shares": "shares", "physical": "shares"}
 # Only India writes CE and PE, and only crypto exchanges BTC-19APR24-37500-C. Both are European.
-_INDIAN_OR_COIN = re.compile(r"(.*\d[ _-]?)?[CP]E|[A-Z_]+-\d\w{5,7}-\d+-[CP]")
+_INDIAN_OR_COIN = re.compile(r".*\d[ _-]?[CP]E|[A-Z_]+-\d\w{5,7}-\d+-[CP]")
 
 
 def classify(rows: list[Row], date_order: str, notes: list[Note]) -> list[Row]:
@@ -296,7 +296,11 @@ def _as_option(row: Row, found: list[Contract], right: str, symbol_is_root: bool
     if row.text("delivery") and not row.delivery:
         raise row.error(f"the delivery of {row.label} is not clear. Use shares or cash.")
     row.usual_multiplier = usual_multiplier(row.ticker, row.currency)
-    if any(_INDIAN_OR_COIN.fullmatch(row.text(m)) for m in ("ticker", "right", "type", "kind")):
+    # A ticker that is CE or PE alone is a stock's.
+    has_indian_right = any(
+        row.text(meaning) in ("CE", "PE") for meaning in ("right", "type", "kind")
+    )
+    if has_indian_right or _INDIAN_OR_COIN.fullmatch(row.text("ticker")):
         row.exercise, row.usual_multiplier = row.exercise or "european", nan
 
 

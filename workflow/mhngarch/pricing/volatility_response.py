@@ -25,9 +25,8 @@ from mhngarch.pricing.gaussian import Exposures
 ELASTICITY = 0.15
 # s, and the option's life in days at which it is a day's deviation of log sigma.
 INDEX_SHOCK, STOCK_SHOCK, _MONTH = 0.035, 0.05, 21
-# The correlation of e decays at this rate in log maturity and in moneyness, and is this share of
-# that between two underlyings.
-_DECAY, BETWEEN_UNDERLYINGS = 0.2, 0.5
+# The correlation of e decays at this rate in log maturity and in moneyness.
+_DECAY = 0.2
 
 
 def _mean_variance(exposures: Exposures, days: np.ndarray) -> Floats:
