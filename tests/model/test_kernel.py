@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch import arch_model
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import mhngarch
 from mhngarch.model.coordinates import SearchSpace
 from mhngarch.model.estimate import fit_factor
 from mhngarch.model.filter import filter_factor, filter_series, stack_data
+from mhngarch.model.likelihood import SeriesLikelihood
 from mhngarch.model.observed import Observed
 from mhngarch.model.specification import Specification
 from support import INDEX, ROOT, gradient_and_differences, simulated_returns, toy_market
@@ -71,6 +74,41 @@ def test_gradients_and_scores_match_differences_across_gaps_and_earnings(varianc
     up, down = (filter_series(model, vector + own, data).logliks for own in (step, -step))
     scores = filter_series(model, vector, data).scores @ step
     np.testing.assert_allclose(np.nan_to_num(up - down) / 2, scores, atol=1e-11, rtol=1e-4)
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(1, 600), st.integers(1, 14), st.sets(st.integers(1, 600), max_size=40))
+@example(128, 7, {1, 128})
+@example(513, 6, {128, 129, 385, 386})
+def test_any_number_of_days_and_rows_gives_the_sum_of_the_daily_terms(days, rows, blanks):
+    levels = np.append(0, simulated_returns(toy_market(), days, seed=days)[:, 0].cumsum())
+    levels[[day for day in blanks if day <= days]] = np.nan
+    data = stack_data(Observed(levels, np.arange(days) % 63 == 62))
+    model = Specification.of("ngarch", robust=True)
+    space, likelihood = SearchSpace(model, 0.01, has_jump=True), SeriesLikelihood(model, data)
+    vectors, jacobians = space.to_vectors(space.starts(0)[0] + 0.01 * np.arange(rows)[:, None])
+    logliks, slopes = likelihood(vectors, jacobians)
+    alone = [filter_series(model, vector, data) for vector in vectors]
+    np.testing.assert_allclose(logliks, [np.nansum(path.logliks) for path in alone], atol=1e-9)
+    daily = [path.scores @ jacobian for path, jacobian in zip(alone, jacobians, strict=True)]
+    np.testing.assert_allclose(list(likelihood.scores(vectors, jacobians)), daily, atol=1e-9)
+    np.testing.assert_allclose(slopes, np.sum(daily, axis=1), atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"variance": "hn"}, {"variance": GJR, "shocks": StudentT}, {"fixed": {"a": 1.1}}],
+)
+def test_a_new_fit_has_exactly_the_history_of_the_one_that_is_loaded(options, tmp_path):
+    prices = mhngarch.sample_prices()[["SP500", "KO", "XOM"]]
+    prices.iloc[:50, 1] = prices.iloc[100:103, 2] = np.nan
+    earnings = pd.DataFrame({"ticker": "XOM", "date": prices.index[30::63]})
+    rates = pd.Series(np.linspace(0.01, 0.05, len(prices)), prices.index)
+    fit = mhngarch.fit(prices, "SP500", earnings=earnings, rate=rates, **options)
+    fit.save(tmp_path / "fit.json")
+    loaded = mhngarch.load(tmp_path / "fit.json", **options if "shocks" in options else {})
+    for name in ("std_resid", "conditional_volatility", "loglikelihoods"):
+        np.testing.assert_array_equal(getattr(fit, name), getattr(loaded, name))
 
 
 def test_the_example_is_archs_gjr_on_real_prices():

@@ -23,3 +23,14 @@ def random_stream(seed: int, *labels: str) -> np.random.Generator:
     """A generator that depends on the seed and the labels alone, not on the order of jobs."""
     digest = hashlib.sha256("\0".join(labels).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16])])
+
+
+def centred(values: Floats) -> Floats:
+    """The values less their mean."""
+    return values - values.sum() / len(values)
+
+
+def variance_of(values: Floats) -> float:
+    """`values.var()`, whose overhead on a few years of days is several times its work."""
+    deviations = centred(values)
+    return float(deviations @ deviations) / len(values)

@@ -29,6 +29,7 @@ from mhngarch.data.units import percent_notes
 from mhngarch.errors import DataWarning, FitError, FitWarning, InputError
 from mhngarch.evaluation import cautions
 from mhngarch.evaluation.parameters import baseline_row
+from mhngarch.model.filter import Filtered
 from mhngarch.model.persistence_cap import MaxPersistence, require_max_persistence
 from mhngarch.model.specification import Specification
 from mhngarch.model.two_step import fit_market
@@ -179,6 +180,7 @@ class MHNGarch:
         excess = dated_returns(self.prices, self._announcements) - rate
         threads = self.n_jobs if n_jobs is None else n_jobs
         threaded = partial(for_each, description="Fitting", n_jobs=threads, progress=progress)
+        paths: dict[str, Filtered] = {}
         with announcing_compilation() if progress else nullcontext():
             fits, failed = fit_market(
                 excess.by_name(self.prices),
@@ -187,6 +189,7 @@ class MHNGarch:
                 jump_days={ticker: own.days_ahead for ticker, own in self._announcements.items()},
                 for_each=threaded,
                 fixed=self.fixed,
+                paths=paths,
             )
         fitted = Fit(
             fits,
@@ -199,7 +202,9 @@ class MHNGarch:
             announcements=self._announcements,
             raw_prices=self._raw,
             estimated_rows=len(self.prices),
-        ).with_premia(self.premia)
+        )
+        fitted._path = fitted._filtered([paths[ticker] for ticker in fits])
+        fitted = fitted.with_premia(self.premia)
         notes = fitted._checks.of_estimates
         warn((note for note in notes if note.severity != "routine"), FitWarning)
         return fitted.with_correlation(self.correlation)

@@ -47,6 +47,11 @@ def require_premia(premia: str, specification: Specification | str) -> None:
         )
 
 
+def _columns(prices: pd.DataFrame, tickers: Iterable[str]) -> pd.DataFrame:
+    """A copy of these columns. They are usually all, and pandas is slow to look names up."""
+    return prices.copy() if prices.columns.tolist() == list(tickers) else prices[list(tickers)]
+
+
 class Fit(Inference):
     """A fitted model with its prices, as `fit`, `MHNGarch.fit`, `load` and `load_run` return it.
 
@@ -106,10 +111,10 @@ class Fit(Inference):
         market = market_from_fits(fits, last_rate, days_per_year)
         self.rates = rate if isinstance(rate, pd.Series) else None
         super().__init__(market, dcc)
-        self.fits, self.prices, self.failed = fits, prices[list(fits)], failed
+        self.fits, self.prices, self.failed = fits, _columns(prices, fits), failed
         self._data_notes = tuple(data_notes)
         self.earnings, self.announcements = earnings, dict(announcements or {})
-        self._raw = None if raw_prices is None else raw_prices[list(fits)]
+        self._raw = None if raw_prices is None else _columns(raw_prices, fits)
         if estimated_rows is not None:
             self._estimated = estimated_rows
 

@@ -14,6 +14,7 @@ from mhngarch.data.earnings.announcements import Announcements
 from mhngarch.data.rates import past_and_last
 from mhngarch.errors import InputError
 from mhngarch.evaluation.breaches import var_breaches
+from mhngarch.model.filter import Filtered
 from mhngarch.model.filtered import FilteredMarket
 from mhngarch.model.observed import Observed
 from mhngarch.model.parameters import FactorFit
@@ -57,8 +58,11 @@ class InSample(Model):
 
     @cached_property
     def _path(self) -> FilteredMarket:
-        estimated = self._estimated - 1
-        return FilteredMarket(self.market, self._observed, estimated, rate=self._past_rates)
+        return self._filtered()
+
+    def _filtered(self, paths: Sequence[Filtered] = ()) -> FilteredMarket:
+        days, rates = self._estimated - 1, self._past_rates
+        return FilteredMarket(self.market, self._observed, days, rate=rates, paths=paths)
 
     @property
     def _record(self) -> FilteredMarket:

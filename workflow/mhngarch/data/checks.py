@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from mhngarch.arrays import TRADING_DAYS
+from mhngarch.arrays import TRADING_DAYS, variance_of
 from mhngarch.data.split_signs import large_moves, moves, suspected_splits
 from mhngarch.errors import InputError
 from mhngarch.output.notes import Note, counted, listing
@@ -81,7 +81,7 @@ def require_prices(series: Series) -> None:
 
 def _looks_like_returns(values: np.ndarray) -> bool:
     """Whether the values behave as returns, net or gross, and not as prices."""
-    if len(values) < 10 or not np.isfinite(values).all():
+    if len(values) < 10 or values.min() > 1.01 or not np.isfinite(values).all():
         return False
     if 0.2 < np.mean(values < 0) < 0.8 and abs(np.median(values)) < 1:
         return True
@@ -123,7 +123,7 @@ def require_distinct(stock: Series, index: Series) -> None:
     # The margin lets a rescaled and rounded copy count as a copy.
     gaps = stock.returns - index.returns
     both = ~np.isnan(gaps)
-    if both.any() and gaps[both].std() < 0.005 * index.returns[both].std():
+    if both.any() and variance_of(gaps[both]) < 0.005**2 * variance_of(index.returns[both]):
         raise InputError(
             f"{stock.label} is identical to the index {index.ticker}: it has the same returns "
             f"{stock.span}, and so no variance of its own. Leave it out with `exclude`."
@@ -191,6 +191,8 @@ def split_notes(
     """
     announced = _announced(series.dates, earnings)
     rows = suspected_splits(series.prices, index.prices if index else None, recent, announced)
+    if not rows:
+        return []
     steps = moves(series.prices)
     hundredfold = [row for row in rows if abs(abs(steps[row]) - np.log(100)) < _UNIT_TOLERANCE]
     notes = [_unit_note(series, hundredfold)] if hundredfold else []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, centred, variance_of
 from mhngarch.data.checks import Series, describe_jumps
 from mhngarch.data.resemblance import DESCRIPTIONS, resemblance
 from mhngarch.data.split_signs import moves
@@ -27,10 +27,10 @@ def _paired(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 def _correlation(first: Floats, second: Floats) -> float:
     """The correlation on common days; 0 if they are too few, or a series is constant."""
     x, y = _paired(first, second)
-    if len(x) < _FEWEST_PAIRS or x.min() == x.max() or y.min() == y.max():
+    if len(x) < _FEWEST_PAIRS:
         return 0.0
-    x, y = x - x.sum() / len(x), y - y.sum() / len(y)
-    return float(x @ y / math.sqrt((x @ x) * (y @ y)))
+    x, y = centred(x), centred(y)
+    return float(x @ y / spread) if (spread := math.sqrt((x @ x) * (y @ y))) else 0.0
 
 
 def resemblance_notes(stock: Series, index: Series) -> list[Note]:
@@ -38,8 +38,8 @@ def resemblance_notes(stock: Series, index: Series) -> list[Note]:
     own, market = _paired(stock.returns, index.returns)
     if len(own) < _FEWEST_PAIRS or not np.ptp(market):
         return []
-    correlation = _correlation(own, market)
-    kind = resemblance((1 - correlation**2) * own.var(), own.var(), market.var())
+    correlation, variance = _correlation(own, market), variance_of(own)
+    kind = resemblance((1 - correlation**2) * variance, variance, variance_of(market))
     if not kind:
         return []
     evidence = {

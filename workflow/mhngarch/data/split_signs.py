@@ -69,8 +69,9 @@ def suspected_splits(
         matching = _near(total, 4 / 3) | _near(moves(prices / index), 4 / 3)
         rows = large_moves(prices, index, recent) if matching.any() else []
         found[rows] |= matching[rows]
-    news = _explained(prices, announced) & (np.abs(total) < np.log(_LARGEST_NEWS_FACTOR))
-    return np.flatnonzero(found & ~news).tolist()
+    if found.any():
+        found &= ~(_explained(prices, announced) & (np.abs(total) < np.log(_LARGEST_NEWS_FACTOR)))
+    return np.flatnonzero(found).tolist()
 
 
 def _near(log_moves: Floats, ratio: float) -> NDArray[np.bool_]:

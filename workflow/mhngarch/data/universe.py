@@ -74,11 +74,12 @@ def select_universe(
     columns, notes = _choose_columns(table, index, tickers or (), list(exclude))
     window = _window(table, start, end)
     dates = window.index.to_numpy().astype("datetime64[D]")
+    closes = dict(
+        zip(columns, window[list(columns.values())].to_numpy(float).T.copy(), strict=True)
+    )
 
     def series(name: str) -> Series:
-        column = columns[name]
-        source = table.sources.get(column, "the prices")
-        return Series(name, source, dates, window[column].to_numpy(float))
+        return Series(name, table.sources.get(columns[name], "the prices"), dates, closes[name])
 
     whole_index = series(index)
     trading, market, found = _trading_days(whole_index)
@@ -125,7 +126,7 @@ def select_universe(
     ]
     kept = {own.ticker: own.prices for own in [market, *stocks]}
     prices = pd.DataFrame(kept, index=window.index[trading][: len(market.dates)].rename("date"))
-    given = window[[columns[name] for name in kept]].to_numpy(float)[trading][: len(prices)]
+    given = np.transpose([closes[name] for name in kept])[trading][: len(prices)]
     raw = pd.DataFrame(given, prices.index, prices.columns)
     return Universe(prices, index, tuple(table.prices.columns), (*inherited, *notes), raw)
 

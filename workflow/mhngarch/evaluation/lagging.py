@@ -1,5 +1,7 @@
 """Warn when a model's variance has fallen behind the latest returns."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -23,7 +25,7 @@ def _shortfall(factor: Factor, z: Floats, chance: float) -> float:
     The test is on capped normal scores, so that heavy tails and one large day do not set it off.
     """
     seen = z[~np.isnan(z)]
-    if not len(seen) or (ratio := float(np.sqrt(np.mean(seen**2)))) < _FAR:
+    if not len(seen) or (ratio := math.sqrt(seen @ seen / len(seen))) < _FAR:
         return 0.0
     scores = np.clip(special.ndtri(factor.shock.cdf(seen)), -_LARGEST_SCORE, _LARGEST_SCORE)
     return ratio if special.chdtrc(len(seen), scores @ scores) < chance else 0.0

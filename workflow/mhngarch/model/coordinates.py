@@ -263,8 +263,13 @@ class SearchSpace:
 
     def binding(self, point: Floats) -> NDArray[np.bool_]:
         """Which of the `constraints` hold a point where it is."""
-        slack = self.slack(self.to_vector(point)[0]).values()
-        return np.array([True] * len(self.equalities) + [room < _BINDING for room in slack], bool)
+        return np.array([True] * len(self.equalities) + [*self._tight(point).values()], bool)
+
+    def _tight(self, point: Floats) -> dict[str, bool]:
+        if self.model.variance.bounds_persistence:
+            return {}
+        slack = self.slack(self.to_vector(point)[0])
+        return {words: room < _BINDING for words, room in slack.items()}
 
     def is_interior(self, point: Floats) -> NDArray[np.bool_]:
         """Which coordinates are off their bounds."""
@@ -283,5 +288,4 @@ class SearchSpace:
                 meanings.get(name) or plain_bound_meanings(self.estimated[name], name)
             )[side]
             active[words] = pinned
-        slack = self.slack(self.to_vector(point)[0])
-        return active | {words: () for words, room in slack.items() if room < _BINDING}
+        return active | {words: () for words, tight in self._tight(point).items() if tight}

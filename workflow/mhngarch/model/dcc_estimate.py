@@ -72,8 +72,12 @@ def _dynamics(pairs: Pairs, few: Pairs, clipped: Floats) -> tuple[float, float]:
 
 def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
     seen = ~np.isnan(z)
-    ranks = (z.argsort(axis=0).argsort(axis=0) + 1) / (seen.sum(axis=0) + 1)
-    levels, level_of = np.unique(np.where(seen, ranks, np.nan), return_inverse=True)
+    ranks = np.empty(z.shape, np.intp)
+    np.put_along_axis(ranks, z.argsort(axis=0), np.arange(len(z))[:, None], axis=0)
+    # Series of one length share their ranks' probabilities, whose quantiles are slow.
+    lengths, length_of = np.unique(seen.sum(axis=0), return_inverse=True)
+    levels = np.concatenate([*(np.arange(1, n + 1) / (n + 1) for n in lengths), [np.nan]])
+    level_of = np.where(seen, ranks + (lengths.cumsum() - lengths)[length_of], -1)
     paired = np.zeros((z.shape[1], z.shape[1]))
     np.add.at(paired, (pairs.rows, pairs.columns), 1)
     # How often each rank enters a pair.
@@ -89,8 +93,9 @@ def _degrees_of_freedom(pairs: Pairs, z: Floats, p: float, q: float) -> float:
 
     # The likelihood has one maximum, so walk uphill from a usual value.
     place, places = DEGREES_OF_FREEDOM.index(12), range(len(DEGREES_OF_FREEDOM))
-    while (best := max(places[max(place - 1, 0) : place + 2], key=loglik)) != place:
-        place = best
+    step = 1 if loglik(place + 1) > loglik(place) else -1
+    while place + step in places and loglik(place + step) > loglik(place):
+        place += step
     return DEGREES_OF_FREEDOM[place]
 
 

@@ -1,7 +1,7 @@
 """One step of the two-step fit: the index's factor, or a stock's given the index's path."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -131,13 +131,14 @@ def fit_factor(
     max_persistence: MaxPersistence = 1.0,
     jump_days: Sequence[int] = (),
     fixed: Mapping[str, float] = {},
+    keep_path: Callable[[Filtered], None] | None = None,
 ) -> FactorFit:
     """Fit excess log returns (NaN where missing): the index's, or with `index` a stock's.
 
     The search runs from earlier fits in `starts` and, if `spread`, from the variance model's.
     `max_persistence` is 1 here, the plain maximum; the API and the workflow pass "auto".
     There is a jump if `excess` marks earnings days or if `jump_days` are to come. Those of the
-    `fixed` parameters that the series has are held.
+    `fixed` parameters that the series has are held. `keep_path` is handed the estimates' path.
     Raises FitError if the fit collapses onto a mass of equal returns.
     """
     data = stack_data(excess, index.path if index else None)
@@ -164,6 +165,8 @@ def fit_factor(
     surprise, eta = data[:, 2] if index else None, factor.shock.tails[0]
     if cause := collapse_cause(daily(excess), path.z, eta, values["a"], surprise):
         raise FitError(cause)
+    if keep_path:
+        keep_path(path)
     errors, curvature = dict.fromkeys(parameter_values(factor), math.nan), math.nan
     if std_errors:
         covariance, curvature = _covariance(

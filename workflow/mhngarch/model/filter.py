@@ -102,6 +102,10 @@ def filtered_from(path: Path, model: Specification, vector: Floats, data: Floats
     variance, z, values = path.h.copy(), path.z, dict(zip(model.names, vector, strict=True))
     if data.shape[1] > EARNINGS:
         variance[:-1] += values["jump"] ** 2 * np.minimum(data[:, EARNINGS], 1)
+    known = {"states": path.h, "variables": path.states, "logliks": path.logliks}
+    own = Filtered(variance, z, path.loglik, path.scores, **known)
+    if data[:, 1].any():  # A stock, on which nothing loads.
+        return own
     drift = variance[:-1] * model.variance.variance_slope(1.0, values.get("lam"))
     common = np.where(np.isnan(z), np.nan, data[:, 0] - drift)
     missing = np.isnan(data[:, 0])
@@ -112,8 +116,7 @@ def filtered_from(path: Path, model: Specification, vector: Floats, data: Floats
     unknown = np.ones(len(level), dtype=bool)
     unknown[ends] = unknown[ends - spans] = False
     level[unknown] = np.nan
-    known = common, level, path.h, path.states, path.logliks
-    return Filtered(variance, z, path.loglik, path.scores, *known)
+    return replace(own, common=common, level=level)
 
 
 def filter_factor(
@@ -134,6 +137,8 @@ def filter_factor(
     path = filter_series(model, vector, stack_data(excess, index), scored)
     if factor.is_declared:
         require_positive(model, path, excess)
+    if not scored:
+        return replace(path, scores=np.empty((0, len(values))))
     columns = np.array([[name == own for own in values] for name in model.names], float)
     return replace(path, scores=path.scores @ columns)
 

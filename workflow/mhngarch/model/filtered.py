@@ -1,6 +1,6 @@
 """A fitted market with its path through a history of returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mhngarch.arrays import Floats, Rate, by_day
 from mhngarch.model.dcc import Correlation
-from mhngarch.model.filter import market_paths
+from mhngarch.model.filter import Filtered, market_paths
 from mhngarch.model.joint import Joint, asset_variances
 from mhngarch.model.market import Market
 from mhngarch.model.observed import Observed, Returns
@@ -29,7 +29,7 @@ class FilteredMarket:
     logliks    each day's log-likelihood; NaN likewise
 
     `states` is h alone, with one more row for the day after the last. `rates` has each day's
-    risk-free rate, which by default is the market's.
+    risk-free rate, which by default is the market's. A new fit may hand over its `paths`.
     """
 
     def __init__(
@@ -39,11 +39,12 @@ class FilteredMarket:
         estimated: int | None = None,
         correlation: Correlation | None = None,
         rate: Rate | None = None,
+        paths: Sequence[Filtered] = (),
     ) -> None:
         self.market, self.observed, self.correlation = market, observed, correlation
         self.estimated = len(observed) if estimated is None else estimated
         self.rates = by_day(market.rate if rate is None else rate, len(observed))
-        paths = market_paths(market, observed, scored=False, rate=rate)
+        paths = paths or market_paths(market, observed, scored=False, rate=rate)
         self.states = np.array([path.states for path in paths]).T
         self.logliks = np.array([path.logliks for path in paths]).T
         self._variables = np.array([path.variables for path in paths])

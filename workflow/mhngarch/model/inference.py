@@ -66,7 +66,8 @@ class Estimate:
             # The last columns of a complete QR are at right angles to the first.
             directions = inner @ np.linalg.qr(normals.T, "complete").Q[:, len(normals) :]
         vector, jacobian = space.to_vector(point)
-        scores = likelihood.path(vector).scores @ (jacobian @ directions)
+        with np.errstate(all="ignore"):
+            (scores,) = likelihood.scores(vector[None], (jacobian @ directions)[None])
         prior = space.prior_distances(point)[1][:, None] * directions
         widths = 1e-4 / np.sqrt(np.einsum("ij,ij->j", scores, scores) + (prior**2).sum(axis=0) + 1)
         up, down = np.clip(

@@ -12,8 +12,10 @@ That day is written once, in `_one_day`. It is recorded with `symbolic`, and its
 the loops below. Machine code is cached under a hash of the result, so it is never out of date.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -43,24 +45,47 @@ def forward(vectors, moments, data, states, h, z):
             for row in range(len(vectors)):
                 {other}
 """
-# `sum` collects the derivatives in the inputs, and `later` is the derivative of all later days in
-# the state. If `out` has room for every day, each is differentiated alone, with these `weights`.
+# `later` is the derivative of all later days in the state, and `sum` collects those in the inputs.
+# Only the middle loop must wait for its last day. The processor takes the other two several days at
+# a time, which numba allows since their `work` lies at fixed distances in one array.
+_BLOCK = 128
 _BACKWARD = """
-def backward(vectors, moments, data, states, density, weights, out):
-    days, daily = data.shape[1], out.shape[1] > 1
+def backward(vectors, moments, data, states, density, out):
+    days, work = data.shape[1], np.empty({room})
     for row in range(len(vectors)):
         {load}
         {reset}
-        for ahead in range(days):
-            day = np.uint64(days - 1 - ahead)
-            if data[{PLAIN}, day]:
-                {plain}
-            else:
-                {other}
-            if daily:
-                {store}
-                {reset_daily}
+        for place in range({room}):
+            work[place] = 0.0
+        for end in range(days, 0, -{BLOCK}):
+            size = min(end, {BLOCK})
+            for place in range(size):
+                day = np.uint64(end - size + place)
+                {links}
+            for ahead in range(size):
+                place, day = np.uint64(size - 1 - ahead), np.uint64(end - 1 - ahead)
+                {keep}
+                if data[{PLAIN}, day]:
+                    {plain}
+                else:
+                    {other}
+            for place in range(size):
+                day = np.uint64(end - size + place)
+                {slopes}
+        for place in range({BLOCK}):
+            {collect}
         {start}
+"""
+# Each day's own derivatives, for one row. `slope` is that of a variable of the state in an input.
+_SCORES = """
+def scores(vectors, moments, data, states, density, row, out):
+    {load}
+    {start}
+    for day in range(data.shape[1]):
+        if data[{PLAIN}, day]:
+            {plain}
+        else:
+            {other}
 """
 _INTEGRANDS = """
 def integrands(vectors, nodes, out):
@@ -92,7 +117,8 @@ def _one_day(
     span, moved = day[SPAN], day[MOVED]
     variance = span * model.variance(state) + day[EARNINGS] * jump * jump
     own = day[EXCESS] - lam_cross * day[INDEX_VARIANCE] - a * day[COMMON]
-    z = (own - span * model.mean(variance / span)) / np.sqrt(variance)
+    # The processor can take the root and the reciprocal side by side.
+    z = (own - span * model.mean(variance / span)) * (np.sqrt(variance) / variance)
     shock = np.where(span > 1, last_shock(z, span, day[ROOT_SPAN]), z)
     following = model.step(state, shock)
     if not isinstance(following, tuple) or len(following) != len(state):
@@ -142,42 +168,77 @@ class _Recording:
         start = source(self._stored(self.start, "0"), 2)
         return _FORWARD.format(start=start, plain=body(True), other=body(False), PLAIN=PLAIN)
 
-    def backward(self) -> str:
-        sums = [self.read(f"sum{i}") for i in range(len(self.inputs))]
-        later = [self.read(f"later{i}") for i in range(len(self.state))]
+    def _differentiable_day(self, plain: bool) -> tuple[Any, list[Any]]:
+        """A term with the derivatives of l, given the density's slope in z, and the next state."""
+        day, variance, z, following = self._day(plain)
+        loglik = self.read("density[row, 1, day]") * z - np.log(variance) / 2
+        return day[COUNTED] * loglik, following
 
-        def body(plain: bool) -> str:
-            day, variance, z, following = self._day(plain)
-            # It has the derivatives of l, given the density's slope in z.
-            loglik = self.read("density[row, 1, day]") * z - np.log(variance) / 2
-            total = self.read("weight") * day[COUNTED] * loglik + _dot(later, following)
-            slopes = gradient(total, [*self.inputs, *self.state])
-            added = {own.name: own + slope for own, slope in zip(sums, slopes, strict=False)}
-            pairs = zip(later, slopes[len(sums) :], strict=True)
-            # Through other names, since one `later` may be computed from another.
-            new = {f"new_{own.name}": slope for own, slope in pairs}
-            moved = {own.name: self.read(f"new_{own.name}") for own in later}
-            return source(added | new | moved, 4)
+    def _renewed(self, variables: Sequence[Expression], values: Sequence[Any]) -> dict[str, Any]:
+        """Assignments through other names, since one variable may be computed from another."""
+        new = {f"new_{own.name}": value for own, value in zip(variables, values, strict=True)}
+        return new | {own.name: self.read(f"new_{own.name}") for own in variables}
 
-        reset: dict[str, Any] = {own.name: 0.0 for own in sums}
-        reset |= {own.name: self.read(f"weights[{i + 1}]") for i, own in enumerate(later)}
-        store = {f"out[row, day, {i}]": own for i, own in enumerate([*sums, *later])}
-        through_start = zip(sums, gradient(_dot(later, self.start), self.inputs), strict=True)
-        start = {f"out[row, -1, {i}]": own + more for i, (own, more) in enumerate(through_start)}
-        # Parameters are read before the loop, so that what depends on them alone is computed once.
+    def _with_inputs(self, template: str, depth: int, **parts: object) -> str:
+        """Read the inputs before the loop, so that what depends on them alone is computed once."""
         load = {f"input{i}": own for i, own in enumerate(self.inputs)}
-        parts = {
-            "reset": source(reset, 2),
-            "plain": body(True),
-            "other": body(False),
-            "store": source(store, 4),
-            "reset_daily": source(reset, 4),
-            "start": source(start, 2),
-        }
-        text = _BACKWARD.format(load="{load}", PLAIN=PLAIN, **parts)
+        text = template.format(load="{load}", PLAIN=PLAIN, **parts)
         for name, own in load.items():
             text = text.replace(own.code, name)
-        return text.format(load=source(load | {"weight": self.read("weights[0]")}, 2))
+        return text.format(load=source(load, depth))
+
+    def backward(self) -> str:
+        rows = (self.read(f"work[np.uint64(place) + np.uint64({_BLOCK * n})]") for n in count())
+        sums = [self.read(f"sum{i}") for i in range(len(self.inputs))]
+        later = [self.read(f"later{i}") for i in range(len(self.state))]
+        kept, totals = [next(rows) for _ in later], [next(rows) for _ in sums]
+        # For each variable of the state, the derivatives in it of l and of the next state.
+        links = [[next(rows) for _ in range(1 + len(later))] for _ in later]
+
+        loglik, following = self._differentiable_day(plain=True)
+        in_state = zip(*(gradient(x, self.state) for x in (loglik, *following)), strict=True)
+        earlier = [direct + _dot(later, carried) for direct, *carried in links]
+        slopes = gradient(loglik + _dot(kept, following), self.inputs)
+        is_plain: Any = self.read(f"data[{PLAIN}, day]")
+        plain_slopes = [np.where(is_plain, slope, 0) for slope in slopes]
+
+        loglik, following = self._differentiable_day(plain=False)
+        slopes = gradient(loglik + _dot(later, following), [*self.inputs, *self.state])
+        other = _added(sums, slopes) | self._renewed(later, slopes[len(sums) :])
+
+        at_start = gradient(_dot(later, self.start), self.inputs)
+        start = {f"out[row, {i}]": sums[i] + slope for i, slope in enumerate(at_start)}
+        parts = {
+            "reset": source({own.name: 0.0 for own in (*sums, *later)}, 2),
+            "links": source(_assigned(chain(*links), chain(*in_state)), 4),
+            "keep": source(_assigned(kept, later), 4),
+            "plain": source(self._renewed(later, earlier), 5),
+            "other": source(other, 5),
+            "slopes": source(_added(totals, plain_slopes), 4),
+            "collect": source(_added(sums, totals), 3),
+            "start": source(start, 2),
+        }
+        room = _BLOCK * (len(sums) + len(later) * (len(later) + 2))
+        return self._with_inputs(_BACKWARD, 2, room=room, BLOCK=_BLOCK, **parts)
+
+    def scores(self) -> str:
+        inputs, variables = range(len(self.inputs)), range(len(self.state))
+        slopes = [[self.read(f"slope{j}_{i}") for j in variables] for i in inputs]
+        names = [slopes[i][j] for j in variables for i in inputs]
+
+        def in_inputs(value: Any) -> list[Any]:
+            direct, in_state = gradient(value, self.inputs), gradient(value, self.state)
+            return [direct[i] + _dot(in_state, slopes[i]) for i in inputs]
+
+        def body(plain: bool) -> str:
+            loglik, following = self._differentiable_day(plain)
+            stored = {f"out[{i}, day]": score for i, score in enumerate(in_inputs(loglik))}
+            carried = [slope for value in following for slope in in_inputs(value)]
+            return source(stored | self._renewed(names, carried), 3)
+
+        first = [slope for value in self.start for slope in gradient(value, self.inputs)]
+        start = source(self._renewed(names, first), 1)
+        return self._with_inputs(_SCORES, 1, start=start, plain=body(True), other=body(False))
 
     def integrand_slopes(self) -> str:
         body = {}
@@ -197,6 +258,14 @@ class _Recording:
         )
 
 
+def _assigned(targets: Iterable[Expression], values: Iterable[Any]) -> dict[str, Any]:
+    return {target.code: value for target, value in zip(targets, values, strict=False)}
+
+
+def _added(targets: Sequence[Expression], values: Iterable[Any]) -> dict[str, Any]:
+    return _assigned(targets, map(add, targets, values))
+
+
 def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
     return sum(x * y for x, y in zip(left, right, strict=True))
 
@@ -207,6 +276,7 @@ class Kernel:
 
     forward: Callable[..., None]
     backward: Callable[..., None]
+    scores: Callable[..., None]
     integrands: Callable[..., None]
     to_parameters: Callable[..., None]
     variables: int
@@ -228,14 +298,15 @@ def kernel_of(declared: type[VarianceModel]) -> Kernel:
         sources = (
             recording.forward(),
             recording.backward(),
+            recording.scores(),
             recording.integrand_slopes(),
             recording.to_parameters(),
         )
     except (TypeError, AttributeError, ValueError, LookupError, NameError) as error:
         raise InputError(f"The variance model {declared.key} cannot be used: {error}.") from error
-    forward, backward, integrands, to_parameters = map(compiled_source, sources)
+    forward, backward, scores, integrands, to_parameters = map(compiled_source, sources)
     sizes = len(recording.state), len(recording.integrands)
-    kernel = Kernel(forward, backward, integrands, to_parameters, *sizes)
+    kernel = Kernel(forward, backward, scores, integrands, to_parameters, *sizes)
     if declared.is_builtin:
         _RECORDED[declared] = kernel
     return kernel

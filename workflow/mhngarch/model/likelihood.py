@@ -6,6 +6,7 @@ code was compiled.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,8 @@ from mhngarch.model.specification import Specification
 
 # So many variances can be multiplied before a logarithm is needed.
 _BLOCK = 8
+# So many sums or products are kept side by side.
+_LANES = 64
 # So many sets of parameters are filtered together. More would not fit the processor's cache.
 _BATCH = 6
 
@@ -69,13 +72,32 @@ def _integrate(
 
 
 @compiled
-def _total(values: Floats, counted: Floats) -> float:
-    """The sum over the counted days, in two halves that need not wait for one another."""
-    even = odd = 0.0
-    for pair in range(len(values) // 2):
-        even += values[2 * pair] if counted[2 * pair] else 0.0
-        odd += values[2 * pair + 1] if counted[2 * pair + 1] else 0.0
-    return even + odd + (values[-1] if len(values) % 2 and counted[-1] else 0.0)
+def _total(values: Floats, counted: Floats, lanes: Floats) -> float:
+    """The sum over the counted days, in `lanes` that need not wait for one another."""
+    lanes.fill(0.0)
+    for first in range(0, len(values), len(lanes)):
+        for lane in range(min(len(lanes), len(values) - first)):
+            day = np.uint64(first + lane)
+            value = values[day]
+            lanes[lane] += value if counted[day] else 0.0
+    return lanes.sum()
+
+
+@compiled
+def _log_variances(h: Floats, jump: float, data: Floats, lanes: Floats) -> float:
+    """The sum of the counted days' log variances; NaN if any day's h is not positive."""
+    total, days = 0.0, data.shape[1]
+    lanes.fill(1.0)
+    for block, first in enumerate(range(0, days, len(lanes))):
+        for lane in range(min(len(lanes), days - first)):
+            day = np.uint64(first + lane)
+            variance = h[day] + data[EARNINGS, day] * jump * jump
+            factor = variance if data[COUNTED, day] else 1.0
+            lanes[lane] *= factor if h[day] > 0 else math.nan
+        if block % _BLOCK == _BLOCK - 1 or first + len(lanes) >= days:
+            for lane in range(len(lanes)):
+                total, lanes[lane] = total + math.log(lanes[lane]), 1.0
+    return total if 0 < h[-1] < math.inf else math.nan
 
 
 @compiled
@@ -89,50 +111,20 @@ def _collect(
 ) -> None:
     """Each row's log-likelihood, which is NaN if a variance is not positive, and its gradient."""
     h, density, adjoints, links = work
-    counted, earnings, size = data[COUNTED], data[EARNINGS], vectors.shape[1]
+    counted, size, lanes = data[COUNTED], vectors.shape[1], np.empty(_LANES)
     first_of_law = size + 1 - density.shape[1]
     for row in range(len(vectors)):
-        jump, own = vectors[row, -1], h[row]
-        logs, product, valid = 0.0, 1.0, 0 < own[-1] < math.inf
-        for day in range(len(counted)):
-            valid &= own[day] > 0
-            product *= own[day] + earnings[day] * jump * jump if counted[day] else 1.0
-            if day % _BLOCK == 0:
-                logs, product = logs + math.log(product), 1.0
-        loglik = _total(density[row, 0], counted) - (logs + math.log(product)) / 2
-        logliks[row] = loglik if valid and math.isfinite(loglik) else math.nan
+        logs = _log_variances(h[row], vectors[row, -1], data, lanes)
+        loglik = _total(density[row, 0], counted, lanes) - logs / 2
+        logliks[row] = loglik if math.isfinite(loglik) else math.nan
         for i in range(size):
             slope = 0.0
             if first_of_law <= i < size - 1:
-                slope = _total(density[row, 2 + i - first_of_law], counted)
+                slope = _total(density[row, 2 + i - first_of_law], counted, lanes)
             for k in range(links.shape[1]):
-                slope += adjoints[row, 0, k] * links[row, k, i]
+                slope += adjoints[row, k] * links[row, k, i]
             for j in range(jacobians.shape[2]):
                 slopes[row, j] += slope * jacobians[row, i, j]
-
-
-@compiled
-def _carry_forward(partials: Floats, scores: Floats) -> None:
-    """Each day's derivatives in the kernel's inputs, through the state as well as directly.
-
-    `partials` holds, by day, the derivatives of l and then of each variable of the next state, in
-    the inputs and then in the state. A last day has those of the starting state.
-    """
-    variables, inputs = len(partials) - 1, scores.shape[1]
-    slopes = np.empty((2, variables + 1, inputs))
-    for k in range(variables + 1):
-        for i in range(inputs):
-            slopes[0, k, i] = partials[k, -1, i]
-    for day in range(len(scores)):
-        now, following = day % 2, 1 - day % 2
-        for k in range(variables + 1):
-            for i in range(inputs):
-                slope = partials[k, day, i]
-                for j in range(variables):
-                    slope += partials[k, day, inputs + j] * slopes[now, j + 1, i]
-                slopes[following, k, i] = slope
-        for i in range(inputs):
-            scores[day, i] = slopes[following, 0, i]
 
 
 @dataclass(frozen=True)
@@ -168,9 +160,7 @@ class SeriesLikelihood:
         self._states = np.empty((_BATCH, kernel.variables, days + 1))
         self._h, self._z = np.empty((_BATCH, days + 1)), np.empty((_BATCH, days))
         self._density = np.empty((_BATCH, 2 + laws, days))
-        self._adjoints = np.empty((_BATCH, 1, inputs + kernel.variables))
-        # The weights of the log-likelihood and of each variable of the state, one set a row.
-        self._weights = np.eye(1 + kernel.variables)
+        self._adjoints = np.empty((_BATCH, inputs))
         # The slope of each of the kernel's inputs in the parameter vector.
         self._links = np.zeros((_BATCH, inputs, size))
         self._links[:, : count + 2, : count + 2] = np.eye(count + 2)
@@ -179,8 +169,12 @@ class SeriesLikelihood:
         self._nodes = NODES[None].repeat(_BATCH, axis=0)
         self._node_density = np.empty((_BATCH, 2 + laws, len(NODES)))
         self._integrands = np.empty((_BATCH, kernel.expectations, 1 + count, len(NODES)))
+        self._filtered: bytes | None = None
 
     def _forward(self, vectors: Floats) -> None:
+        # A search begins where its scores were taken, and its errors are taken where it ended.
+        if (filtered := vectors.tobytes()) == self._filtered:
+            return
         kernel, of_law = self._kernel, vectors[:, self._count + 2 : -1].copy()
         if kernel.expectations:
             self._law.log_density(of_law, self._nodes, self._node_density)
@@ -189,31 +183,32 @@ class SeriesLikelihood:
             _integrate(self._integrands, self._node_density, SPACING, moments, self._links)
         kernel.forward(vectors, self._moments, self._data, self._states, self._h, self._z)
         self._law.log_density(of_law, self._z, self._density)
-
-    def _backward(self, vectors: Floats, weights: Floats, out: Floats) -> None:
-        given = self._moments, self._data, self._states, self._density
-        self._kernel.backward(vectors, *given, weights, out)
+        self._filtered = filtered
 
     def __call__(self, vectors: Floats, jacobians: Floats) -> tuple[Floats, Floats]:
         """For each row, the log-likelihood and its gradient times that row's Jacobian."""
         logliks, slopes = np.empty(len(vectors)), np.zeros((len(vectors), jacobians.shape[2]))
+        given = self._moments, self._data, self._states, self._density
         work = self._h, self._density, self._adjoints, self._links
         for first in range(0, len(vectors), _BATCH):
             rows = slice(first, first + _BATCH)
             self._forward(some := vectors[rows])
-            self._backward(some, self._weights[0], self._adjoints)
+            self._kernel.backward(some, *given, self._adjoints)
             _collect(some, jacobians[rows], self._data, work, logliks[rows], slopes[rows])
         return logliks, slopes
 
-    def _scores(self, vectors: Floats) -> Floats:
-        days, links = self._data.shape[1], self._links[0]
-        partials = np.empty((len(self._weights), days + 1, self._adjoints.shape[2]))
-        for k, weights in enumerate(self._weights):
-            self._backward(vectors, weights, partials[k : k + 1])
-        _carry_forward(partials, in_inputs := np.empty((days, len(links))))
-        scores = in_inputs @ links
-        scores[:, self._count + 2 : -1] += np.where(self._data[COUNTED], self._density[0, 2:], 0).T
-        return scores
+    def scores(self, vectors: Floats, jacobians: Floats) -> Iterator[Floats]:
+        """For each row, the daily derivatives (days, coordinates), given that row's Jacobian."""
+        given = self._moments, self._data, self._states, self._density
+        inputs, of_law = self._links.shape[1], slice(self._count + 2, -1)
+        daily = np.zeros((inputs + len(self._law.parameters), self._data.shape[1]))
+        counted = self._data[COUNTED] > 0
+        for number, jacobian in enumerate(jacobians):
+            batch, row = divmod(number, _BATCH)
+            self._forward(some := vectors[batch * _BATCH : (batch + 1) * _BATCH])
+            self._kernel.scores(some, *given, row, daily)
+            np.copyto(daily[inputs:], self._density[row, 2:], where=counted)
+            yield daily.T @ np.concatenate([self._links[row] @ jacobian, jacobian[of_law]])
 
     def path(self, vector: Floats, scored: bool = True) -> Path:
         """Filter with one parameter vector. Without `scored` the costly scores are left empty."""
@@ -222,6 +217,7 @@ class SeriesLikelihood:
             self._forward(vectors)
             variance = self._h[0, :-1] + self._data[EARNINGS] * vector[-1] ** 2
             logliks = np.where(counted, self._density[0, 0] - np.log(variance) / 2, np.nan)
-            scores = self._scores(vectors) if scored else np.empty((0, len(vector)))
+            unit = np.eye(len(vector))
+            scores = next(self.scores(vectors, unit[None])) if scored else unit[:0]
         z, loglik = np.where(counted, self._z[0], np.nan), float(logliks[counted].sum())
         return Path(self._states[0].copy(), self._h[0].copy(), z, logliks, loglik, scores)

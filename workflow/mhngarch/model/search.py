@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mhngarch.arrays import Floats
+from mhngarch.arrays import Floats, centred, variance_of
 from mhngarch.errors import FitError
 from mhngarch.model.ascent import Surface, ascend
 from mhngarch.model.coordinates import SearchSpace, snapped
@@ -30,9 +30,9 @@ def regression_start(data: Floats) -> tuple[float, float]:
     excess, surprise = data[:, 0][ordinary], data[:, 2][ordinary]
     if len(excess) < 30:
         raise FitError(f"only {len(excess)} returns are present, too few for a fit")
-    excess, surprise = excess - excess.mean(), surprise - surprise.mean()
+    excess, surprise = centred(excess), centred(surprise)
     loading = float(excess @ surprise / (surprise @ surprise)) if surprise.any() else 0.0
-    scale = float(np.std(excess - loading * surprise))
+    scale = math.sqrt(variance_of(excess - loading * surprise))
     if not scale > 1e-8:
         raise FitError("the returns have no variance of their own")
     return loading, scale
@@ -112,10 +112,10 @@ def search_from(
     points, surface = np.clip(starts, *space.box), posterior(space, likelihood)
     vectors, jacobians = space.to_vectors(points)
     with np.errstate(all="ignore"):
-        pairs = zip(vectors, jacobians, strict=True)
-        scores = [likelihood.path(vector).scores @ jacobian for vector, jacobian in pairs]
+        informations = np.array([s.T @ s for s in likelihood.scores(vectors, jacobians)])
         # Steps of about one standard error are a good first guess.
-        curvatures = np.nan_to_num([np.einsum("ij,ij->j", s, s) for s in scores], posinf=0) + 4.0
+        diagonals = informations.diagonal(axis1=1, axis2=2)
+        curvatures = np.where(np.isfinite(diagonals), diagonals, 0) + 4.0
         has_inequalities = bool(space.slack(vectors[0]))
         found = [Maximum(point, -math.inf, False) for point in points]
         if not space.equalities:
@@ -123,7 +123,7 @@ def search_from(
             if space.model.variance.one_maximum:
                 # The start is near the maximum, where scores and priors give the whole Hessian.
                 prior = space.prior_distances(points[0])[1] ** 2
-                hessians = np.array([s.T @ s + np.diag(prior) for s in scores])
+                hessians = informations + np.diag(prior)
             inside = _feasible_only(space, surface) if has_inequalities else surface
             ends, logliks, converged = ascend(
                 inside, points, curvatures, space.box, tolerance, iterations, hessians

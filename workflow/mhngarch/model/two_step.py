@@ -5,9 +5,11 @@ The API, the workflow, the backtest and the calibration all fit through `fit_mar
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from mhngarch.errors import FIT_FAILURES, FitError
 from mhngarch.model.estimate import IndexStep, fit_factor
+from mhngarch.model.filter import Filtered
 from mhngarch.model.observed import Returns
 from mhngarch.model.parameters import FactorFit
 from mhngarch.model.persistence_cap import MaxPersistence
@@ -34,6 +36,7 @@ def fit_market(
     std_errors: bool = True,
     for_each: ForEach = _in_turn,
     fixed: Mapping[str, Mapping[str, float]] = {},
+    paths: dict[str, Filtered] | None = None,
 ) -> tuple[dict[str, FactorFit], dict[str, str]]:
     """The fits by ticker, the index's first, and the reason for each stock that has none.
 
@@ -41,6 +44,7 @@ def fit_market(
     earnings days. An `index_fit` spares the first step. A search starts from the ticker's earlier
     fit in `starts` and, if `spread` or if there is none, from the variance model's own starts.
     `fixed` has each ticker's held parameters, and `for_each` may spread the stocks over threads.
+    `paths` is filled with each fit's path, which spares filtering again.
     Raises FitError if the index has no fit.
     """
     index_ticker, *stocks = excess
@@ -61,6 +65,7 @@ def fit_market(
             max_persistence=max_persistence,
             jump_days=jump_days.get(ticker, ()),
             fixed={n: x for n, x in held.items() if n != "lam_cross" or not model.restricted},
+            keep_path=None if paths is None else partial(paths.__setitem__, ticker),
         )
 
     def fit_stock(ticker: str) -> Outcome:

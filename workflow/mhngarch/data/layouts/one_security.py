@@ -13,7 +13,8 @@ from mhngarch.sheets.vocabulary import word_key
 _TICKER = re.compile(r"[\^.]?(\d{4,6}|[A-Z][A-Z0-9&]{0,4})([./=-][A-Z0-9]{1,3})*")
 _MANY_ROWS = 30
 ENOUGH_ROWS = 500
-_MOST_FIELDS = 40
+# Of one security, and of one whose every header is short enough to be a ticker.
+_MOST_FIELDS, _MOST_ABBREVIATED = 40, 16
 
 
 def is_ticker_like(name: str) -> bool:
@@ -123,7 +124,8 @@ def field_names(columns: dict[str, np.ndarray]) -> list[str]:
     """
     if not 2 <= len(columns) <= _MOST_FIELDS:
         return []
-    near, kinds = _bars(columns)
+    like_tickers = all(map(is_ticker_like, columns))
+    near, kinds = ({}, []) if like_tickers and len(columns) > _MOST_ABBREVIATED else _bars(columns)
     if near:
         pairs = list(permutations(near.values(), 2))
         evidence = ("code" in kinds) + ("volume" in kinds)
@@ -133,7 +135,7 @@ def field_names(columns: dict[str, np.ndarray]) -> list[str]:
             )
             evidence += 1 + bounded + any(_overnight(*pair) < 0.75 for pair in pairs)
         short = len(next(iter(columns.values()))) < _MANY_ROWS
-        if evidence >= 1 + short + 2 * all(map(is_ticker_like, columns)):
+        if evidence >= 1 + short + 2 * like_tickers:
             return list(columns)
     names = list(columns)
     for start in range(len(names) - 3):
