@@ -139,3 +139,13 @@ def test_nothing_uses_compat_and_the_package_does_not_import_snakemake():
 def test_light_modules_stay_light(module, heavy):
     code = f"import sys, mhngarch.{module}; sys.exit({heavy!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_fit_from_cached_code_loads_neither_scipys_functions_nor_its_linear_algebra():
+    code = """if True:
+        import sys, numpy
+        from mhngarch.model.estimate import fit_factor
+        fit_factor(numpy.random.default_rng(0).standard_t(5, 300) / 100)
+        print([name for name in ("scipy.special", "scipy.linalg") if name in sys.modules])"""
+    runs = [subprocess.check_output([sys.executable, "-c", code], text=True) for _ in range(2)]
+    assert runs[1].strip() == "[]"

@@ -38,6 +38,8 @@ _STYLE: Any = {
     "savefig.dpi": 150,
     # A ticker with dollar signs is text, not mathematics.
     "text.parse_math": False,
+    # Hinting is slow, and sets a PNG's text a little differently from the PDF's.
+    "text.hinting": "no_hinting",
 }
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
@@ -49,7 +49,7 @@ class _Table:
         below = cumulative_simpson(chances, initial=0)
         above = cumulative_simpson(chances[::-1], initial=0)[::-1]
         # Normal scores, from the nearer tail for their precision.
-        scores = np.where(below < 0.5, special.ndtri(below), -special.ndtri(above))
+        scores = np.where(below < 0.5, scipy.special.ndtri(below), -scipy.special.ndtri(above))
         scores[~np.isfinite(scores) | (np.abs(scores) > 9)] = -np.inf
         rising = scores > np.append(-np.inf, np.maximum.accumulate(scores)[:-1]) + 1e-9
         self.score = PchipInterpolator(z[rising], scores[rising])
@@ -115,11 +115,11 @@ class ShockLaw(Declaration):
 
     def cdf(self, z: ArrayLike) -> Floats:
         """The probability of a shock of at most z."""
-        return special.ndtr(_inside(_table(self).score, z))
+        return scipy.special.ndtr(_inside(_table(self).score, z))
 
     def ppf(self, probability: ArrayLike) -> Floats:
         """The quantiles, which invert `cdf`."""
-        return _inside(_table(self).quantile, special.ndtri(probability))
+        return _inside(_table(self).quantile, scipy.special.ndtri(probability))
 
     def partial_mean(self, z: ArrayLike) -> Floats:
         """E[Z; Z <= z]."""

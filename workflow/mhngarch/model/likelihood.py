@@ -74,20 +74,26 @@ def _integrate(
 @compiled
 def _total(values: Floats, counted: Floats, lanes: Floats) -> float:
     """The sum over the counted days, in `lanes` that need not wait for one another."""
-    lanes.fill(0.0)
+    for lane in range(len(lanes)):
+        lanes[lane] = 0.0
     for first in range(0, len(values), len(lanes)):
         for lane in range(min(len(lanes), len(values) - first)):
             day = np.uint64(first + lane)
             value = values[day]
             lanes[lane] += value if counted[day] else 0.0
-    return lanes.sum()
+    # `lanes.sum()` would make every process import numba's linear algebra.
+    total = 0.0
+    for lane in range(len(lanes)):
+        total += lanes[lane]
+    return total
 
 
 @compiled
 def _log_variances(h: Floats, jump: float, data: Floats, lanes: Floats) -> float:
     """The sum of the counted days' log variances; NaN if any day's h is not positive."""
     total, days = 0.0, data.shape[1]
-    lanes.fill(1.0)
+    for lane in range(len(lanes)):
+        lanes[lane] = 1.0
     for block, first in enumerate(range(0, days, len(lanes))):
         for lane in range(min(len(lanes), days - first)):
             day = np.uint64(first + lane)

@@ -1,9 +1,11 @@
 """The NIG's log density and its derivatives in compiled code, since a fit spends its time there."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+import scipy
+from numba.extending import overload
 
 from mhngarch.arrays import Floats
 from mhngarch.model.jit import compiled
@@ -19,20 +21,24 @@ _FIRST_KNOT, _LAST_KNOT = (
 def _bessel_spline() -> Floats:
     q = (np.arange(_FIRST_KNOT, _LAST_KNOT + 1, dtype=np.int64) << _DROPPED_BITS).view(np.float64)
     x, width = np.sqrt(q), np.diff(q)
-    value = np.log(special.k1e(x) / x)
-    slope = (x * (1 - special.k0e(x) / special.k1e(x)) - 2) / (2 * q)
+    value = np.log(scipy.special.k1e(x) / x)
+    slope = (x * (1 - scipy.special.k0e(x) / scipy.special.k1e(x)) - 2) / (2 * q)
     chord, left, right = np.diff(value) / width, slope[:-1], slope[1:]
     bends = (3 * chord - 2 * left - right) / width, (left + right - 2 * chord) / width**2
     return np.column_stack([q[:-1], value[:-1], left, *bends])
 
 
-SPLINE = _bessel_spline()
+@overload(_bessel_spline)
+def _as_constant() -> Callable[[], Floats]:
+    """Keep the spline with the machine code, so that a fitting job need not load scipy.special."""
+    spline = _bessel_spline()
+    return lambda: spline
 
 
 @compiled
-def nig_density(values: Floats, shocks: Floats, out: Floats, spline: Floats) -> None:
+def nig_density(values: Floats, shocks: Floats, out: Floats) -> None:
     """`ShockLaw.log_density` for rows of eta and skew."""
-    days = shocks.shape[1]
+    days, spline = shocks.shape[1], _bessel_spline()
     q, bessel, bessel_slope = np.empty(days), np.empty(days), np.empty(days)
     bits = q.view(np.int64)
     for row in range(len(values)):

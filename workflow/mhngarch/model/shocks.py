@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from mhngarch.arrays import Floats
 from mhngarch.errors import InputError
@@ -47,16 +47,18 @@ class NormalMixture:
         return (np.asarray(x, dtype=float)[..., None] - self.means) / self.deviations
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return special.ndtr(self._standardise(x)) @ self.weights
+        return scipy.special.ndtr(self._standardise(x)) @ self.weights
 
     def logpdf(self, x: ArrayLike) -> Floats:
         terms = -0.5 * self._standardise(x) ** 2 - np.log(self.deviations)
-        return special.logsumexp(terms, b=self.weights, axis=-1) - 0.5 * math.log(2 * math.pi)
+        return scipy.special.logsumexp(terms, b=self.weights, axis=-1) - 0.5 * math.log(2 * math.pi)
 
     def partial_mean(self, x: ArrayLike) -> Floats:
         """E[X; X <= x]."""
         z = self._standardise(x)
-        return (self.means * special.ndtr(z) - self.deviations * _normal_pdf(z)) @ self.weights
+        return (
+            self.means * scipy.special.ndtr(z) - self.deviations * _normal_pdf(z)
+        ) @ self.weights
 
     def ppf(self, probability: ArrayLike) -> Floats:
         """Quantiles, by Newton's method on the log of the nearer tail, in a shrinking bracket.
@@ -67,12 +69,12 @@ class NormalMixture:
         target = np.asarray(probability, dtype=float)
         side, tail = np.where(target > 0.5, -1.0, 1.0), np.minimum(target, 1 - target)
         # A mixture's quantile lies between those of its components.
-        each = self.means + self.deviations * special.ndtri(target)[..., None]
+        each = self.means + self.deviations * scipy.special.ndtri(target)[..., None]
         low, high, x = each.min(axis=-1), each.max(axis=-1), each @ self.weights
         tolerance = 1e-9 * (self.deviations @ self.weights)
         for _ in range(100):
             z = self._standardise(x)
-            beyond = np.maximum(special.ndtr(side[..., None] * z) @ self.weights, 1e-300)
+            beyond = np.maximum(scipy.special.ndtr(side[..., None] * z) @ self.weights, 1e-300)
             gap = side * np.log(beyond / np.maximum(tail, 1e-300))
             low, high = np.where(gap < 0, x, low), np.where(gap > 0, x, high)
             density = (_normal_pdf(z) / self.deviations) @ self.weights
@@ -159,10 +161,10 @@ class Gaussian(ShockLaw):
         return -0.5 * (np.square(z) + math.log(2 * math.pi))
 
     def cdf(self, z: ArrayLike) -> Floats:
-        return special.ndtr(z)
+        return scipy.special.ndtr(z)
 
     def ppf(self, probability: ArrayLike) -> Floats:
-        return special.ndtri(probability)
+        return scipy.special.ndtri(probability)
 
     def log_mgf(self, u: NDArray[Any]) -> NDArray[Any]:
         return 0.5 * u * u
@@ -205,9 +207,9 @@ class NIG(ShockLaw):
     @classmethod
     def log_density(cls, values: Floats, z: Floats, out: Floats) -> None:
         # Imported here, so that simulating and pricing need no numba.
-        from mhngarch.model.nig_density import SPLINE, nig_density
+        from mhngarch.model.nig_density import nig_density
 
-        nig_density(values, z, out, SPLINE)
+        nig_density(values, z, out)
 
     @property
     def _drift(self) -> float:
@@ -242,7 +244,7 @@ class NIG(ShockLaw):
         y = (np.asarray(z, dtype=float) + self._drift) / scale
         radius = np.sqrt(1 + y * y)
         return (
-            np.log(special.k1e(steepness * radius) / radius)
+            np.log(scipy.special.k1e(steepness * radius) / radius)
             + steepness * (self.skew * y - radius)
             + (self.eta + math.log(steepness / (math.pi * scale)))
         )

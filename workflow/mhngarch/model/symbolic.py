@@ -8,6 +8,7 @@ References
 Griewank and Walther (2008), Evaluating Derivatives, 2nd edition, SIAM, chapter 3.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
@@ -138,7 +139,7 @@ def _simplified(operation: Any, *arguments: Any) -> Any:
 def _name(value: Any) -> str:
     if isinstance(value, Expression):
         return value.name
-    return f"({float(value)!r})" if np.isfinite(value) else f"float('{float(value)}')"
+    return f"({float(value)!r})" if math.isfinite(value) else f"float('{float(value)}')"
 
 
 def _steps(results: Iterable[Any]) -> list[Expression]:

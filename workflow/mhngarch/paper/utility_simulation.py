@@ -31,9 +31,12 @@ def simulated_shortfalls(
     days, pairs = len(optimal[0]), (paths + 1) // 2
     variance, surprise = factor.simulate(days, 2 * pairs, rng, antithetic=True)
     expected = factor.forecast(days)
-    frozen_surprise = surprise * np.sqrt(expected[:, None] / variance)
     total_variance, total_surprise = variance.sum(axis=0), surprise.sum(axis=0)
-    total_frozen = frozen_surprise.sum(axis=0)
+    # The paths are large, so each is read once for all the optimal strategies.
+    daily = np.where(np.isfinite(optimal), optimal, 0)
+    drifts, martingales = (daily * (factor.premium - daily / 2)) @ variance, daily @ surprise
+    shocks = np.divide(surprise, np.sqrt(variance, out=variance), out=surprise)
+    total_frozen, *frozens = (np.vstack([np.ones(days), daily]) * np.sqrt(expected)) @ shocks
     low, high = factor.shock.mgf_range
     means, variances = np.full((2, len(gammas), len(benchmarks)), np.nan)
     usable = np.isfinite(benchmarks)
@@ -45,9 +48,9 @@ def simulated_shortfalls(
         exposures = np.vstack([x, np.repeat(constant, days, axis=1)])
         reward = exposures * (factor.premium - exposures / 2)
         # Row 0 is the optimal strategy. The others are constant, so path totals are enough.
-        drift = np.vstack([reward[0] @ variance, reward[1:, :1] * total_variance])
-        martingale = np.vstack([x @ surprise, constant * total_surprise])
-        frozen = np.vstack([x @ frozen_surprise, constant * total_frozen])
+        drift = np.vstack([drifts[row], reward[1:, :1] * total_variance])
+        martingale = np.vstack([martingales[row], constant * total_surprise])
+        frozen = np.vstack([frozens[row], constant * total_frozen])
 
         # A frozen utility serves as a control only if its variance is finite.
         tilt = g * exposures * np.sqrt(expected)
