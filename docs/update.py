@@ -39,8 +39,10 @@ def bullets(sentences: Iterable[str]) -> str:
 
 
 def folded_claims(scorecard: pd.DataFrame) -> str:
-    # How each claim is tested is left to claims.yaml.
-    reasons = scorecard["reason"].str.replace(r"Tested as: .*?\.( |$)", "", regex=True)
+    # How each claim is tested, and by how much it misses, is left to the run's report.
+    details = r"Tested as: .*?|The gap is .*?|\d of 2 within .*?"
+    reasons = scorecard["reason"].str.replace(rf"({details})\.( |$)", "", regex=True)
+    reasons = reasons.str.replace(r"; mean gap .*?(?=\.( |$))", "", regex=True).str.strip()
     scorecard, parts = scorecard.assign(reason=reasons), []
     for cause, section in claims_by_cause(scorecard).items():
         parts.append(f"<details><summary><b>{section.title}</b> ({len(section.rows)})</summary>")

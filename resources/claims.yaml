@@ -480,7 +480,7 @@ claims:
     if_different: &lambda A stock's weight is about (lambda + 1/2) / gamma, so it inherits the gap between our lambda and the printed one, which is cut off at 1 in size.
     if_printed_differs: &a_index The index's weight is its own exposure less a times the stock's weight, so it is a straight line in a, and falls only if the stock is held long.
     reading: &gamma_six
-      text: The paper's sensitivities are read as drawn at a risk aversion of 6, and Figure 8 as sweeping each stock from half to twice its a. It states neither.
+      text: The paper's sensitivities are read as drawn at a risk aversion of 6, and Figure 8 as sweeping each stock from half to twice its a, though it states neither.
       settings: {gamma: 6}
   - id: a_ko_stock
     section: "4.4"

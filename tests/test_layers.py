@@ -134,6 +134,7 @@ def test_nothing_uses_compat_and_the_package_does_not_import_snakemake():
         ("run.by_ticker", "numpy"),
         ("model.estimate", "pandas"),
         ("pricing.surface", "numba"),
+        ("report.page", "numba"),
     ],
 )
 def test_light_modules_stay_light(module, heavy):

@@ -32,6 +32,12 @@ def test_a_shared_reason_is_given_once():
     assert second.rows["Reason"].tolist() == ["Note 1."]
 
 
+def test_claims_without_a_reason_cite_no_note():
+    sections = claim_sections(SCORECARD.assign(reason=["", "", SHARED]))
+    assert [section.notes for section in sections] == [{}, {}]
+    assert sections[0].rows["Reason"].tolist() == ["", ""]
+
+
 TWICE = SCORECARD.assign(
     artifact=["table1", "wel", "wel"],
     verdict=["partly", "not reproduced", "not reproduced"],

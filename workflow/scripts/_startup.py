@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-gc.set_threshold(100_000)
+gc.set_threshold(500_000)
 atexit.register(gc.freeze)
 
 

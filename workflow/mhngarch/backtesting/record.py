@@ -82,7 +82,10 @@ class AssetRecord:
 
     @property
     def slow_filter(self) -> np.ndarray:
-        """For each refit, whether the MHN-NIG fit has beta = 0 and persistence near 1."""
+        """For each refit, whether the MHN-NIG fit has beta = 0 and persistence near 1.
+
+        Such a filter long remembers its start, so the scores show these days apart.
+        """
         fit = dict(zip(NAMES, self.tracks["mhn_nig"].parameters.T, strict=False))
         return (fit["beta"] == 0) & (fit["alpha"] * fit["theta"] ** 2 >= SLOW_PERSISTENCE)
 

@@ -1,6 +1,10 @@
 """Which data the paper used. Its results are compared with ours only on that data."""
 
 from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FIRST_DATE, LAST_DATE = "2020-11-23", "2024-11-18"
 # The paper states no rate. This daily one was found after seeing its Table 1, which it rebuilds.
@@ -27,6 +31,12 @@ LIFTED = {
 DOES_NOT_APPLY = "does_not_apply"
 # The artifact of the claims about the data and the estimates. All others follow from the estimates.
 TABLE_ONE = "table1"
+
+
+def shortfalls(steps: "pd.DataFrame") -> "pd.Series":
+    """How far each rebuilt row's log-likelihood is below ours, given the `LIFTED` steps."""
+    logliks = steps.pivot(index="ticker", columns="step", values="loglik")
+    return logliks["ours"] - logliks["rebuilt"]
 
 
 def can_rebuild(index: str, first_date: str, last_date: str) -> bool:

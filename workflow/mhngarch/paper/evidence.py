@@ -16,9 +16,9 @@ from mhngarch.arrays import Floats, Rate
 from mhngarch.model.market import Market
 from mhngarch.paper import sensitivity
 from mhngarch.paper.conclusions import MONEYNESS, Conclusions, NoValueError
+from mhngarch.paper.data_set import shortfalls
 from mhngarch.paper.printed_model import printed_market
 from mhngarch.paper.printed_table import printed_mean
-from mhngarch.paper.reconstruction import shortfalls
 from mhngarch.paper.wealth import in_sample_wealth, pair_wealth
 from mhngarch.paper.wel import wel_table
 from mhngarch.portfolio.beliefs import Beliefs, mhn_moments

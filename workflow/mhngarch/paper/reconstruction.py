@@ -112,9 +112,3 @@ def reconstruct(
         pd.DataFrame(cells, columns=RECONSTRUCTION_COLUMNS),
         pd.DataFrame(steps, columns=["ticker", "step", "loglik", "gain"]),
     )
-
-
-def shortfalls(steps: pd.DataFrame) -> pd.Series:
-    """How far each rebuilt row's log-likelihood is below ours, by ticker."""
-    logliks = steps.pivot(index="ticker", columns="step", values="loglik")
-    return logliks["ours"] - logliks["rebuilt"]

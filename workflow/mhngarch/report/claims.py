@@ -60,7 +60,7 @@ def _sentences(claim: dict) -> list[str]:
     """The distinct sentences that explain a claim's verdicts."""
     reading = claim["reading"] and f"{_POST_HOC}: {claim['reading']}"
     text = " ".join(filter(None, (claim["reason"], reading, claim["printed_reason"])))
-    return list(dict.fromkeys(re.split(r"(?<=\.) (?=[A-Z0-9])", text)))
+    return list(dict.fromkeys(filter(None, re.split(r"(?<=\.) (?=[A-Z0-9])", text))))
 
 
 def _tally(verdicts: pd.Series) -> str:

@@ -7,8 +7,7 @@ import pandas as pd
 
 from mhngarch.output.labels import AS_PRINTED_NOTE, IGNORED
 from mhngarch.paper.costs import cost_summary
-from mhngarch.paper.data_set import LIFTED
-from mhngarch.paper.reconstruction import shortfalls
+from mhngarch.paper.data_set import LIFTED, shortfalls
 from mhngarch.report.claims import cause_counts
 from mhngarch.report.findings import option_shifts
 from mhngarch.report.units import Tables, headed
