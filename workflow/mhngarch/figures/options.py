@@ -49,9 +49,9 @@ def _whole_block(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _surface(axes: Any, mesh: _Mesh, label: str, elevation: int, azimuth: int) -> None:
     if np.isfinite(mesh[2]).any():
-        axes.plot_surface(
-            *mesh, cmap="viridis", rstride=1, cstride=1, linewidth=0.15, edgecolor="#FFFFFF80"
-        )
+        # Every tile is a path in the PDF, so one spans several strikes. Its edges pass through all.
+        tiles = {"rcount": len(mesh[2]), "ccount": 12}
+        axes.plot_surface(*mesh, cmap="viridis", linewidth=0.15, edgecolor="#FFFFFF80", **tiles)
     axes.view_init(elevation, azimuth)
     axes.set_box_aspect((1.15, 1.15, 0.8))
     labels = ("Strike / spot", "Maturity (days)", label)

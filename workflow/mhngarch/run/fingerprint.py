@@ -17,12 +17,13 @@ from mhngarch.output.files import write_text
 PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def _executed_nodes(node: ast.AST) -> Iterator[ast.AST]:
-    if isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
-        return
-    yield node
-    for child in ast.iter_child_nodes(node):
-        yield from _executed_nodes(child)
+def _executed_nodes(tree: ast.AST) -> Iterator[ast.AST]:
+    pending = [tree]
+    while pending:
+        node = pending.pop()
+        if not (isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")):
+            yield node
+            pending += ast.iter_child_nodes(node)
 
 
 def _describe(source: bytes, package: list[str]) -> dict[str, Any]:
