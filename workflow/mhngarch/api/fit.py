@@ -12,7 +12,7 @@ from mhngarch.api import arguments
 from mhngarch.api.display import Display
 from mhngarch.api.inference import Inference
 from mhngarch.api.model import Model
-from mhngarch.api.prices import Prices, daily_rate, earnings_calendar
+from mhngarch.api.prices import Prices, columns_of, daily_rate, earnings_calendar
 from mhngarch.api.rates import Rates, updated_rate
 from mhngarch.api.summary import Summary, estimates_summary
 from mhngarch.api.update import longer_history, rescheduled
@@ -45,11 +45,6 @@ def require_premia(premia: str, specification: Specification | str) -> None:
         raise InputError(
             f"{FREE_ALONE} shrunk premia. Use specification='affine' or premia='fitted'."
         )
-
-
-def _columns(prices: pd.DataFrame, tickers: Iterable[str]) -> pd.DataFrame:
-    """A copy of these columns. They are usually all, and pandas is slow to look names up."""
-    return prices.copy() if prices.columns.tolist() == list(tickers) else prices[list(tickers)]
 
 
 class Fit(Inference):
@@ -111,10 +106,10 @@ class Fit(Inference):
         market = market_from_fits(fits, last_rate, days_per_year)
         self.rates = rate if isinstance(rate, pd.Series) else None
         super().__init__(market, dcc)
-        self.fits, self.prices, self.failed = fits, _columns(prices, fits), failed
+        self.fits, self.prices, self.failed = fits, columns_of(prices, fits), failed
         self._data_notes = tuple(data_notes)
         self.earnings, self.announcements = earnings, dict(announcements or {})
-        self._raw = None if raw_prices is None else _columns(raw_prices, fits)
+        self._raw = None if raw_prices is None else columns_of(raw_prices, fits)
         if estimated_rows is not None:
             self._estimated = estimated_rows
 

@@ -174,6 +174,11 @@ def price_table(prices: Prices) -> PriceTable:
         raise InputError(f"The prices must all be numbers: {error}.") from None
 
 
+def columns_of(prices: pd.DataFrame, tickers: Iterable[str]) -> pd.DataFrame:
+    """A copy of these columns. They are usually all, and pandas is slow to look names up."""
+    return prices.copy() if prices.columns.tolist() == list(tickers) else prices[list(tickers)]
+
+
 def earnings_calendar(
     earnings: Any, prices: Prices, tickers: Sequence[str] | None, index: str | None
 ) -> Calendar | None:
