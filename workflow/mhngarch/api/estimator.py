@@ -203,7 +203,7 @@ class MHNGarch:
             raw_prices=self._raw,
             estimated_rows=len(self.prices),
         )
-        fitted._path = fitted._filtered([paths[ticker] for ticker in fits])
+        fitted._path = fitted._filtered_market([paths[ticker] for ticker in fits])
         fitted = fitted.with_premia(self.premia)
         notes = fitted._checks.of_estimates
         warn((note for note in notes if note.severity != "routine"), FitWarning)

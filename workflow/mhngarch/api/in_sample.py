@@ -58,9 +58,9 @@ class InSample(Model):
 
     @cached_property
     def _path(self) -> FilteredMarket:
-        return self._filtered()
+        return self._filtered_market()
 
-    def _filtered(self, paths: Sequence[Filtered] = ()) -> FilteredMarket:
+    def _filtered_market(self, paths: Sequence[Filtered] = ()) -> FilteredMarket:
         days, rates = self._estimated - 1, self._past_rates
         return FilteredMarket(self.market, self._observed, days, rate=rates, paths=paths)
 
